@@ -1,0 +1,35 @@
+# The static library `bc_NAME` for the folder lib/NAME. Headers are included as "NAME/file.hpp".
+function(add_project_library name)
+  add_library(bc_${name} STATIC ${ARGN})
+  target_include_directories(bc_${name} PUBLIC ${PROJECT_SOURCE_DIR}/lib)
+endfunction()
+
+# The doctest program `NAME_tests`, run by CTest as `NAME`.
+function(add_doctest name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name}_tests ${ARG_SOURCES})
+  target_link_libraries(${name}_tests PRIVATE doctest_main ${ARG_LIBRARIES})
+  target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  # The work happens in the libraries; optimising the assertions only slows the build.
+  target_compile_options(${name}_tests PRIVATE -O0)
+  set_target_properties(${name}_tests PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+  add_test(NAME ${name} COMMAND ${name}_tests)
+endfunction()
+
+# Runs pytest on PATHS as the CTest test `NAME`. The tests find the programs in $BABEL_BIN_DIR.
+# SERIAL keeps other tests off the machine meanwhile, for tests that run real daemons.
+function(add_pytest name)
+  cmake_parse_arguments(ARG "SERIAL" "" "PATHS" ${ARGN})
+  add_test(NAME ${name}
+    COMMAND ${SYSTEM_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${ARG_PATHS}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES
+    RUN_SERIAL ${ARG_SERIAL}
+    TIMEOUT 900
+    ENVIRONMENT
+      "BABEL_BIN_DIR=${PROJECT_BINARY_DIR}/bin;PYTHONPATH=${PROJECT_SOURCE_DIR}/emulation")
+endfunction()
+
+# Debian's Python modules belong to Debian's interpreter, whatever comes first on the PATH.
+find_program(SYSTEM_PYTHON python3 HINTS /usr/bin)

@@ -1,0 +1,68 @@
+// Addresses and prefixes of both families. IPv4 is held as ::ffff:a.b.c.d.
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace babel {
+
+struct Address {
+    std::array<std::uint8_t, 16> bytes{};
+
+    [[nodiscard]] static Address from_ipv4(std::array<std::uint8_t, 4> octets);
+    /// fe80::/64 followed by `interface_id`.
+    [[nodiscard]] static Address link_local(std::uint64_t interface_id);
+
+    [[nodiscard]] bool is_ipv4() const;
+    /// Within fe80::/10.
+    [[nodiscard]] bool is_link_local() const;
+    /// The last eight octets.
+    [[nodiscard]] std::uint64_t low_bits() const;
+
+    friend auto operator<=>(const Address&, const Address&) = default;
+};
+
+/// The default value is ::/0.
+class Prefix {
+public:
+    Prefix() = default;
+    /// `length` counts in the address's own family, up to 32 or 128. Later bits are cleared.
+    Prefix(const Address& address, unsigned length);
+    /// The /32 or /128 of one address.
+    [[nodiscard]] static Prefix host(const Address& address);
+
+    [[nodiscard]] const Address& address() const { return address_; }
+    /// In the prefix's own family.
+    [[nodiscard]] unsigned length() const { return is_ipv4() ? bits_ - 96U : bits_; }
+    [[nodiscard]] bool is_ipv4() const { return bits_ >= 96 && address_.is_ipv4(); }
+    /// False across families: ::/0 holds no IPv4 prefix.
+    [[nodiscard]] bool contains(const Prefix& other) const;
+    /// Link-local, multicast, loopback or unspecified: never routed (RFC 8966, appendix C).
+    [[nodiscard]] bool is_martian() const;
+
+    friend auto operator<=>(const Prefix&, const Prefix&) = default;
+
+private:
+    Address address_;
+    std::uint8_t bits_ = 0;
+};
+
+/// What a route leads to. The source is ::/0 unless the route is source-specific.
+struct RouteKey {
+    Prefix destination;
+    Prefix source{};
+
+    friend auto operator<=>(const RouteKey&, const RouteKey&) = default;
+};
+
+[[nodiscard]] std::optional<Address> parse_address(std::string_view text);
+/// "address/length", or a bare address for its host prefix.
+[[nodiscard]] std::optional<Prefix> parse_prefix(std::string_view text);
+[[nodiscard]] std::string to_string(const Address& address);
+[[nodiscard]] std::string to_string(const Prefix& prefix);
+
+}  // namespace babel

@@ -1,0 +1,80 @@
+// What a Router asks of its shell.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "babel/address.hpp"
+#include "babel/types.hpp"
+
+namespace babel {
+
+struct Datagram {
+    InterfaceId interface {};
+    /// A neighbour's link-local address; the multicast group if unset.
+    std::optional<Address> destination;
+    std::vector<std::uint8_t> payload;
+};
+
+/// What the forwarding table holds for one prefix.
+struct Forwarding {
+    enum class Kind : std::uint8_t { none, unreachable, via };
+
+    Kind kind = Kind::none;
+    /// These two are set for `via` only.
+    InterfaceId interface {};
+    Address next_hop;
+
+    friend bool operator==(const Forwarding&, const Forwarding&) = default;
+};
+
+/// To be applied in one step.
+struct RouteChange {
+    RouteKey key;
+    Forwarding before;
+    Forwarding after;
+};
+
+/// Why a link's cost is infinite.
+enum class DownReason : std::uint8_t {
+    none,
+    hellos_missed,
+    probes_unanswered,
+    multicast_lost,
+    not_heard,
+    flapping,
+    interface_down,
+    restarted,
+};
+
+/// A few words joined by hyphens, such as "probes-unanswered".
+[[nodiscard]] std::string_view to_string(DownReason reason);
+
+struct NeighbourEvent {
+    enum class Kind : std::uint8_t {
+        /// The link became usable. Keep the kernel's entry for the address resolved from now on.
+        up,
+        down,
+        /// The neighbour left the table.
+        forgotten,
+        /// It answers by unicast but its Hellos do not arrive: join the group again, and warn.
+        multicast_silent,
+    };
+
+    Kind kind = Kind::up;
+    InterfaceId interface {};
+    Address address;
+    DownReason reason = DownReason::none;
+};
+
+/// Apply the routes before sending the datagrams, which may tell a neighbour that they are in
+/// place: loop freedom rests on that order.
+struct Output {
+    std::vector<RouteChange> routes;
+    std::vector<Datagram> datagrams;
+    std::vector<NeighbourEvent> events;
+};
+
+}  // namespace babel

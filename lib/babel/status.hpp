@@ -1,0 +1,101 @@
+// A Router's state as plain values, for people and for dumps.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "babel/address.hpp"
+#include "babel/output.hpp"
+#include "babel/types.hpp"
+#include "timers/policy.hpp"
+
+namespace babel {
+
+struct Counters {
+    std::uint64_t packets_sent = 0;
+    /// UDP payload.
+    std::uint64_t bytes_sent = 0;
+    std::uint64_t hellos_sent = 0;
+    std::uint64_t packets_received = 0;
+    /// Dropped whole: a bad source, magic, version or length.
+    std::uint64_t malformed_packets = 0;
+    /// Dropped from a packet whose other TLVs were used.
+    std::uint64_t malformed_tlvs = 0;
+    std::uint64_t probes_sent = 0;
+    /// Late Hellos after which the neighbour proved to be alive.
+    std::uint64_t false_alarms = 0;
+    /// Links taken down by probes whose neighbour then proved to have been running all along.
+    std::uint64_t false_downs = 0;
+    /// Times that another router's suspicion made us probe.
+    std::uint64_t wakes = 0;
+
+    Counters& operator+=(const Counters& other);
+};
+
+struct InterfaceStatus {
+    InterfaceId id{};
+    std::string name;
+    bool up = false;
+    timers::Policy policy = timers::Policy::fixed;
+    bool fast_repair = false;
+    Duration base_interval{};
+    Duration hello_interval{};
+    timers::Reason reason = timers::Reason::fixed;
+    Duration update_interval{};
+    /// The traffic that enters here, that for this router included.
+    Load load = 0;
+    Counters counters;
+};
+
+struct NeighbourStatus {
+    InterfaceId interface {};
+    Address address;
+    std::optional<RouterId> router_id;
+    /// Whether it speaks the centrality extension.
+    bool upgraded = false;
+    /// The last 16 multicast Hellos, the latest in the top bit.
+    std::uint16_t reach = 0;
+    Duration hello_interval{};
+    Metric rxcost;
+    Metric txcost;
+    Metric cost;
+    std::optional<Duration> rtt;
+    /// How long after a Hello was due we would give the link up; unset without fast repair.
+    std::optional<Duration> detection_time;
+    Load load = 0;
+    /// Why the link is down, or why it last was.
+    DownReason last_down = DownReason::none;
+};
+
+struct RouteStatus {
+    RouteKey key;
+    RouterId router_id{};
+    Seqno seqno;
+    Metric metric;
+    /// Announced by this router; the fields from `advertised` to `next_hop` are then unset.
+    bool local = false;
+    Metric advertised;
+    InterfaceId interface {};
+    Address neighbour;
+    Address next_hop;
+    bool feasible = false;
+    bool selected = false;
+};
+
+struct RouterStatus {
+    RouterId id{};
+    Seqno seqno;
+    /// Ordered pairs of other routers whose route crosses this one.
+    Load load = 0;
+    /// Every reachable router that reports its load, this one included.
+    std::map<RouterId, Load> loads;
+    std::vector<InterfaceStatus> interfaces;
+    std::vector<NeighbourStatus> neighbours;
+    /// Over all interfaces.
+    Counters counters;
+};
+
+}  // namespace babel

@@ -1,0 +1,11 @@
+find_package(doctest REQUIRED)
+add_library(doctest_main STATIC doctest_main.cpp)
+target_link_libraries(doctest_main PUBLIC doctest::doctest)
+target_compile_definitions(doctest_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_compile_options(doctest_main PRIVATE -O0)
+
+file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(suite ${suites})
+  get_filename_component(folder ${suite} DIRECTORY)
+  add_subdirectory(${folder})
+endforeach()
