@@ -1,0 +1,1 @@
+"""Failure experiments on emulated networks of real Babel daemons."""
