@@ -1,0 +1,55 @@
+// An undirected graph without self-loops or parallel links, in flat arrays.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace graph {
+
+/// Positions in the lists of nodes and of links.
+using Node = std::uint32_t;
+using LinkId = std::uint32_t;
+
+struct Link {
+    Node a = 0;
+    Node b = 0;
+    double weight = 1;
+
+    friend bool operator==(const Link&, const Link&) = default;
+};
+
+/// A link as one of its ends sees it.
+struct Arc {
+    Node to = 0;
+    LinkId link = 0;
+};
+
+class Graph {
+public:
+    Graph() = default;
+    /// `links` must join distinct nodes, each pair once, with positive weights.
+    Graph(std::vector<std::string> names, std::vector<Link> links);
+
+    [[nodiscard]] Node node_count() const { return static_cast<Node>(names_.size()); }
+    [[nodiscard]] LinkId link_count() const { return static_cast<LinkId>(links_.size()); }
+    [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+    [[nodiscard]] const std::vector<Link>& links() const { return links_; }
+    [[nodiscard]] std::uint32_t degree(Node node) const { return first_[node + 1] - first_[node]; }
+    [[nodiscard]] std::span<const Arc> arcs(Node node) const {
+        return {arcs_.data() + first_[node], degree(node)};
+    }
+
+    /// Costs O(degree of `a`).
+    [[nodiscard]] std::optional<LinkId> link_between(Node a, Node b) const;
+
+private:
+    std::vector<std::string> names_;
+    std::vector<Link> links_;
+    std::vector<std::uint32_t> first_;
+    std::vector<Arc> arcs_;
+};
+
+}  // namespace graph

@@ -1,0 +1,37 @@
+// Reads a topology from an edge list, CSV, GraphML or NetJSON. The content tells the format.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "graph/graph.hpp"
+
+namespace graph {
+
+struct ReadOptions {
+    /// Unset: every link weighs 1. Empty: the format's usual weight. Otherwise the name of a
+    /// column or attribute, or the number of a column.
+    std::optional<std::string> weight;
+};
+
+struct Topology {
+    /// The catalogue name, or the file's name without its extension.
+    std::string name;
+    /// Nodes are in numeric order if all ids are whole numbers, and otherwise in the file's.
+    Graph graph;
+    /// What was merged, dropped or assumed, for the user to see.
+    std::vector<std::string> notes;
+};
+
+/// `source` names the text in messages. Throws InputError.
+[[nodiscard]] Topology parse_topology(std::string_view text, const std::string& source,
+                                      const ReadOptions& options = {});
+
+/// Reads a file, or a catalogue network: the embedded `mesh30`, or one that is in a folder of
+/// BABEL_LAB_DATA or in the user's cache. Throws InputError.
+[[nodiscard]] Topology open_topology(const std::string& path_or_name,
+                                     const ReadOptions& options = {});
+
+}  // namespace graph

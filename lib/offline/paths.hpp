@@ -1,0 +1,43 @@
+// Shortest paths in an undirected graph.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "graph/graph.hpp"
+
+namespace offline {
+
+enum class Length : std::uint8_t { hops, weights };
+
+/// Searches from one root after another, in the same buffers. The graph must outlive it.
+class PathSearch {
+public:
+    PathSearch(const graph::Graph& graph, Length length);
+
+    /// Costs O(n + m), or O(m log n) if weights count and differ.
+    void run(graph::Node root);
+
+    /// The nodes reached, nearest first.
+    [[nodiscard]] const std::vector<graph::Node>& order() const { return order_; }
+    /// Infinite for the others.
+    [[nodiscard]] double distance(graph::Node node) const { return distance_[node]; }
+    /// Whether `arc` starts a shortest path from the reached node `from` to the root.
+    [[nodiscard]] bool leads_to_root(graph::Node from, graph::Arc arc) const;
+
+private:
+    void breadth_first(graph::Node root);
+    void dijkstra(graph::Node root);
+
+    const graph::Graph& graph_;
+    std::vector<double> lengths_;
+    bool uniform_ = true;
+    std::vector<double> distance_;
+    std::vector<graph::Node> order_;
+};
+
+/// The longest shortest path within any component. Exact; at worst a search from every node, but
+/// bounds on the eccentricities spare most of them.
+[[nodiscard]] double diameter(const graph::Graph& graph, Length length = Length::hops);
+
+}  // namespace offline

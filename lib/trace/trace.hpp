@@ -1,0 +1,62 @@
+// Everything that happened to a network's forwarding tables (docs/formats.md, "Trace").
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "trace/network.hpp"
+
+namespace trace {
+
+enum class Mode : std::uint8_t { silent, carrier };
+
+struct Event {
+    enum class Kind : std::uint8_t { route, fail, restore, end };
+
+    /// In seconds. Files keep microseconds.
+    double time = 0;
+    Kind kind = Kind::end;
+    /// For `fail`.
+    Mode mode = Mode::silent;
+    /// For `fail` and `restore`.
+    Failure target;
+    /// For `route`.
+    Node node = 0;
+    PrefixId prefix = 0;
+    Hop hop;
+
+    static Event route(double time, Node node, PrefixId prefix, Hop hop) {
+        return {.time = time, .kind = Kind::route, .node = node, .prefix = prefix, .hop = hop};
+    }
+    static Event fail(double time, Failure target, Mode mode = Mode::silent) {
+        return {.time = time, .kind = Kind::fail, .mode = mode, .target = target};
+    }
+    static Event restore(double time, Failure target) {
+        return {.time = time, .kind = Kind::restore, .target = target};
+    }
+    static Event end(double time) { return {.time = time}; }
+
+    friend bool operator==(const Event&, const Event&) = default;
+};
+
+struct Trace {
+    std::string backend;
+    std::string variant;
+    Network network;
+    /// In order of time. The routes at time 0 are the initial tables.
+    std::vector<Event> events;
+
+    friend bool operator==(const Trace&, const Trace&) = default;
+};
+
+[[nodiscard]] std::string to_json_lines(const Trace& trace);
+void write_trace(const std::filesystem::path& path, const Trace& trace);
+
+/// Sorts the events by time, and drops a last line that is cut off. Throws graph::InputError.
+[[nodiscard]] Trace parse_trace(std::string_view text, const std::string& source);
+[[nodiscard]] Trace read_trace(const std::filesystem::path& path);
+
+}  // namespace trace
