@@ -25,6 +25,7 @@ enum class Reason : std::uint8_t {
     link_load,
     stub,
     gateway_branch,
+    lossy_link,
     at_minimum,
     at_maximum,
 };

@@ -1,0 +1,184 @@
+#include "babel/wire/extension.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace babel::wire {
+namespace {
+
+enum class SubType : std::uint8_t {
+    status = 112,
+    contributions = 113,
+    report = 114,
+    sync = 115,
+    wake = 116,
+};
+
+constexpr std::size_t room_for_items = 255 - 4;
+constexpr std::uint8_t gateway_flag = 0x80;
+/// The measure is the high half of its octet; the low half is for flags, none defined yet.
+constexpr std::uint8_t load_measure = 0x10;
+constexpr int fraction_bits = 23;
+constexpr int exponent_bias = 256;
+
+std::uint32_t encode_amount(Load amount) {
+    if (!(amount >= 0x1p-255)) {
+        return 0;
+    }
+    int exponent = 0;
+    const double fraction = std::frexp(std::min(amount, 0x1p255), &exponent);
+    // A fraction that rounds up to the next power of two carries into the exponent.
+    return (static_cast<std::uint32_t>(exponent - 1 + exponent_bias) << fraction_bits) +
+           static_cast<std::uint32_t>(std::lround(std::ldexp(2 * fraction - 1, fraction_bits)));
+}
+
+Load decode_amount(std::uint32_t bits) {
+    constexpr std::uint32_t one = 1U << fraction_bits;
+    const auto exponent = static_cast<int>(bits >> fraction_bits);
+    return exponent == 0 ? 0
+                         : std::ldexp(one | bits % one, exponent - exponent_bias - fraction_bits);
+}
+
+void write(Bytes& out, const Status& status) {
+    put_tlv(out, SubType::status, [&] {
+        put<8>(out, status.router_id);
+        put<1>(out, status.branch.depth);
+        put<1>(out, status.branch.gateway ? gateway_flag : 0);
+    });
+}
+
+void write(Bytes& out, const Contributions& contributions) {
+    put_tlv(out, SubType::contributions, [&] {
+        put<1>(out, load_measure);
+        put<2>(out, contributions.hold.count());
+        put<8>(out, contributions.addressee);
+        for (const centrality::Contribution& entry : contributions.amounts) {
+            put<8>(out, entry.destination);
+            put<4>(out, encode_amount(entry.amount));
+        }
+    });
+}
+
+void write(Bytes& out, const LoadReport& report) {
+    put_tlv(out, SubType::report, [&] {
+        put<1>(out, load_measure);
+        put<8>(out, report.origin);
+        put<2>(out, report.version);
+        put<2>(out, report.lifetime.count());
+        put<4>(out, encode_amount(report.load));
+        out.insert(out.end(), report.attachment.begin(), report.attachment.end());
+    });
+}
+
+void write(Bytes& out, const Sync& sync) {
+    put_tlv(out, SubType::sync, [&] {
+        put<1>(out, sync.step);
+        if (sync.step == Sync::Step::request) {
+            put<8>(out, sync.addressee);
+        }
+    });
+}
+
+void write(Bytes& out, const Wake& wake) {
+    put_tlv(out, SubType::wake, [&] {
+        put<8>(out, wake.suspect);
+        put<8>(out, wake.witness);
+        put<1>(out, wake.hop_count);
+    });
+}
+
+void write_item(Bytes& out, const Item& item) {
+    std::visit([&](const auto& value) { write(out, value); }, item);
+}
+
+bool is_load(Cursor& body) {
+    return (body.u8() & 0xF0) == load_measure;
+}
+
+/// Appends the item, unless its type, measure or step is one that we do not know.
+void read_item(SubType type, Cursor& body, std::vector<Item>& items) {
+    if (type == SubType::status) {
+        items.emplace_back(
+            Status{RouterId{body.u64()}, {body.u8(), (body.u8() & gateway_flag) != 0}});
+    } else if (type == SubType::contributions && is_load(body)) {
+        Contributions contributions;
+        contributions.hold = Seconds(body.u16());
+        contributions.addressee = body.u64();
+        while (body.remaining() > 0) {
+            contributions.amounts.push_back({RouterId{body.u64()}, decode_amount(body.u32())});
+        }
+        items.emplace_back(std::move(contributions));
+    } else if (type == SubType::report && is_load(body)) {
+        LoadReport report{RouterId{body.u64()}, body.u16(), Seconds(body.u16()),
+                          decode_amount(body.u32())};
+        const auto attachment = body.take(body.remaining());
+        report.attachment.assign(attachment.begin(), attachment.end());
+        items.emplace_back(std::move(report));
+    } else if (type == SubType::sync) {
+        const auto step = Sync::Step{body.u8()};
+        if (step <= Sync::Step::end) {
+            items.emplace_back(Sync{step, step == Sync::Step::request ? body.u64() : 0});
+        }
+    } else if (type == SubType::wake) {
+        items.emplace_back(Wake{RouterId{body.u64()}, RouterId{body.u64()}, body.u8()});
+    }
+}
+
+}  // namespace
+
+Load rounded_amount(Load amount) {
+    return decode_amount(encode_amount(amount));
+}
+
+std::vector<Extension> pack(std::vector<Item> items, std::uint8_t capabilities, Seqno& serial) {
+    std::vector<Extension> containers;
+    std::size_t used = 0;
+    const auto open = [&] {
+        serial = serial.next();
+        containers.push_back({capabilities, serial, {}});
+        used = 0;
+    };
+    open();
+    Bytes encoded;
+    for (Item& item : items) {
+        encoded.clear();
+        write_item(encoded, item);
+        if (used + encoded.size() > room_for_items) {
+            open();
+        }
+        used += encoded.size();
+        containers.back().items.push_back(std::move(item));
+    }
+    return containers;
+}
+
+void write_extension(Bytes& out, const Extension& extension) {
+    put<1>(out, extension_version);
+    put<1>(out, extension.capabilities);
+    put<2>(out, extension.serial.value);
+    for (const Item& item : extension.items) {
+        write_item(out, item);
+    }
+}
+
+Outcome read_extension(Cursor body, Extension& extension) {
+    // The type is experimental: another version, or another experiment, is not an error.
+    if (body.u8() != extension_version) {
+        return Outcome::ignored;
+    }
+    extension.capabilities = body.u8();
+    extension.serial = {body.u16()};
+    bool cut_off = body.overrun();
+    bool mandatory = false;
+    const bool framed = for_each_tlv(body, [&](std::uint8_t type, Cursor item) {
+        read_item(SubType{type}, item, extension.items);
+        cut_off |= item.overrun();
+        mandatory |= (type & mandatory_bit) != 0;
+    });
+    if (!framed || cut_off) {
+        return Outcome::malformed;
+    }
+    return mandatory ? Outcome::ignored : Outcome::accepted;
+}
+
+}  // namespace babel::wire

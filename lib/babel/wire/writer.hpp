@@ -1,0 +1,49 @@
+// Turns values into as few datagrams as hold them (RFC 8966, section 4).
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "babel/wire/bytes.hpp"
+#include "babel/wire/tlv.hpp"
+
+namespace babel::wire {
+
+/// Adds the Router-Id and Next Hop TLVs that Updates need, and compresses their prefixes.
+class PacketWriter {
+public:
+    /// The room that `append_to` needs in a packet.
+    static constexpr std::size_t ack_request_size = 8;
+
+    /// `max_size` bounds the UDP payload, and must hold the largest TLV: 300 octets do.
+    explicit PacketWriter(std::size_t max_size) : max_size_(max_size) {}
+
+    void add(const Tlv& tlv);
+    [[nodiscard]] bool empty() const { return packets_.empty(); }
+    [[nodiscard]] std::vector<Bytes> take();
+
+    /// Adds a request to the end of a finished packet.
+    static void append_to(Bytes& packet, AckRequest request);
+
+private:
+    /// What the receiver's parser will hold at this point of the packet (section 4.5).
+    struct State {
+        std::optional<Address> default_ipv4;
+        std::optional<Address> default_ipv6;
+        std::optional<Address> next_hop_ipv4;
+        std::optional<Address> next_hop_ipv6;
+        RouterId router_id{};
+    };
+
+    void open_packet();
+    void write(Bytes& out, const Tlv& tlv);
+    void write_router_id(Bytes& out, RouterId id);
+    void write_update(Bytes& out, const Update& update);
+
+    std::size_t max_size_;
+    std::vector<Bytes> packets_;
+    State state_;
+};
+
+}  // namespace babel::wire

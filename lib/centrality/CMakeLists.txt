@@ -1,0 +1,1 @@
+add_project_library(centrality directory.cpp load_table.cpp)

@@ -1,0 +1,60 @@
+#include "centrality/directory.hpp"
+
+#include <utility>
+
+namespace centrality {
+namespace {
+
+bool same_content(const Report& a, const Report& b) {
+    return a.load == b.load && a.attachment == b.attachment;
+}
+
+bool is_newer(std::uint16_t version, std::uint16_t than) {
+    return static_cast<std::int16_t>(version - than) > 0;
+}
+
+}  // namespace
+
+Directory::Verdict Directory::store(RouterId origin, const Report& report) {
+    const auto [position, fresh] = reports_.try_emplace(origin);
+    const bool same = !fresh && same_content(position->second, report);
+    position->second = report;
+    return same ? Verdict::renewed : Verdict::changed;
+}
+
+Directory::Verdict Directory::publish(Load load, std::string attachment, Time expiry) {
+    return store(self_, {++version_, load, std::move(attachment), expiry});
+}
+
+Directory::Verdict Directory::accept(RouterId origin, const Report& report) {
+    const Report* held = find(origin);
+    if (held != nullptr && is_newer(held->version, report.version)) {
+        return Verdict::outdated;
+    }
+    const bool same_version = held != nullptr && held->version == report.version;
+    if (origin == self_ && !(same_version && same_content(*held, report))) {
+        if (!is_newer(version_, report.version)) {
+            version_ = report.version;
+        }
+        return Verdict::impostor;
+    }
+    if (same_version) {
+        return Verdict::known;
+    }
+    if (held == nullptr && reports_.size() >= max_routers) {
+        return Verdict::refused;
+    }
+    return store(origin, report);
+}
+
+bool Directory::expire(Time now) {
+    return std::erase_if(reports_, [&](const auto& entry) { return entry.second.expiry <= now; }) >
+           0;
+}
+
+const Report* Directory::find(RouterId origin) const {
+    const auto found = reports_.find(origin);
+    return found == reports_.end() ? nullptr : &found->second;
+}
+
+}  // namespace centrality

@@ -1,0 +1,162 @@
+#include "centrality/load_table.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+namespace centrality {
+
+bool LoadTable::Flow::leaves_by(NeighbourId neighbour) const {
+    return std::find(next_hops.begin(), next_hops.end(), neighbour) != next_hops.end();
+}
+
+Load LoadTable::Flow::share() const {
+    Load total = 1;
+    for (const Received& entry : received) {
+        // While a route turns round, its two ends would otherwise hand each other a growing sum.
+        if (!leaves_by(entry.from)) {
+            total += entry.amount;
+        }
+    }
+    return std::min(total / static_cast<Load>(next_hops.size()), max_amount);
+}
+
+void LoadTable::mark_changed(RouterId destination, const Flow& flow) {
+    for (const NeighbourId hop : flow.next_hops) {
+        changed_[hop].insert(destination);
+    }
+}
+
+void LoadTable::set_next_hops(RouterId destination, std::span<const NeighbourId> next_hops) {
+    if (destination == self_) {
+        return;
+    }
+    Flow& flow = flows_[destination];
+    if (!std::is_permutation(next_hops.begin(), next_hops.end(), flow.next_hops.begin(),
+                             flow.next_hops.end())) {
+        mark_changed(destination, flow);
+        flow.next_hops.assign(next_hops.begin(), next_hops.end());
+        mark_changed(destination, flow);
+    }
+    if (flow.next_hops.empty() && flow.received.empty()) {
+        flows_.erase(destination);
+    }
+}
+
+void LoadTable::set_contribution(NeighbourId from, RouterId destination, Load amount, Time expiry) {
+    amount = amount > 0 ? std::min(amount, max_amount) : 0;
+    Flow& flow = flows_[destination];
+    auto entry = std::find_if(flow.received.begin(), flow.received.end(),
+                              [&](const Received& other) { return other.from >= from; });
+    const bool known = entry != flow.received.end() && entry->from == from;
+    if (amount != (known ? entry->amount : 0)) {
+        mark_changed(destination, flow);
+        ++revision_;
+    }
+    if (known && amount == 0) {
+        flow.received.erase(entry);
+        --contributions_;
+    } else if (known) {
+        *entry = {from, amount, expiry};
+    } else if (amount > 0 && contributions_ < max_contributions) {
+        flow.received.insert(entry, {from, amount, expiry});
+        ++contributions_;
+    }
+    if (amount > 0) {
+        next_expiry_ = std::min(next_expiry_, expiry);
+    }
+    if (flow.next_hops.empty() && flow.received.empty()) {
+        flows_.erase(destination);
+    }
+}
+
+template <class Predicate>
+void LoadTable::drop_if(Predicate doomed) {
+    next_expiry_ = never;
+    for (auto position = flows_.begin(); position != flows_.end();) {
+        const RouterId destination = position->first;
+        Flow& flow = position->second;
+        const std::size_t dropped = std::erase_if(
+            flow.received, [&](const Received& entry) { return doomed(destination, entry); });
+        if (dropped > 0) {
+            contributions_ -= dropped;
+            ++revision_;
+            mark_changed(destination, flow);
+        }
+        for (const Received& entry : flow.received) {
+            next_expiry_ = std::min(next_expiry_, entry.expiry);
+        }
+        const bool empty = flow.next_hops.empty() && flow.received.empty();
+        position = empty ? flows_.erase(position) : std::next(position);
+    }
+}
+
+void LoadTable::retain(NeighbourId from, const std::set<RouterId>& kept) {
+    drop_if([&](RouterId destination, const Received& entry) {
+        return entry.from == from && !kept.contains(destination);
+    });
+}
+
+void LoadTable::expire(Time now) {
+    if (now >= next_expiry_) {
+        drop_if([&](RouterId, const Received& entry) { return entry.expiry <= now; });
+    }
+}
+
+Load LoadTable::own_load() const {
+    Load total = 0;
+    for (const auto& [destination, flow] : flows_) {
+        for (const Received& entry : flow.received) {
+            total += destination == self_ ? 0 : entry.amount;
+        }
+    }
+    return total;
+}
+
+std::map<NeighbourId, Load> LoadTable::load_by_neighbour() const {
+    std::map<NeighbourId, Load> loads;
+    for (const auto& [destination, flow] : flows_) {
+        for (const Received& entry : flow.received) {
+            loads[entry.from] += entry.amount;
+        }
+    }
+    return loads;
+}
+
+bool LoadTable::reaches(RouterId destination) const {
+    const auto found = flows_.find(destination);
+    return found != flows_.end() && !found->second.next_hops.empty();
+}
+
+std::vector<RouterId> LoadTable::reachable() const {
+    std::vector<RouterId> destinations;
+    for (const auto& [destination, flow] : flows_) {
+        if (!flow.next_hops.empty()) {
+            destinations.push_back(destination);
+        }
+    }
+    return destinations;
+}
+
+std::vector<Contribution> LoadTable::contributions_to(NeighbourId to) const {
+    std::vector<Contribution> all;
+    for (const auto& [destination, flow] : flows_) {
+        if (flow.leaves_by(to)) {
+            all.push_back({destination, flow.share()});
+        }
+    }
+    return all;
+}
+
+std::vector<Contribution> LoadTable::take_changes_for(NeighbourId to) {
+    std::vector<Contribution> changes;
+    if (const auto taken = changed_.extract(to)) {
+        for (const RouterId destination : taken.mapped()) {
+            const auto found = flows_.find(destination);
+            const bool used = found != flows_.end() && found->second.leaves_by(to);
+            changes.push_back({destination, used ? found->second.share() : 0});
+        }
+    }
+    return changes;
+}
+
+}  // namespace centrality

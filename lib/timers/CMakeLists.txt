@@ -1,0 +1,2 @@
+add_project_library(timers budget.cpp phase.cpp policy.cpp)
+target_link_libraries(bc_timers PUBLIC bc_centrality)
