@@ -1,0 +1,90 @@
+"""Fills the template. Jinja escapes every value, so users' names stay text."""
+
+import base64
+import hashlib
+import shlex
+from pathlib import Path
+
+import jinja2
+
+from ..catalogue.entries import BUILT_IN
+from . import drawing, figures, notices, replay, text
+from .results import Record, Results, has_online_loads
+
+ASSETS = Path(__file__).with_name("assets")
+
+VARIANTS = {
+    "babeld": "stock babeld",
+    "bird": "stock BIRD",
+    "frr": "stock FRR",
+    "fixed": "equal timers, no fast repair",
+    "node": "a Hello interval for each router, from its load",
+    "fast": "equal timers, with fast repair",
+    "link": "a Hello interval for each link, with fast repair",
+}
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, undefined=jinja2.StrictUndefined,
+        trim_blocks=True, lstrip_blocks=True)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    for function in (text.amount, text.counted, text.percent, text.ratio, text.seconds,
+                     text.shorten, text.significant):
+        environment.filters[function.__name__] = function
+    environment.tests["online"] = has_online_loads
+    return environment
+
+
+def _loads(comparison: Record) -> dict[int, float]:
+    return {router["node"]: router["tables"] if router["online"] is None else router["online"]
+            for router in comparison["routers"]}
+
+
+def _charts(results: Results, comparison: Record | None, example: replay.Replay | None,
+            colours: dict[str, str]) -> dict[str, str | None]:
+    variants = results.summary["variants"]
+    with figures.style():
+        return {
+            "saved": figures.saved_and_outage(variants, colours),
+            "broken": figures.broken_paths(example, colours) if example else None,
+            "loss": figures.loss_by_failure(results.failures, colours),
+            "load": figures.online_against_offline(comparison) if comparison else None,
+            "traffic": figures.control_traffic(variants, colours),
+        }
+
+
+def render(results: Results) -> str:
+    network = results.run["network"]
+    colours = figures.variant_colours(results.variants)
+    load_source = results.load_source()
+    comparison = results.comparisons[load_source] if load_source else None
+    replays = replay.collect(results)
+    # The most loaded of the failures that count for the most variants.
+    example = max(replays, default=None, key=lambda candidate: sum(
+        candidate.failure.counted(variant) is not None for variant in candidate.courses))
+    command = results.run.get("command", "")
+    script = (ASSETS / "replay.js").read_text(encoding="utf-8")
+
+    return _environment().get_template("report.html").render(
+        run=results.run,
+        command=command if isinstance(command, str) else shlex.join(command),
+        network=network,
+        synthetic=network["name"] == BUILT_IN,
+        summary=results.summary,
+        failures=results.failures,
+        comparisons=results.comparisons,
+        load_source=load_source,
+        descriptions=VARIANTS,
+        colours=colours,
+        notices=notices.gather(results),
+        drawing=drawing.draw(network, _loads(comparison) if comparison else {}),
+        max_routers=drawing.MAX_ROUTERS,
+        charts=_charts(results, comparison, example, colours),
+        example=example,
+        replays=replays,
+        replay_data={"names": network["nodes"], "colours": colours,
+                     "failures": replay.encode(replays)},
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
