@@ -1,0 +1,111 @@
+"""`babel-lab run`: from the arguments to the run's folder and its report."""
+
+import argparse
+import contextlib
+import re
+import subprocess
+import sys
+import time
+from collections import deque
+from pathlib import Path
+
+from . import catalogue, preflight, programs, report, run_folder
+from .errors import LabError
+from .options import OWN_VARIANTS, Options
+from .progress import Progress
+from .scheduler import Queue, Scheduler
+from .tasks import Task, tasks_of
+from .topology import Failure, Plan, make_plan
+
+DEFAULT_VARIANTS = {"mininet": ["babeld", "link"], "sim": ["fixed", "link"]}
+
+
+def run(arguments: argparse.Namespace, options: Options) -> int:
+    topology = catalogue.ensure(arguments.topology)
+    name = re.sub(r"[^\w-]", "_", Path(arguments.topology).stem)
+    folder: Path = arguments.out or Path("results", f"{name}-{time.strftime('%Y%m%d-%H%M%S')}")
+    if arguments.backend == "sim":
+        return _simulate(topology, arguments, options, folder)
+
+    plan = make_plan(topology, options, arguments.set or "paper", arguments.failures or "all")
+    earlier = run_folder.earlier_run(folder, plan.network, options, arguments.resume)
+    variants = arguments.variants or (
+        earlier["variants"] if earlier else DEFAULT_VARIANTS["mininet"])
+    failures = plan.failures
+    if options.watch or options.stall:
+        failures = []
+    elif earlier and not arguments.failures and not arguments.set:
+        failures = [Failure.from_json(entry) for entry in earlier["failures"]]
+    elif not failures:
+        raise LabError(f"every router of {plan.network.name} is a leaf or a cut point; "
+                       "choose other failures with --set nodes or --set links")
+    tasks = tasks_of(options, failures)
+    with preflight.machine(plan.network, variants, arguments.jobs, arguments.raise_limits) \
+            as ledger, run_folder.locked(folder):
+        run_folder.describe(folder, plan.network, options, variants, failures, earlier)
+        queues = [Queue(variant, options, _unfinished(tasks, folder / variant))
+                  for variant in variants]
+
+        def summarise() -> None:
+            if failures:
+                programs.run("centrality", "summary", folder)
+
+        try:
+            total = sum(len(queue.waiting) for queue in queues)
+            with contextlib.closing(Progress(total)) as progress:
+                Scheduler(plan, queues, arguments.jobs, ledger, folder).run(progress, summarise)
+        except BaseException:
+            print(f"what is measured is saved; go on with --out {folder} --resume", file=sys.stderr)
+            raise
+    if failures:
+        subprocess.run([programs.find("centrality"), "summary", folder, "--format", "table"])
+        _write_report(folder)
+    return _conclude(plan, variants, tasks, folder)
+
+
+def _unfinished(tasks: list[Task], folder: Path) -> deque[Task]:
+    return deque(task for task in tasks if not (saved := task.saved(folder)) or saved.void)
+
+
+def _write_report(folder: Path) -> None:
+    print(f"report: {report.write_report(folder)}")
+
+
+def _conclude(plan: Plan, variants: list[str], tasks: list[Task], folder: Path) -> int:
+    """Repeats what went wrong, in an earlier sitting too, and gives the exit status."""
+    problems, warned = [], 0
+    for variant in variants:
+        for task in tasks:
+            outcome = task.saved(folder / variant)
+            if not outcome:
+                continue
+            if task.kind in ("watch", "stall"):
+                print(f"{variant}: {outcome.summary}")
+            name = plan.network.describe(task.failure) if task.failure else task.kind
+            texts = [*outcome.problems, *([f"void: {outcome.void}"] if outcome.void else [])]
+            problems += [f"{variant}, {name}: {text}" for text in texts]
+            warned += any("too busy" in warning for warning in outcome.warnings)
+    if warned:
+        print(f"warning: the machine was too busy to trust {warned} of the results; "
+              "stop other work or lower --jobs", file=sys.stderr)
+    if problems:
+        raise LabError("\n    ".join([f"the run in {folder} failed its checks:", *problems]))
+    return 0
+
+
+def _simulate(topology: str, arguments: argparse.Namespace, options: Options, folder: Path) -> int:
+    variants = arguments.variants or DEFAULT_VARIANTS["sim"]
+    for variant in variants:
+        if variant not in OWN_VARIANTS:
+            raise LabError(f"the simulator cannot run stock {variant}; use --backend mininet, or "
+                           f"--variants from {', '.join(OWN_VARIANTS)}")
+    command = [programs.find("babel-sim"), "run", topology, *options.topology_arguments(),
+               "--variants", ",".join(variants), "--out", str(folder)]
+    for name in ("failures", "set", "hello", "mode", "loss", "delay", "jitter", "phases"):
+        if (value := getattr(arguments, name)) is not None:
+            command += [f"--{name}", str(value)]
+    command += [f"--{name}" for name in ("wireless", "resume") if getattr(arguments, name)]
+    status = subprocess.run(command).returncode
+    if status in (0, 1) and (folder / "summary.json").exists():
+        _write_report(folder)
+    return status if status >= 0 else 1

@@ -1,0 +1,187 @@
+"""The command line of `babel-lab`."""
+
+import argparse
+import dataclasses
+import os
+import re
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from . import campaign, catalogue, interruption, ledger, prompt, report
+from .errors import LabError
+from .impairments import KINDS, Impairment
+from .options import VARIANTS, Options
+
+
+def _number(kind: Callable[[str], float], low: float, high: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            if low <= kind(text) <= high:
+                return kind(text)
+        except ValueError:
+            pass
+        what = "whole number" if kind is int else "number"
+        raise argparse.ArgumentTypeError(f"{text!r} is no {what} from {low} to {high}")
+    return parse
+
+
+def _hello(text: str) -> float:
+    seconds = _number(float, 0.05, 60)(text)
+    if abs(seconds - round(seconds, 2)) > 1e-9:
+        raise argparse.ArgumentTypeError(f"Babel counts in centiseconds; use {seconds:.2f}")
+    return seconds
+
+
+def _variants(text: str) -> list[str]:
+    names = [name.strip().lower() for name in text.split(",")]
+    for name in names:
+        if name not in VARIANTS:
+            raise argparse.ArgumentTypeError(f"{name!r} is none of {', '.join(VARIANTS)}")
+    return list(dict.fromkeys(names))
+
+
+def _failures(text: str) -> str:
+    if not re.fullmatch(r"all|(top|sample):[1-9][0-9]{0,8}", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is none of top:N, sample:N and all")
+    return text
+
+
+def _impairment(text: str) -> str:
+    try:
+        return str(Impairment.parse(text))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _stalls(text: str) -> tuple[float, ...]:
+    return tuple(sorted(set(map(_number(float, 0.001, 600), text.split(",")))))
+
+
+def _add_network_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("topology", nargs="?", default="mesh30", metavar="TOPOLOGY",
+                        help="a file or a catalogue name (default: the synthetic mesh30)")
+    add = parser.add_argument_group("the network").add_argument
+    add("--hello", type=_hello, metavar="SECONDS", help="base Hello interval (default: 1)")
+    add("--weight", nargs="?", const="", metavar="NAME",
+        help="take link costs from the file's weights (default: equal costs)")
+    add("--ipv4", action="store_true", help="announce an IPv4 address too")
+    add("--wireless", action="store_true", help="ETX costs and no split horizon")
+    add("--loss", type=_number(float, 0, 0.99), metavar="SHARE",
+        help="share of packets that every link loses")
+    add("--delay", type=_number(float, 0, 10), metavar="SECONDS", help="every link's delay")
+    add("--jitter", type=_number(float, 0, 10), metavar="SECONDS", help="the delay's spread")
+    add("--segments", type=_number(int, 0, 1000), metavar="N",
+        help="merge links into N shared segments")
+    add("--seed", type=_number(int, 0, 2**63 - 1), help="for samples and phases (default: 1)")
+    add("--timeout", type=_number(float, 1, 86400), metavar="SECONDS",
+        help="how long routes may take to settle (default: 360, or 120 Hellos)")
+    add("--raise-limits", action="store_true",
+        help="raise kernel limits that are too low, until the end")
+
+
+def _add_run_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the experiment").add_argument
+    add("--variants", type=_variants, metavar="LIST",
+        help=f"of {','.join(VARIANTS)}; the first is the baseline (default: babeld,link)")
+    add("--set", choices=("paper", "nodes", "links"),
+        help="what can fail (default: paper, the routers that are neither leaves nor cut points)")
+    add("--failures", type=_failures, metavar="top:N|sample:N|all",
+        help="which of the set fail (default: all)")
+    add("--mode", choices=("silent", "carrier"),
+        help="whether neighbours lose carrier (default: silent)")
+    add("--phases", type=_number(int, 1, 1000), metavar="N",
+        help="repetitions of each failure or stall (default: 1)")
+    add("--traffic-seconds", type=_number(float, 0.1, 3600), metavar="SECONDS",
+        help="how long to count steady traffic (default: 120 Hellos, 40 for stock daemons)")
+    add("--backend", choices=("mininet", "sim"), default="mininet",
+        help="real daemons, or babel-sim, which needs no root (default: mininet)")
+    add("--jobs", type=_number(int, 1, 64), default=1, metavar="N",
+        help="networks side by side (default: 1)")
+    add("--out", type=Path, metavar="DIR", help="the run's folder (default: a new one in results/)")
+    add("--resume", action="store_true", help="measure only what --out lacks")
+    add = parser.add_argument_group("instead of failures").add_argument
+    add("--watch", type=_number(float, 0.1, 3600), metavar="SECONDS",
+        help="count route changes and broken pairs for so long")
+    add("--impair", type=_impairment, metavar="KIND[:AMOUNT]",
+        help=f"damage links meanwhile: {', '.join(KINDS)}")
+    add("--impair-share", type=_number(float, 0.001, 1), metavar="SHARE",
+        help="the share of links to damage (default: 0.2)")
+    add("--stall", type=_stalls, metavar="SECONDS,...",
+        help="freeze the most loaded router for each of these times")
+
+
+def _options(arguments: argparse.Namespace) -> Options:
+    given = {field.name: getattr(arguments, field.name, None)
+             for field in dataclasses.fields(Options)}
+    chosen: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    return Options(**chosen)
+
+
+def _conflict(arguments: argparse.Namespace) -> str | None:
+    """What is wrong with the options of `run` taken together."""
+    if arguments.resume and not arguments.out:
+        return "--resume needs the run's folder; add --out DIR"
+    if (arguments.impair or arguments.impair_share) and not (arguments.watch and arguments.impair):
+        return "impairing links needs both --impair KIND and --watch SECONDS"
+    if arguments.watch and arguments.stall:
+        return "--watch and --stall are separate runs; give one"
+    if (arguments.watch or arguments.stall) and (arguments.failures or arguments.set):
+        return "nothing fails with --watch or --stall; leave out --failures and --set"
+    if (arguments.impair or "").startswith("delay") and (arguments.delay or arguments.jitter):
+        return "a link takes one delay; give --impair delay or --delay"
+    for name in ("watch", "stall", "traffic_seconds", "timeout"):
+        if arguments.backend == "sim" and getattr(arguments, name):
+            return f"--{name.replace('_', '-')} needs --backend mininet"
+    return None
+
+
+def _clean(_: argparse.Namespace) -> int:
+    runs = ledger.abandoned()
+    if not all(os.access(run.folder, os.W_OK) for run in runs):
+        raise LabError(f"the runs in {ledger.runtime_dir()} belong to root; use sudo")
+    ended = sum(run.undo() for run in runs)
+    print(f"killed runs cleaned up: {len(runs)}; processes ended: {ended}", file=sys.stderr)
+    return 0
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="babel-lab", description="Failure experiments on networks of real Babel daemons.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    run = commands.add_parser("run", help="fail routers or links one by one, and measure the loss")
+    _add_network_options(run)
+    _add_run_options(run)
+
+    def checked_run(arguments: argparse.Namespace) -> int:
+        if conflict := _conflict(arguments):
+            run.error(conflict)
+        return campaign.run(arguments, _options(arguments))
+
+    run.set_defaults(handler=checked_run)
+    up = commands.add_parser("up", help="boot a network and open Mininet's prompt")
+    up.add_argument("--variant", choices=VARIANTS, default="link",
+                    help="what the routers run (default: link)")
+    _add_network_options(up)
+    up.set_defaults(handler=lambda arguments: prompt.up(arguments, _options(arguments)))
+    report.add_parser(commands)
+    catalogue.add_parser(commands)
+    clean = commands.add_parser("clean", help="remove what a killed run left behind")
+    clean.set_defaults(handler=_clean)
+    return parser
+
+
+def main() -> int:
+    arguments = make_parser().parse_args()
+    interruption.install()
+    try:
+        status: int = arguments.handler(arguments)
+        return status
+    except (LabError, OSError) as error:
+        print(f"babel-lab: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("babel-lab: interrupted", file=sys.stderr)
+        return 128 + signal.SIGINT

@@ -1,0 +1,66 @@
+"""Cuts and damages links in the wire's namespace, where no sender gets an error."""
+
+import time
+from collections.abc import Iterable, Sequence
+
+from . import netlink, programs
+from .collector import urgent
+from .namespace import Namespace
+from .topology import Port
+
+TABLE = "lab"
+RULES = f"""
+table bridge {TABLE} {{
+    set dead {{ type iface_index; }}
+    set deaf {{ type iface_index; }}
+    set deaf_to_multicast {{ type iface_index; }}
+    chain forward {{
+        type filter hook forward priority 0;
+        iif @dead drop
+        oif @dead drop
+        oif @deaf drop
+        oif @deaf_to_multicast ip6 daddr ff02::1:6 drop
+    }}
+    chain input {{ type filter hook input priority 0; policy drop; }}
+}}
+"""
+
+
+class Faults:
+    """A port is `dead` both ways, `deaf` to all that is sent to it, or `deaf_to_multicast` as a
+    radio that has forgotten Babel's group."""
+
+    def __init__(self, wire: Namespace) -> None:
+        self._wire = wire
+        self._nft(RULES)
+        with wire.entered():
+            self._filter = netlink.open_socket(netlink.NETLINK_NETFILTER)
+            self._links = netlink.open_socket()
+
+    def mark(self, state: str, ports: Iterable[Port], marked: bool = True) -> tuple[float, float]:
+        """Changes all the ports at one instant. Returns it, and how far off it may be."""
+        request = netlink.set_request(TABLE, state, (port.wire_index for port in ports), marked)
+        with urgent():
+            before = time.monotonic()
+            netlink.transact(self._filter, request)
+            after = time.monotonic()
+        return (before + after) / 2, (after - before) / 2
+
+    def set_carrier(self, ports: Iterable[Port], up: bool) -> None:
+        with urgent():
+            for port in ports:
+                netlink.transact(self._links, netlink.link_request(port.wire_index, up))
+
+    def lose(self, ports: Sequence[Port], probability: float) -> None:
+        """Drops packets on their way to these ports, each on its own."""
+        indices = ", ".join(str(port.wire_index) for port in ports)
+        self._nft(f"add rule bridge {TABLE} forward oif {{ {indices} }} "
+                  f"numgen random mod 1000001 < {round(probability * 1e6)} drop\n")
+
+    def _nft(self, script: str) -> None:
+        with self._wire.entered():
+            programs.run("nft", "-f", "-", text=script)
+
+    def close(self) -> None:
+        self._filter.close()
+        self._links.close()

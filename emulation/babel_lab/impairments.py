@@ -1,0 +1,101 @@
+"""The ways in which `--impair` damages a seeded share of the links."""
+
+import contextlib
+import math
+import random
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .delay import delay_links
+from .records import Trace
+from .testbed import Testbed
+from .topology import Failure
+
+#: Each kind's default amount, the largest amount, and its meaning.
+AMOUNTS = {
+    "loss": (0.1, 1.0, "the share of packets lost"),
+    "bursts": (0.2, 60.0, "the mean seconds of a burst"),
+    "delay": (0.1, 10.0, "the seconds of delay"),
+}
+KINDS = (*AMOUNTS, "one-way", "multicast")
+#: Mean time between two bursts on a link, in bursts.
+BURST_SPACING = 19
+#: Of the delay.
+JITTER = 0.2
+
+
+@dataclass(frozen=True)
+class Impairment:
+    kind: str
+    amount: float = 0.0
+
+    @staticmethod
+    def parse(text: str) -> "Impairment":
+        """Reads KIND or KIND:AMOUNT. Raises ValueError."""
+        kind, separator, rest = text.lower().partition(":")
+        if kind not in KINDS:
+            raise ValueError(f"{kind!r} is none of {', '.join(KINDS)}")
+        if kind not in AMOUNTS:
+            if separator:
+                raise ValueError(f"{kind} takes no amount")
+            return Impairment(kind)
+        default, largest, meaning = AMOUNTS[kind]
+        with contextlib.suppress(ValueError):
+            amount = float(rest) if separator else default
+            if 0.001 <= amount <= largest:
+                return Impairment(kind, amount)
+        raise ValueError(f"{kind} takes {meaning}, from 0.001 to {largest:g}, not {rest!r}")
+
+    def __str__(self) -> str:
+        return f"{self.kind}:{self.amount:g}" if self.amount else self.kind
+
+
+def choose_links(count: int, share: float, seed: int) -> list[int]:
+    return sorted(random.Random(f"{seed}/links").sample(range(count), math.ceil(count * share)))
+
+
+def burst_schedule(links: list[int], mean: float, seconds: float,
+                   seed: int) -> list[tuple[float, int, bool]]:
+    """When each link goes dark and comes back: a two-state Markov chain in time, so that a daemon
+    that sends more packets meets the same bursts."""
+    schedule = []
+    for link in links:
+        chance = random.Random(f"{seed}/bursts/{link}")
+        now = chance.expovariate(1 / (BURST_SPACING * mean))
+        while now < seconds:
+            end = now + chance.expovariate(1 / mean)
+            schedule += [(now, link, True), (min(end, seconds), link, False)]
+            now = end + chance.expovariate(1 / (BURST_SPACING * mean))
+    return sorted(schedule, key=lambda entry: entry[0])
+
+
+def impair(bed: Testbed, impairment: Impairment, links: list[int],
+           trace: Trace) -> Callable[[float], None]:
+    """Damages the links for good. Returns a function that lets so many seconds pass."""
+    members = [bed.network.link_ports[link] for link in links]
+    chance = random.Random(f"{bed.options.seed}/ends")
+    one_end = [chance.choice(ports) for ports in members]
+    if impairment.kind == "loss":
+        bed.faults.lose([port for ports in members for port in ports], impairment.amount)
+    elif impairment.kind == "delay":
+        delay_links(bed.fabric, links, impairment.amount, JITTER * impairment.amount, bed.scratch)
+    elif impairment.kind == "multicast":
+        bed.faults.mark("deaf_to_multicast", one_end)
+    elif impairment.kind == "one-way":
+        # On a segment all but one go deaf, so that no two of its routers can talk both ways.
+        deaf = [port for ports in members for port in ports if port not in one_end]
+        instant, _ = bed.faults.mark("deaf", deaf)
+        for link in links:
+            trace.fail(instant, Failure("link", link), "silent")
+    else:
+        return lambda seconds: _play_bursts(bed, links, impairment.amount, seconds)
+    return bed.pause
+
+
+def _play_bursts(bed: Testbed, links: list[int], mean: float, seconds: float) -> None:
+    start = time.monotonic()
+    for offset, link, dark in burst_schedule(links, mean, seconds, bed.options.seed):
+        bed.pause(start + offset - time.monotonic())
+        bed.faults.mark("dead", bed.network.link_ports[link], dark)
+    bed.pause(start + seconds - time.monotonic())

@@ -1,0 +1,69 @@
+"""What a user can choose about a network and its measurement."""
+
+from dataclasses import dataclass
+from typing import Any
+
+STOCK_VARIANTS = ("babeld", "bird")
+#: Our daemon's variants: the Hello policy, and whether it repairs fast.
+OWN_VARIANTS = {
+    "fixed": ("fixed", False),
+    "node": ("node", False),
+    "fast": ("fixed", True),
+    "link": ("link", True),
+}
+VARIANTS = (*STOCK_VARIANTS, *OWN_VARIANTS)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Times are in seconds."""
+
+    seed: int = 1
+    hello: float = 1.0
+    #: None for equal costs, "" for the file's usual weight, else the weight's name.
+    weight: str | None = None
+    ipv4: bool = False
+    wireless: bool = False
+    mode: str = "silent"
+    loss: float = 0.0
+    delay: float = 0.0
+    jitter: float = 0.0
+    segments: int = 0
+    phases: int = 1
+    traffic_seconds: float | None = None
+    timeout: float | None = None
+    #: These four describe a run without failures.
+    watch: float | None = None
+    impair: str | None = None
+    impair_share: float = 0.2
+    stall: tuple[float, ...] = ()
+
+    @property
+    def update(self) -> float:
+        return 4 * self.hello
+
+    @property
+    def patience(self) -> float:
+        """How long routes may take. It outlasts BIRD's feasibility distances, which live 300 s."""
+        return self.timeout or max(360.0, 120 * self.hello)
+
+    def traffic_window(self, variant: str) -> float:
+        """Two of our slowest refresh periods; stock daemons repeat every update interval."""
+        return self.traffic_seconds or self.hello * (120 if variant in OWN_VARIANTS else 40)
+
+    def conditions(self) -> dict[str, Any]:
+        """The choices that results depend on, which a resumed run may not change."""
+        conditions = {**vars(self), "stall": list(self.stall)}
+        del conditions["timeout"]
+        return conditions
+
+    def topology_arguments(self) -> list[str]:
+        """The options of `centrality plan` and `babel-sim run` that shape the network."""
+        arguments = ["--seed", str(self.seed)]
+        if self.weight is not None:
+            arguments.append(f"--weight={self.weight}" if self.weight else "--weight")
+        if self.ipv4:
+            arguments.append("--ipv4")
+        if self.segments:
+            arguments += ["--segments", str(self.segments)]
+        return arguments

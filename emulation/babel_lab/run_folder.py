@@ -1,0 +1,78 @@
+"""A run's folder: starting it, and resuming it under the same conditions."""
+
+import contextlib
+import fcntl
+import os
+import shlex
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from . import records
+from .errors import LabError
+from .options import Options
+from .topology import Failure, Network
+
+
+def earlier_run(folder: Path, network: Network, options: Options,
+                resume: bool) -> dict[str, Any] | None:
+    """The `run.json` to go on from, or None for a fresh start. Refuses to mix two runs."""
+    path = folder / "run.json"
+    if folder.exists() and not folder.is_dir():
+        raise LabError(f"{folder} is not a folder; choose another with --out")
+    if not path.exists():
+        if folder.exists() and any(folder.iterdir()):
+            raise LabError(f"{folder} is not empty and holds no run; choose another with --out")
+        return None
+    if not resume:
+        raise LabError(f"{folder} holds a run; add --resume to go on with it, "
+                       "or choose another folder with --out")
+    run = records.read_json(path, "babel-run")
+    remedy = "or choose another folder with --out"
+    if run["backend"] != "mininet":
+        raise LabError(f"{folder} was made with --backend {run['backend']}; give that, {remedy}")
+    for name, value in options.conditions().items():
+        if run["options"].get(name) != value:
+            raise LabError(f"{folder} was made with {_spell(name, run['options'].get(name))}, "
+                           f"not {_spell(name, value)}; repeat its options, {remedy}")
+    if run["network"] != network.document:
+        raise LabError(f"{folder} was made on another network ({run['network']['name']}); "
+                       f"give the same topology, {remedy}")
+    return run
+
+
+def _spell(name: str, value: object) -> str:
+    option = "--" + name.replace("_", "-")
+    if value is None or value is False or value == []:
+        return f"no {option}"
+    return option if value is True or value == "" else f"{option} {value}"
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    folder.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise LabError(f"another run is writing to {folder}; wait for it, "
+                           "or choose another folder with --out") from None
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def describe(folder: Path, network: Network, options: Options, variants: list[str],
+             failures: list[Failure], earlier: dict[str, Any] | None) -> None:
+    """Writes `run.json`. What an earlier run planned stays planned, and its baseline first."""
+    command = shlex.join(["babel-lab", *sys.argv[1:]])
+    earlier = earlier or {"command": command, "commands": [], "variants": [], "failures": []}
+    planned = dict.fromkeys([*map(Failure.from_json, earlier["failures"]), *failures])
+    records.write_json(folder / "run.json", "babel-run", {
+        "backend": "mininet", "command": earlier["command"],
+        "commands": list(dict.fromkeys([*earlier["commands"], command])),
+        "seed": options.seed, "hello": options.hello, "options": options.conditions(),
+        "variants": list(dict.fromkeys([*earlier["variants"], *variants])),
+        "failures": [failure.to_json() for failure in planned], "network": network.document})

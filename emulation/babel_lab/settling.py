@@ -1,0 +1,148 @@
+"""Waits until a network's routes, and then our daemons' loads and timers, have come to rest."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from . import programs, records
+from .options import OWN_VARIANTS
+from .paths import Verdict
+from .testbed import Testbed
+
+#: Loads and timers are due within this many update intervals for each hop of the diameter.
+BOUND_FACTOR = 3
+#: Timers are recomputed each update interval, so those that outlast this many have settled.
+TIMER_HOLD = 1.5
+#: ETX judges a link by its last 16 Hellos.
+ETX_HISTORY = 16
+#: Seconds without a change after which a detour is taken to be the daemon's last word. Stock
+#: babeld's smoothed metrics need about 35 s, whatever the Hello interval.
+DETOUR_PATIENCE = 60.0
+
+
+@dataclass
+class Settling:
+    """Seconds from the event to the last route change, and from there to the right loads and the
+    last change of a timer. None where it did not happen or does not apply."""
+
+    bound: float
+    routes: float | None = None
+    loads: float | None = None
+    timers: float | None = None
+    warnings: list[str] = field(default_factory=list)
+    #: What makes the run fail.
+    problems: list[str] = field(default_factory=list)
+
+    def to_json(self) -> dict[str, float | None]:
+        times = {"routes": self.routes, "loads": self.loads, "timers": self.timers,
+                 "bound": self.bound}
+        return {name: value and round(value, 3) for name, value in times.items()}
+
+
+class _Steady:
+    """Remembers since when a polled value has been the same."""
+
+    def __init__(self) -> None:
+        self.since = 0.0
+        self._value: object = None
+
+    def holds(self, value: object, now: float) -> bool:
+        if value == self._value:
+            return True
+        self._value, self.since = value, now
+        return False
+
+
+class _LoadWatch:
+    """Polls the daemons, and has `centrality compare` check each set of loads that stays put."""
+
+    def __init__(self, bed: Testbed) -> None:
+        self._bed = bed
+        self.loads = _Steady()
+        self.timers = _Steady()
+        self.right = False
+        self.complaint = "they keep changing"
+        self._checked = 0.0
+        self._learning = False
+
+    def poll(self) -> None:
+        statuses = self._bed.statuses()
+        now = time.monotonic()
+        interfaces = [entry for status in statuses.values() for entry in status["interfaces"]]
+        self.timers.holds([entry["hello_interval"] for entry in interfaces], now)
+        self._learning = any(entry.get("reason") == "learning" for entry in interfaces)
+        loads = [(status["load"], status["loads"]) for status in statuses.values()]
+        if not self.loads.holds((loads, self._bed.routes.last_change), now):
+            self.right = False
+        elif self._checked != self.loads.since:
+            self._checked = self.loads.since
+            self._compare(statuses)
+
+    def _compare(self, statuses: dict[int, Any]) -> None:
+        bed, folder = self._bed, self._bed.scratch / "dump"
+        tables = {node: bed.routes.tables[node] for node in statuses}
+        records.write_dump(folder, bed.network, bed.failed, tables, statuses)
+        done = programs.attempt("centrality", "compare", folder, "--format", "json")
+        self.right = done.returncode == 0
+        self.complaint = done.stderr.strip().partition("\n")[0] or "`centrality compare` fails"
+
+    def at_rest(self, now: float) -> bool:
+        if OWN_VARIANTS[self._bed.variant][0] == "fixed":
+            return self.right
+        still = now - max(self.loads.since, self.timers.since)
+        return self.right and not self._learning and still >= TIMER_HOLD * self._bed.options.update
+
+
+def settle(bed: Testbed, since: float, quiet: float) -> Settling:
+    """Returns once routes are on shortest paths and have not moved for `quiet` seconds, and loads
+    and timers are at rest; or once that is overdue. `since` is the event that unsettled them."""
+    options = bed.options
+    result = Settling(BOUND_FACTOR * bed.plan.diameter * options.update)
+    watch = _LoadWatch(bed) if bed.variant in OWN_VARIANTS else None
+    earliest = since + (ETX_HISTORY * options.hello if options.wireless else 0)
+    verdict, judged, polled = Verdict.BROKEN, None, 0.0
+    while True:
+        bed.pause(min(options.hello, 1.0) / 2)
+        now = time.monotonic()
+        if judged != bed.routes.last_change:
+            verdict, judged = bed.paths.judge(bed.routes.tables), bed.routes.last_change
+        moved = max(bed.routes.last_change, since)
+        still = now - moved
+        if options.loss and verdict > Verdict.BROKEN and now - since >= 2 * quiet:
+            # Lost Hellos keep routes and loads moving, so there is no rest to wait for.
+            result.routes = moved - since
+            return result
+        if watch and verdict > Verdict.BROKEN and not options.loss \
+                and now - polled >= 0.9 * min(options.hello, 1.0):
+            polled = now
+            watch.poll()
+        needed = quiet if verdict == Verdict.SHORTEST else max(DETOUR_PATIENCE, 4 * quiet)
+        if verdict > Verdict.BROKEN and still >= needed and now >= earliest:
+            overdue = still > result.bound + (TIMER_HOLD + 1) * options.update
+            if not watch or watch.at_rest(now) or overdue:
+                break
+        elif now - since > options.patience:
+            result.problems.append(
+                ("some pairs are still broken" if verdict == Verdict.BROKEN
+                 else "routes have not settled") + f" after {options.patience:g} s")
+            return result
+    result.routes = moved - since
+    if verdict != Verdict.SHORTEST:
+        result.warnings.append("routes came to rest off the shortest paths")
+    if watch:
+        _time_loads(watch, moved, now, result)
+    return result
+
+
+def _time_loads(watch: _LoadWatch, moved: float, now: float, result: Settling) -> None:
+    within = f"within {result.bound:g} s of the routes"
+    if not watch.right:
+        result.problems.append(f"loads were not right {within}: {watch.complaint}")
+        return
+    result.loads = max(0.0, watch.loads.since - moved)
+    if watch.at_rest(now):
+        result.timers = max(0.0, watch.timers.since - moved)
+    if result.loads > result.bound:
+        result.problems.append(f"loads took {result.loads:.1f} s and were due {within}")
+    elif result.timers is None or result.timers > result.bound:
+        result.problems.append(f"Hello intervals did not settle {within}")

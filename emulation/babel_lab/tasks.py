@@ -1,0 +1,57 @@
+"""The pieces of work that a run has for each variant, and where each leaves its result."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import records, trials, watching
+from .options import OWN_VARIANTS, Options
+from .settling import Settling
+from .testbed import Testbed
+from .topology import Failure
+from .trials import Outcome
+
+
+@dataclass(frozen=True)
+class Task:
+    #: `traffic`, `failure`, `watch` or `stall`.
+    kind: str
+    failure: Failure | None = None
+
+    def _result(self, folder: Path) -> Path:
+        if self.kind == "traffic":
+            return folder / "traffic.json"
+        return folder / (self.failure.id if self.failure else self.kind) / "result.json"
+
+    def saved(self, folder: Path) -> Outcome | None:
+        """What an earlier attempt left in the variant's folder."""
+        if not self._result(folder).exists():
+            return None
+        format_name = "babel-result" if self.failure else f"babel-{self.kind}"
+        document = records.read_json(self._result(folder), format_name)
+        return Outcome(**{name: document[name] for name in vars(Outcome()) if name in document})
+
+    def perform(self, bed: Testbed, start: Settling, folder: Path) -> Outcome:
+        place = self._result(folder).parent
+        if self.failure:
+            return trials.measure_failure(bed, self.failure, place)
+        measure = {"traffic": trials.measure_traffic, "watch": watching.watch_links,
+                   "stall": watching.stall_router}[self.kind]
+        return measure(bed, start, place)
+
+    def expected_seconds(self, variant: str, options: Options) -> float:
+        """A first guess, for scheduling."""
+        if self.kind == "traffic":
+            return options.traffic_window(variant)
+        if self.kind == "watch":
+            return options.watch or 0
+        if self.kind == "stall":
+            return options.phases * sum(seconds + 3 * options.update for seconds in options.stall)
+        return options.phases * (30 * options.hello + (0 if variant in OWN_VARIANTS else 35))
+
+
+def tasks_of(options: Options, failures: list[Failure]) -> list[Task]:
+    if options.watch:
+        return [Task("watch")]
+    if options.stall:
+        return [Task("stall")]
+    return [Task("traffic"), *(Task("failure", failure) for failure in failures)]

@@ -1,0 +1,140 @@
+"""The measurements on a running network: its start, its steady traffic, and one failure."""
+
+import json
+import random
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from . import programs, records, strain
+from .errors import LabError
+from .paths import Verdict
+from .settling import Settling, settle
+from .testbed import Testbed
+from .topology import Failure
+
+#: Update intervals without a route change that end a repair: every router has repeated all its
+#: routes twice, so a second wave would have shown.
+QUIET_AFTER_FAILURE = 2
+QUIET_AFTER_RECOVERY = 1
+
+
+@dataclass
+class Outcome:
+    """What the scheduler and the user hear of a measurement."""
+
+    summary: str = ""
+    void: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    #: What makes the run fail.
+    problems: list[str] = field(default_factory=list)
+
+    def note(self, stage: str, settling: Settling) -> None:
+        self.warnings += [f"{stage}: {text}" for text in settling.warnings]
+        self.problems += [f"{stage}: {text}" for text in settling.problems]
+
+    def to_json(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+def converge(bed: Testbed) -> Settling:
+    """Waits for a network that has just booted."""
+    settling = settle(bed, time.monotonic(), QUIET_AFTER_FAILURE * bed.options.update)
+    if settling.routes is None:
+        raise LabError(f"{bed.variant} did not converge: {settling.problems[0]}; "
+                       "allow more with --timeout, or lower --jobs")
+    return settling
+
+
+def analyse(trace: Path) -> Any:
+    """What `centrality loss` makes of a trace. It also answers when a pair never heals."""
+    done = programs.attempt("centrality", "loss", trace, "--format", "json")
+    if not done.stdout:
+        raise LabError(done.stderr.strip())
+    return json.loads(done.stdout)
+
+
+def measure_traffic(bed: Testbed, start: Settling, folder: Path) -> Outcome:
+    """Writes the variant's `start/` and `traffic.json`."""
+    outcome = Outcome(void=bed.dump(folder / "start"))
+    outcome.note("at the start", start)
+    seconds = bed.options.traffic_window(bed.variant)
+    with bed.metering() as meter:
+        began = time.monotonic()
+        bed.pause(seconds)
+        traffic = meter.between(began, began + seconds)
+    if bed.routes.last_change > began and not bed.options.loss:
+        outcome.warnings.append("routes changed while steady traffic was counted")
+    if traffic["missed"]:
+        outcome.void = f"the meter missed {traffic['missed']} packets"
+    outcome.summary = ", ".join(
+        f"{traffic[name] / seconds:,.0f} {name}/s" for name in ("hellos", "packets", "bytes"))
+    records.write_json(folder / "traffic.json", "babel-traffic",
+                       {**traffic, **outcome.to_json(), "settling": {"start": start.to_json()}})
+    return outcome
+
+
+def await_phase(bed: Testbed, chance: random.Random, outcome: Outcome) -> None:
+    """Waits a random part of the longest Hello interval, in a network that is still at rest."""
+    for _ in range(3):
+        rested = bed.routes.last_change
+        bed.pause(chance.uniform(0, bed.options.update))
+        if bed.options.loss or (bed.routes.last_change == rested
+                                and bed.paths.judge(bed.routes.tables) > Verdict.BROKEN):
+            return
+        outcome.note("before the failure", converge(bed))
+    outcome.void = "routes kept changing before the failure"
+
+
+def measure_failure(bed: Testbed, failure: Failure, folder: Path) -> Outcome:
+    """Fails and restores once for each phase. `result.json` is written last."""
+    outcome = Outcome()
+    (folder / "result.json").unlink(missing_ok=True)
+    repetitions = []
+    for phase in range(bed.options.phases):
+        await_phase(bed, random.Random(f"{bed.options.seed}/{failure.id}/{phase}"), outcome)
+        repetitions.append(_repeat(bed, failure, bed.scratch if phase else folder, outcome))
+        if outcome.void or outcome.problems:
+            break
+    phases = [repetition.pop("loss") for repetition in repetitions]
+    outcome.summary = ", ".join(
+        f"{phase['loss']:,.1f} pair-seconds lost, outage {phase['outage'] or 0:.3f} s"
+        for phase in phases)
+    records.write_json(folder / "result.json", "babel-result", {
+        "id": failure.id, **outcome.to_json(), **repetitions[0], "phases": phases})
+    return outcome
+
+
+def _repeat(bed: Testbed, failure: Failure, folder: Path, outcome: Outcome) -> dict[str, Any]:
+    options = bed.options
+    with bed.metering() as meter:
+        trace = bed.start_trace()
+        processors = strain.ProcessorUse()
+        failed_at, uncertainty = bed.fail(failure)
+        trace.fail(failed_at, failure, options.mode)
+        # The lab's own work would compete with a fast repair.
+        time.sleep(max(0.5, min(options.hello, 1.0)))
+        busy = processors.share()
+        failed = settle(bed, failed_at, QUIET_AFTER_FAILURE * options.update)
+        busy, lag = max(busy, processors.share()), max(bed.routes.lag, uncertainty)
+        repair_traffic = meter.between(failed_at, max(failed_at, bed.routes.last_change))
+    outcome.note("after the failure", failed)
+    outcome.warnings += strain.complaints(busy, lag)
+    disagreement = bed.dump(folder / "failed")
+
+    restored_at = bed.restore(failure)
+    trace.restore(restored_at, failure)
+    restored = settle(bed, restored_at, QUIET_AFTER_RECOVERY * options.update)
+    outcome.note("after recovery", restored)
+    disagreement = bed.dump(folder / "restored") or disagreement
+    if bed.routes.overruns:
+        disagreement = "the kernel dropped route events"
+    outcome.void = outcome.void or disagreement
+    trace.write(folder / "trace.jsonl", bed.routes.changes, time.monotonic())
+    return {
+        "loss": analyse(folder / "trace.jsonl"),
+        "repair_traffic": repair_traffic,
+        "settling": {"failed": failed.to_json(), "restored": restored.to_json()},
+        "machine": {"busy": busy, "collector_lag": round(lag, 6), "events": bed.routes.events,
+                    "failure_uncertainty": round(uncertainty, 6)}}

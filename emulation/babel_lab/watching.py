@@ -1,0 +1,124 @@
+"""Runs without a failure: what bad links, or a stalled neighbour, make the daemons do."""
+
+import random
+import time
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from . import records, strain
+from .collector import urgent
+from .impairments import Impairment, choose_links, impair
+from .routes import UNREACHABLE, Change, Hop, Table
+from .settling import Settling, settle
+from .testbed import Testbed
+from .trials import QUIET_AFTER_RECOVERY, Outcome, analyse, await_phase
+
+PROBE_COUNTERS = ("probes_sent", "false_alarms", "false_downs", "wakes")
+#: A route that is deleted and added again within so many seconds was replaced.
+REPLACEMENT = 0.02
+
+
+def count_route_changes(tables: list[Table], changes: list[Change]) -> int:
+    """How often traffic took another way. Stock daemons replace a route by deleting and adding
+    it, which counts once here, as our daemon's single step does."""
+    histories: dict[tuple[int, int], list[Change]] = {}
+    for change in changes:
+        histories.setdefault((change.node, change.prefix), []).append(change)
+    count = 0
+    for (node, prefix), history in histories.items():
+        current: Hop = tables[node].get(prefix, UNREACHABLE)
+        for change, following in zip(history, [*history[1:], None]):
+            if change.hop is None and following and following.time - change.time < REPLACEMENT:
+                continue
+            count += (change.hop or UNREACHABLE) != current
+            current = change.hop or UNREACHABLE
+    return count
+
+
+class _Observation:
+    """Route changes and probe counters from construction on."""
+
+    def __init__(self, bed: Testbed) -> None:
+        self._bed = bed
+        self._counters = self._read_counters()
+        self.trace = bed.start_trace()
+        self._tables = [dict(table) for table in bed.routes.tables]
+
+    def _read_counters(self) -> Counter[str]:
+        totals: Counter[str] = Counter()
+        for status in filter(None, self._bed.statuses().values()):
+            totals.update({name: status["counters"][name] for name in PROBE_COUNTERS})
+        return totals
+
+    def finish(self, path: Path) -> dict[str, Any]:
+        routes = self._bed.routes
+        self._bed.refresh()
+        self.trace.write(path, routes.changes, time.monotonic())
+        counters = {name: total - self._counters[name]
+                    for name, total in self._read_counters().items()}
+        return {"route_changes": count_route_changes(self._tables, routes.changes),
+                "loss": analyse(path), "counters": counters or None}
+
+
+def watch_links(bed: Testbed, start: Settling, folder: Path) -> Outcome:
+    """Writes the variant's `watch/`."""
+    options, outcome = bed.options, Outcome()
+    outcome.note("at the start", start)
+    observation = _Observation(bed)
+    links, wait = [], None
+    if options.impair:
+        links = choose_links(len(bed.network.link_ports), options.impair_share, options.seed)
+        wait = impair(bed, Impairment.parse(options.impair), links, observation.trace)
+    processors = strain.ProcessorUse()
+    with bed.metering() as meter:
+        began = time.monotonic()
+        (wait or bed.pause)(options.watch or 0)
+        traffic = meter.between(began, time.monotonic())
+    machine = {"busy": processors.share(), "collector_lag": round(bed.routes.lag, 6)}
+    result = observation.finish(folder / "trace.jsonl")
+    outcome.warnings += strain.complaints(machine["busy"], bed.routes.lag)
+    outcome.void = bed.dump(folder / "end")
+    if bed.routes.overruns:
+        outcome.void = "the kernel dropped route events"
+    outcome.summary = (f"{result['route_changes']:,} route changes, "
+                       f"{result['loss']['loss']:,.1f} broken pair-seconds")
+    for name, count in (result["counters"] or {}).items():
+        outcome.summary += f", {count:,} {name.replace('_', ' ')}"
+    records.write_json(folder / "result.json", "babel-watch", {
+        **outcome.to_json(), "impair": options.impair, "links": links, **result,
+        "traffic": traffic, "machine": machine})
+    return outcome
+
+
+def stall_router(bed: Testbed, start: Settling, folder: Path) -> Outcome:
+    """Freezes the most loaded router for ever longer times, until routes change."""
+    options, outcome = bed.options, Outcome()
+    outcome.note("at the start", start)
+    node = max(bed.network.nodes, key=bed.plan.load.__getitem__)
+    stalls: list[dict[str, Any]] = []
+    survived = 0.0
+    for seconds in sorted(options.stall):
+        for phase in range(options.phases):
+            await_phase(bed, random.Random(f"{options.seed}/stall/{seconds}/{phase}"), outcome)
+            stalls.append(_stall(bed, node, seconds, outcome))
+        if any(stall["route_changes"] for stall in stalls):
+            break
+        survived = seconds
+    outcome.summary = f"the longest stall survived is {survived:g} s" if survived else \
+        f"routes changed after a stall of {min(options.stall):g} s"
+    records.write_json(folder / "result.json", "babel-stall", {
+        **outcome.to_json(), "node": node, "longest_survived": survived or None, "stalls": stalls})
+    return outcome
+
+
+def _stall(bed: Testbed, node: int, seconds: float, outcome: Outcome) -> dict[str, Any]:
+    observation = _Observation(bed)
+    with urgent():
+        bed.daemons.freeze(node)
+        time.sleep(seconds)
+        bed.daemons.thaw(node)
+    outcome.note(f"after a stall of {seconds:g} s",
+                 settle(bed, time.monotonic(), QUIET_AFTER_RECOVERY * bed.options.update))
+    result = observation.finish(bed.scratch / "trace.jsonl")
+    return {"seconds": seconds, **result, "loss": result["loss"]["loss"]}
