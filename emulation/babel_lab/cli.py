@@ -29,7 +29,7 @@ def _number(kind: Callable[[str], float], low: float, high: float) -> Callable[[
 
 
 def _hello(text: str) -> float:
-    seconds = _number(float, 0.05, 60)(text)
+    seconds = _number(float, 0.1, 60)(text)
     if abs(seconds - round(seconds, 2)) > 1e-9:
         raise argparse.ArgumentTypeError(f"Babel counts in centiseconds; use {seconds:.2f}")
     return seconds
@@ -69,10 +69,10 @@ def _add_network_options(parser: argparse.ArgumentParser) -> None:
         help="take link costs from the file's weights (default: equal costs)")
     add("--ipv4", action="store_true", help="announce an IPv4 address too")
     add("--wireless", action="store_true", help="ETX costs and no split horizon")
-    add("--loss", type=_number(float, 0, 0.99), metavar="SHARE",
-        help="share of packets that every link loses")
-    add("--delay", type=_number(float, 0, 10), metavar="SECONDS", help="every link's delay")
-    add("--jitter", type=_number(float, 0, 10), metavar="SECONDS", help="the delay's spread")
+    add("--loss", type=_number(float, 0, 90), metavar="PERCENT",
+        help="packets that every link loses")
+    add("--delay", type=_number(float, 0, 5000), metavar="MS", help="every link's one-way delay")
+    add("--jitter", type=_number(float, 0, 5000), metavar="MS", help="up to so much more delay")
     add("--segments", type=_number(int, 0, 1000), metavar="N",
         help="merge links into N shared segments")
     add("--seed", type=_number(int, 0, 2**63 - 1), help="for samples and phases (default: 1)")
@@ -107,8 +107,8 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
         help="count route changes and broken pairs for so long")
     add("--impair", type=_impairment, metavar="KIND[:AMOUNT]",
         help=f"damage links meanwhile: {', '.join(KINDS)}")
-    add("--impair-share", type=_number(float, 0.001, 1), metavar="SHARE",
-        help="the share of links to damage (default: 0.2)")
+    add("--impair-share", type=_number(float, 0.1, 100), metavar="PERCENT",
+        help="the share of links to damage (default: 20)")
     add("--stall", type=_stalls, metavar="SECONDS,...",
         help="freeze the most loaded router for each of these times")
 

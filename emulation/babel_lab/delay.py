@@ -1,4 +1,7 @@
-"""Delays links: with netem, or with vde's wirefilter where the kernel lacks it."""
+"""Delays links: with netem, or with vde's wirefilter where the kernel lacks it.
+
+The vde programs quit at the end of their input, so they get a pipe that stays open.
+"""
 
 import subprocess
 import time
@@ -12,11 +15,12 @@ from .topology import Port
 
 def delay_links(fabric: Fabric, links: list[int], delay: float, jitter: float,
                 scratch: Path) -> None:
-    """From now on a packet takes `delay` seconds over each link, give or take `jitter`."""
+    """From now on a packet takes `delay` milliseconds over each link, and up to `jitter` more."""
+    mean, spread = delay + jitter / 2, jitter / 2
     members = [fabric.network.link_ports[link] for link in links]
     commands = "".join(
         f"qdisc add dev {port.wire_name} root netem limit 100000 "
-        f"delay {delay * 1e6:.0f}us {jitter * 1e6:.0f}us\n" for ports in members for port in ports)
+        f"delay {mean * 1e3:.0f}us {spread * 1e3:.0f}us\n" for ports in members for port in ports)
     with fabric.wire.entered():
         if programs.attempt("tc", "-batch", "-", text=commands).returncode == 0:
             return
@@ -26,10 +30,9 @@ def delay_links(fabric: Fabric, links: list[int], delay: float, jitter: float,
     shares |= {port: 0.5 for ports in members if len(ports) > 2 for port in ports}
     _prepare_detours(fabric, list(shares), scratch)
     for port, share in shares.items():
-        # It quits at the end of its input, so that is a pipe that stays open.
         fabric.spawn(None, [
             programs.find("wirefilter"), "-v", f"{_hub(scratch, port)}:tap://out{port.wire_index}",
-            "-d", f"{delay * share * 1e3:g}+{jitter * share * 1e3:g}",
+            "-d", f"{mean * share:g}+{spread * share:g}",
         ], scratch / "vde.log", stdin=subprocess.PIPE)
     fabric.await_bridges()
     run_ip(fabric.wire, [
@@ -49,8 +52,8 @@ def _prepare_detours(fabric: Fabric, ports: list[Port], scratch: Path) -> None:
             f"tuntap add in{index} mode tap", f"link set in{index} master side{index} up",
             f"tuntap add out{index} mode tap", f"link set out{index} master link{port.link} up"])
         fabric.spawn(None, [
-            programs.find("vde_switch"), "--nostdin", "--hub", "--tap", f"in{index}",
-            "--sock", str(_hub(scratch, port))], scratch / "vde.log")
+            programs.find("vde_switch"), "--hub", "--tap", f"in{index}",
+            "--sock", str(_hub(scratch, port))], scratch / "vde.log", stdin=subprocess.PIPE)
     deadline = time.monotonic() + 10
     while not all((_hub(scratch, port) / "ctl").exists() for port in ports):
         if time.monotonic() > deadline:

@@ -51,11 +51,11 @@ class Faults:
             for port in ports:
                 netlink.transact(self._links, netlink.link_request(port.wire_index, up))
 
-    def lose(self, ports: Sequence[Port], probability: float) -> None:
+    def lose(self, ports: Sequence[Port], percent: float) -> None:
         """Drops packets on their way to these ports, each on its own."""
         indices = ", ".join(str(port.wire_index) for port in ports)
         self._nft(f"add rule bridge {TABLE} forward oif {{ {indices} }} "
-                  f"numgen random mod 1000001 < {round(probability * 1e6)} drop\n")
+                  f"numgen random mod 1000001 < {round(percent * 1e4)} drop\n")
 
     def _nft(self, script: str) -> None:
         with self._wire.entered():

@@ -14,15 +14,15 @@ from .topology import Failure
 
 #: Each kind's default amount, the largest amount, and its meaning.
 AMOUNTS = {
-    "loss": (0.1, 1.0, "the share of packets lost"),
-    "bursts": (0.2, 60.0, "the mean seconds of a burst"),
-    "delay": (0.1, 10.0, "the seconds of delay"),
+    "loss": (10, 90, "the percent of packets lost"),
+    "bursts": (200, 60000, "the mean milliseconds of a burst"),
+    "delay": (100, 5000, "the milliseconds of delay"),
 }
 KINDS = (*AMOUNTS, "one-way", "multicast")
 #: Mean time between two bursts on a link, in bursts.
 BURST_SPACING = 19
 #: Of the delay.
-JITTER = 0.2
+JITTER = 0.5
 
 
 @dataclass(frozen=True)
@@ -43,16 +43,17 @@ class Impairment:
         default, largest, meaning = AMOUNTS[kind]
         with contextlib.suppress(ValueError):
             amount = float(rest) if separator else default
-            if 0.001 <= amount <= largest:
+            if 1 <= amount <= largest:
                 return Impairment(kind, amount)
-        raise ValueError(f"{kind} takes {meaning}, from 0.001 to {largest:g}, not {rest!r}")
+        raise ValueError(f"{kind} takes {meaning}, from 1 to {largest:g}, not {rest!r}")
 
     def __str__(self) -> str:
         return f"{self.kind}:{self.amount:g}" if self.amount else self.kind
 
 
-def choose_links(count: int, share: float, seed: int) -> list[int]:
-    return sorted(random.Random(f"{seed}/links").sample(range(count), math.ceil(count * share)))
+def choose_links(count: int, percent: float, seed: int) -> list[int]:
+    chosen = math.ceil(count * percent / 100)
+    return sorted(random.Random(f"{seed}/links").sample(range(count), chosen))
 
 
 def burst_schedule(links: list[int], mean: float, seconds: float,
@@ -89,7 +90,7 @@ def impair(bed: Testbed, impairment: Impairment, links: list[int],
         for link in links:
             trace.fail(instant, Failure("link", link), "silent")
     else:
-        return lambda seconds: _play_bursts(bed, links, impairment.amount, seconds)
+        return lambda seconds: _play_bursts(bed, links, impairment.amount / 1e3, seconds)
     return bed.pause
 
 

@@ -16,7 +16,7 @@ VARIANTS = (*STOCK_VARIANTS, *OWN_VARIANTS)
 
 @dataclass(frozen=True)
 class Options:
-    """Times are in seconds."""
+    """In the command line's units: percent, milliseconds for delay and jitter, else seconds."""
 
     seed: int = 1
     hello: float = 1.0
@@ -35,7 +35,7 @@ class Options:
     #: These four describe a run without failures.
     watch: float | None = None
     impair: str | None = None
-    impair_share: float = 0.2
+    impair_share: float = 20.0
     stall: tuple[float, ...] = ()
 
     @property

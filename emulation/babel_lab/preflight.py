@@ -55,8 +55,9 @@ def limit_descriptors(network: Network) -> None:
     """Enough for one network and no more, because mnexec closes every possible descriptor."""
     needed = 256 + 6 * len(network.nodes) + 2 * len(network.ports)
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    soft = max(needed, min(hard, 1024))
     try:
-        resource.setrlimit(resource.RLIMIT_NOFILE, (max(needed, min(hard, 1024)), max(needed, hard)))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (soft, max(soft, hard)))
     except (ValueError, OSError) as error:
         raise LabError(f"this network needs {needed} open files and the limit is {hard}; "
                        f"run: ulimit -n {needed}") from error

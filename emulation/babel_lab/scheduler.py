@@ -55,8 +55,11 @@ def choose_queue(queues: list[Queue], served: list[str]) -> Queue | None:
         networks = served.count(queue.variant)
         return len(queue.waiting) > networks and queue.backlog() > networks * queue.seconds(None)
 
-    return max(filter(useful, queues), default=None,
-               key=lambda queue: queue.backlog() / (served.count(queue.variant) + 1))
+    def need(queue: Queue) -> float:
+        return queue.backlog() / (served.count(queue.variant) + 1)
+
+    candidates = [queue for queue in queues if useful(queue)]
+    return max(candidates, key=need) if candidates else None
 
 
 def _serve(channel: Connection, plan: Plan, queue: Queue, ledger: Ledger, folder: Path) -> None:

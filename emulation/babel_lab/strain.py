@@ -13,7 +13,7 @@ def _ticks() -> tuple[int, int]:
     ours = {f"cpu{number}" for number in os.sched_getaffinity(0)}
     rows = [line.split() for line in Path("/proc/stat").read_text().splitlines()]
     times = [list(map(int, row[1:9])) for row in rows if row[0] in ours]
-    return sum(map(sum, times)), sum(row[3] + row[4] for row in times)
+    return sum(sum(row) for row in times), sum(row[3] + row[4] for row in times)
 
 
 class ProcessorUse:
@@ -23,7 +23,8 @@ class ProcessorUse:
     def share(self) -> float:
         """How much of the time since construction the processors were busy."""
         total, idle = _ticks()
-        return round(1 - (idle - self._idle) / (total - self._total), 3) if total > self._total else 0
+        elapsed = total - self._total
+        return round(1 - (idle - self._idle) / elapsed, 3) if elapsed else 0.0
 
 
 def complaints(busy: float, lag: float) -> list[str]:

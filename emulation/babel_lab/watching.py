@@ -47,8 +47,9 @@ class _Observation:
 
     def _read_counters(self) -> Counter[str]:
         totals: Counter[str] = Counter()
-        for status in filter(None, self._bed.statuses().values()):
-            totals.update({name: status["counters"][name] for name in PROBE_COUNTERS})
+        for status in self._bed.statuses().values():
+            if status:
+                totals.update({name: status["counters"][name] for name in PROBE_COUNTERS})
         return totals
 
     def finish(self, path: Path) -> dict[str, Any]:
