@@ -31,11 +31,10 @@ struct Loads {
 [[nodiscard]] Loads load(const graph::Graph& graph, int threads = 0);
 
 /// Adds the traffic for `destination` that follows `next_hops`, which holds each node's arcs
-/// towards it. Every node sends `sent[node]`. Traffic stops where it meets a node without next
-/// hops or enters a loop. Costs O(n + next hops).
+/// towards it. Traffic stops where it meets a node without next hops or enters a loop. Costs
+/// O(n + next hops).
 void add_routed_load(const graph::Graph& graph, graph::Node destination,
-                     std::span<const std::vector<graph::Arc>> next_hops,
-                     std::span<const double> sent, Loads& loads);
+                     std::span<const std::vector<graph::Arc>> next_hops, Loads& loads);
 
 /// Divides by the (n - 1)(n - 2) ordered pairs of other nodes, as networkx does.
 [[nodiscard]] std::vector<double> normalized(std::vector<double> node_load);

@@ -23,9 +23,15 @@ public:
     /// Infinite for the others.
     [[nodiscard]] double distance(graph::Node node) const { return distance_[node]; }
     /// Whether `arc` starts a shortest path from the reached node `from` to the root.
-    [[nodiscard]] bool leads_to_root(graph::Node from, graph::Arc arc) const;
+    [[nodiscard]] bool leads_to_root(graph::Node from, graph::Arc arc) const {
+        // The rank keeps the next hops free of cycles where rounding swallows a short link.
+        return rank_[arc.to] < rank_[from] &&
+               distance_[arc.to] + lengths_[arc.link] <= distance_[from] * (1 + tie_tolerance);
+    }
 
 private:
+    static constexpr double tie_tolerance = 1e-12;
+
     void breadth_first(graph::Node root);
     void dijkstra(graph::Node root);
 
@@ -34,6 +40,8 @@ private:
     bool uniform_ = true;
     std::vector<double> distance_;
     std::vector<graph::Node> order_;
+    /// Each reached node's position in `order_`.
+    std::vector<std::uint32_t> rank_;
 };
 
 /// The longest shortest path within any component. Exact; at worst a search from every node, but

@@ -12,6 +12,9 @@ namespace trace {
 /// What becomes of a packet.
 enum class Fate : std::uint8_t { arrives, dead_hop, no_route, unreachable, loop };
 
+/// As files spell it, such as "dead_hop".
+[[nodiscard]] const char* to_string(Fate fate);
+
 struct Loop {
     double time = 0;
     PrefixId prefix = 0;
@@ -31,20 +34,27 @@ public:
     [[nodiscard]] bool alive(Node node) const { return alive_[node]; }
     [[nodiscard]] bool link_up(LinkId link) const { return link_up_[link]; }
 
+    /// Costs O(path).
+    [[nodiscard]] Fate fate(Node node, PrefixId prefix) const;
+
     /// The fate of a packet for `prefix` from each node. Costs O(nodes).
     void fates(PrefixId prefix, std::vector<Fate>& result) const;
 
-    /// The loop that `node` is on for `prefix`, or nothing. Only a route event can close a loop
-    /// while nothing is restored, so asking after each one finds every loop. Costs O(path).
+    /// The loop that `node` is on for `prefix`, or nothing. Costs O(path).
     [[nodiscard]] std::vector<Node> loop_through(Node node, PrefixId prefix) const;
 
-    /// One loop for `prefix`, or nothing. Costs O(nodes).
-    [[nodiscard]] std::vector<Node> any_loop(PrefixId prefix) const;
+    /// Every loop for `prefix`, each from its lowest node.
+    [[nodiscard]] std::vector<std::vector<Node>> loops(PrefixId prefix) const;
+
+    /// The dead nodes and links, as `to_graph` takes them.
+    [[nodiscard]] std::vector<Failure> down() const;
 
 private:
     [[nodiscard]] std::size_t slot(Node node, PrefixId prefix) const {
         return prefix * alive_.size() + node;
     }
+    /// The node at which a packet stops, or one on the loop that it enters.
+    [[nodiscard]] Node follow(Node node, PrefixId prefix) const;
     /// The fate of a packet that gets no further than `node`.
     [[nodiscard]] std::optional<Fate> stop_at(Node node, PrefixId prefix) const;
 

@@ -51,7 +51,7 @@ struct Loss {
     std::uint64_t never_healed = 0;
     /// Pair-seconds.
     double loss = 0;
-    /// The part of `loss` before any router changed a route. The rest is repair.
+    /// The part of `loss` in which packets were still sent to a dead hop. The rest is repair.
     double detection_loss = 0;
     Causes causes;
     /// When the last pair healed, from the failure.

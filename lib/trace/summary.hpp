@@ -22,7 +22,7 @@ struct Measures {
     double route_changes = 0;
     Causes causes;
 
-    void add(const Measures& other, double share = 1);
+    void add(const Measures& other, double divisor = 1);
     [[nodiscard]] double outage() const;
     [[nodiscard]] double detection() const;
     [[nodiscard]] double repair() const { return outage() - detection(); }

@@ -1,0 +1,77 @@
+#include "graph/files.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+
+namespace graph {
+namespace {
+
+constexpr std::size_t size_limit = std::size_t{1} << 30U;
+
+struct Close {
+    void operator()(std::FILE* file) const { std::fclose(file); }
+};
+using File = std::unique_ptr<std::FILE, Close>;
+
+[[noreturn]] void fail(const std::filesystem::path& path, const char* action, int error) {
+    throw InputError(path.string() + ": cannot " + action + ": " +
+                     std::generic_category().message(error));
+}
+
+[[noreturn]] void too_large(const std::filesystem::path& path) {
+    throw InputError(path.string() + ": larger than the limit of 1 GiB");
+}
+
+}  // namespace
+
+std::string read_file(const std::filesystem::path& path) {
+    const File owned(path == "-" ? nullptr : std::fopen(path.c_str(), "rbe"));
+    std::FILE* file = path == "-" ? stdin : owned.get();
+    if (file == nullptr) {
+        fail(path, "read", errno);
+    }
+    std::string content;
+    std::error_code no_size;
+    if (const auto size = std::filesystem::file_size(path, no_size); !no_size) {
+        if (size > size_limit) {
+            too_large(path);
+        }
+        content.reserve(size);
+    }
+    std::array<char, 65536> block{};
+    while (const std::size_t count = std::fread(block.data(), 1, block.size(), file)) {
+        if (content.size() + count > size_limit) {
+            too_large(path);
+        }
+        content.append(block.data(), count);
+    }
+    if (std::ferror(file) != 0) {
+        fail(path, "read", errno);
+    }
+    return content;
+}
+
+void write_file(const std::filesystem::path& path, std::string_view content) {
+    std::error_code error;
+    if (path.has_parent_path()) {
+        std::filesystem::create_directories(path.parent_path(), error);
+        if (error) {
+            fail(path.parent_path(), "make the folder", error.value());
+        }
+    }
+    const std::string partial = path.string() + ".partial-" + std::to_string(getpid());
+    File file(std::fopen(partial.c_str(), "wbe"));
+    if (!file || std::fwrite(content.data(), 1, content.size(), file.get()) != content.size() ||
+        std::fclose(file.release()) != 0 || std::rename(partial.c_str(), path.c_str()) != 0) {
+        const int cause = errno;
+        std::filesystem::remove(partial, error);
+        fail(path, "write", cause);
+    }
+}
+
+}  // namespace graph

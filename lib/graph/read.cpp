@@ -1,0 +1,125 @@
+#include "graph/read.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <filesystem>
+
+#include "graph/builder.hpp"
+#include "graph/files.hpp"
+#include "graph/text.hpp"
+
+namespace graph {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view mesh30 =
+#include "mesh30.inc"
+    ;
+
+/// In order of preference.
+constexpr std::array<std::string_view, 7> extensions{".edges", ".csv",  ".tsv", ".graphml",
+                                                     ".xml",   ".json", ".txt"};
+
+/// Formats whose lines would pass for links, and give a wrong graph.
+void refuse_other_formats(std::string_view text, const std::string& source) {
+    const std::string_view head = text.substr(0, 4096);
+    const std::string start = fold_name(head.substr(0, head.find('\n')));
+    const auto has = [&](std::string_view part) { return head.find(part) != head.npos; };
+    const char* format = nullptr;
+    if (head.starts_with('%') && start.starts_with("matrixmarket")) {
+        format = "Matrix Market";
+    } else if (has("graph [") || has("graph\n[")) {
+        format = "GML";
+    } else if (head.starts_with('*') && start.starts_with("vertices")) {
+        format = "Pajek";
+    } else if (has("{\n") && (start.starts_with("graph") || start.starts_with("digraph") ||
+                              start.starts_with("strict"))) {
+        format = "DOT";
+    }
+    if (format != nullptr) {
+        throw InputError(source + ": " + format +
+                         " is not supported; convert it to an edge list, GraphML or NetJSON");
+    }
+}
+
+std::string environment(const char* name) {
+    const char* value = std::getenv(name);
+    return value == nullptr ? "" : value;
+}
+
+fs::path cache_folder() {
+    const std::string cache = environment("XDG_CACHE_HOME");
+    return (cache.empty() ? fs::path(environment("HOME")) / ".cache" : fs::path(cache)) /
+           "babel-lab";
+}
+
+std::optional<fs::path> search(const fs::path& folder, const std::string& name) {
+    std::vector<std::pair<std::ptrdiff_t, fs::path>> found;
+    std::error_code error;
+    fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied,
+                                           error);
+    for (; !error && entry != fs::end(entry); entry.increment(error)) {
+        const fs::path& path = entry->path();
+        const auto* extension = std::ranges::find(extensions, path.extension().string());
+        std::error_code unreadable;
+        if (path.stem() == name && extension != extensions.end() &&
+            entry->is_regular_file(unreadable)) {
+            found.emplace_back(extension - extensions.begin(), path);
+        }
+    }
+    return found.empty() ? std::nullopt : std::optional(std::ranges::min(found).second);
+}
+
+fs::path locate(const std::string& name) {
+    const std::string folders = environment("BABEL_LAB_DATA");
+    for (std::size_t start = 0; start < folders.size();) {
+        const std::size_t end = std::min(folders.find(':', start), folders.size());
+        if (const auto path = search(folders.substr(start, end - start), name)) {
+            return *path;
+        }
+        start = end + 1;
+    }
+    fs::path cached = cache_folder() / (name + ".edges");
+    if (std::error_code error; !fs::is_regular_file(cached, error)) {
+        throw InputError(quote(name) + " is no file, and no network in BABEL_LAB_DATA or in " +
+                         cache_folder().string() + "; give a path, put " + printable(name) +
+                         ".edges there, or get a catalogue network with `babel-lab topologies "
+                         "fetch`");
+    }
+    return cached;
+}
+
+}  // namespace
+
+Topology parse_topology(std::string_view text, const std::string& source,
+                        const ReadOptions& options) {
+    const std::string decoded = decode_text(text, source);
+    const std::string_view content = trim(decoded);
+    Builder builder;
+    if (content.starts_with('<') && content.find('>') != std::string_view::npos) {
+        read_graphml(decoded, source, options, builder);
+    } else if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']'))) {
+        read_netjson(decoded, source, options, builder);
+    } else {
+        refuse_other_formats(content, source);
+        read_edge_list(decoded, source, options, builder);
+    }
+    return std::move(builder).finish(source);
+}
+
+Topology open_topology(const std::string& path_or_name, const ReadOptions& options) {
+    // A folder of results named after a network must not hide the network.
+    std::error_code error;
+    const bool is_path =
+        path_or_name == "-" || path_or_name.find('/') != std::string::npos ||
+        (fs::exists(path_or_name, error) && !fs::is_directory(path_or_name, error));
+    if (!is_path && path_or_name == "mesh30") {
+        return parse_topology(mesh30, path_or_name, options);
+    }
+    const std::string path = is_path ? path_or_name : locate(path_or_name).string();
+    return parse_topology(read_file(path), path == "-" ? "stdin" : path, options);
+}
+
+}  // namespace graph

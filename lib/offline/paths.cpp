@@ -1,0 +1,104 @@
+#include "offline/paths.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <limits>
+#include <queue>
+#include <utility>
+
+namespace offline {
+namespace {
+
+using graph::Arc;
+using graph::Node;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+}  // namespace
+
+PathSearch::PathSearch(const graph::Graph& graph, Length length)
+    : graph_(graph), distance_(graph.node_count(), infinity), rank_(graph.node_count()) {
+    for (const graph::Link& link : graph.links()) {
+        lengths_.push_back(length == Length::weights ? link.weight : 1);
+        uniform_ = uniform_ && lengths_.back() == lengths_.front();
+    }
+}
+
+void PathSearch::run(Node root) {
+    for (const Node node : order_) {
+        distance_[node] = infinity;
+    }
+    order_.clear();
+    distance_[root] = 0;
+    if (uniform_) {
+        breadth_first(root);
+    } else {
+        dijkstra(root);
+    }
+    for (std::uint32_t rank = 0; rank < order_.size(); ++rank) {
+        rank_[order_[rank]] = rank;
+    }
+}
+
+void PathSearch::breadth_first(Node root) {
+    order_.push_back(root);
+    for (std::size_t next = 0; next < order_.size(); ++next) {
+        const Node node = order_[next];
+        for (const Arc arc : graph_.arcs(node)) {
+            if (distance_[arc.to] == infinity) {
+                distance_[arc.to] = distance_[node] + lengths_[0];
+                order_.push_back(arc.to);
+            }
+        }
+    }
+}
+
+void PathSearch::dijkstra(Node root) {
+    using Entry = std::pair<double, Node>;
+    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
+    queue.emplace(0, root);
+    while (!queue.empty()) {
+        const auto [distance, node] = queue.top();
+        queue.pop();
+        if (distance > distance_[node]) {
+            continue;
+        }
+        order_.push_back(node);
+        for (const Arc arc : graph_.arcs(node)) {
+            if (const double through = distance + lengths_[arc.link]; through < distance_[arc.to]) {
+                distance_[arc.to] = through;
+                queue.emplace(through, arc.to);
+            }
+        }
+    }
+}
+
+double diameter(const graph::Graph& graph, Length length) {
+    // A search from r bounds every v: max(d, ecc(r) - d) <= ecc(v) <= ecc(r) + d, for d = d(r, v).
+    // Roots alternate between the likeliest end of a long path and the likeliest centre.
+    PathSearch search(graph, length);
+    std::vector<double> lower(graph.node_count(), 0);
+    std::vector<double> upper(graph.node_count(), infinity);
+    std::vector<Node> open;
+    for (Node node = 0; node < graph.node_count(); ++node) {
+        if (graph.degree(node) > 0) {
+            open.push_back(node);
+        }
+    }
+    double longest = 0;
+    for (bool outward = true; !open.empty(); outward = !outward) {
+        search.run(*std::ranges::min_element(
+            open, {}, [&](Node node) { return outward ? -upper[node] : lower[node]; }));
+        const double eccentricity = search.distance(search.order().back());
+        longest = std::max(longest, eccentricity);
+        for (const Node node : search.order()) {
+            const double distance = search.distance(node);
+            lower[node] = std::max({lower[node], distance, eccentricity - distance});
+            upper[node] = std::min(upper[node], eccentricity + distance);
+        }
+        std::erase_if(open, [&](Node node) { return upper[node] <= longest; });
+    }
+    return longest;
+}
+
+}  // namespace offline

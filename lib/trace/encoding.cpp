@@ -1,0 +1,189 @@
+#include "trace/encoding.hpp"
+
+#include <algorithm>
+
+#include "graph/files.hpp"
+#include "graph/text.hpp"
+
+namespace trace {
+namespace {
+
+constexpr int version = 1;
+/// Forwarding tables take 8 bytes for each node and prefix.
+constexpr std::size_t entry_limit = std::size_t{1} << 28U;
+
+std::vector<Node> decode_nodes(const JsonView& list, const Network& network) {
+    std::vector<Node> nodes;
+    for (const JsonView& item : list.items()) {
+        nodes.push_back(item.index(network.nodes.size()));
+    }
+    return nodes;
+}
+
+}  // namespace
+
+Json document(std::string_view format) {
+    return Json::object({{"format", format}, {"version", version}});
+}
+
+void check_format(const JsonView& root, std::string_view format) {
+    if (const std::string found = root["format"].text(); found != format) {
+        root["format"].fail("is " + graph::quote(found) + ", but a " + graph::quote(format) +
+                            " file is needed here");
+    }
+    if (root["version"].number() > version) {
+        root["version"].fail("is " + root["version"].text() + ", but this program reads up to " +
+                             std::to_string(version) + "; use a later release");
+    }
+}
+
+JsonView open_document(const std::filesystem::path& path, std::string_view format) {
+    JsonView root = JsonView::parse(graph::read_file(path), path);
+    check_format(root, format);
+    return root;
+}
+
+Json encode(const Network& network) {
+    const auto link = [](const Link& item) {
+        return Json::object({{"nodes", item.nodes}, {"cost", item.cost}});
+    };
+    const auto prefix = [](const Prefix& item) {
+        return Json::object({{"prefix", item.prefix}, {"origins", item.origins}});
+    };
+    return Json::object({{"name", network.name},
+                         {"nodes", network.nodes},
+                         {"links", Json::array(network.links, link)},
+                         {"prefixes", Json::array(network.prefixes, prefix)}});
+}
+
+Network decode_network(const JsonView& value) {
+    Network network{.name = value["name"].text()};
+    for (const JsonView& node : value["nodes"].items()) {
+        network.nodes.push_back(node.text());
+    }
+    for (const JsonView& link : value["links"].items()) {
+        network.links.push_back({decode_nodes(link["nodes"], network),
+                                 static_cast<std::uint16_t>(link["cost"].index(0xffff))});
+        if (network.links.back().nodes.size() < 2 || network.links.back().cost == 0) {
+            link.fail("needs at least two nodes and a cost above 0");
+        }
+    }
+    for (const JsonView& prefix : value["prefixes"].items()) {
+        network.prefixes.push_back(
+            {prefix["prefix"].text(), decode_nodes(prefix["origins"], network)});
+    }
+    if (network.nodes.size() * network.prefixes.size() > entry_limit) {
+        value.fail("is too large: nodes times prefixes may be at most 2^28");
+    }
+    return network;
+}
+
+const char* key_of(Failure failure) {
+    return failure.kind == Failure::Kind::node ? "node" : "link";
+}
+
+Json encode(Failure failure) {
+    return Json::object({{"id", failure.id()}, {key_of(failure), failure.index}});
+}
+
+Failure decode_failure(const JsonView& value, const Network& network) {
+    if (const auto link = value.find("link")) {
+        return {Failure::Kind::link, link->index(network.links.size())};
+    }
+    return {Failure::Kind::node, value["node"].index(network.nodes.size())};
+}
+
+bool is_adjacent(const Network& network, Node node, Hop hop) {
+    if (hop.link >= network.links.size() || hop.via == node) {
+        return false;
+    }
+    const std::vector<Node>& ends = network.links[hop.link].nodes;
+    return std::ranges::count(ends, node) > 0 && std::ranges::count(ends, hop.via) > 0;
+}
+
+Hop decode_hop(const JsonView& route, const Network& network, Node node) {
+    const JsonView via = route["via"];
+    if (via.type() == JsonView::Type::string) {
+        if (via.text() != "none" && via.text() != "unreachable") {
+            via.fail(R"(must be a node's position, "unreachable" or "none")");
+        }
+        return {via.text() == "none" ? Hop::none : Hop::unreachable};
+    }
+    Hop hop{via.index(network.nodes.size())};
+    if (const auto link = route.find("link")) {
+        hop.link = link->index(network.links.size());
+    } else {
+        while (hop.link < network.links.size() && !is_adjacent(network, node, hop)) {
+            ++hop.link;
+        }
+    }
+    if (!is_adjacent(network, node, hop)) {
+        via.fail("is no neighbour of node " + std::to_string(node) + " on the route's link");
+    }
+    return hop;
+}
+
+Json encode(const Causes& causes) {
+    return Json::object({{"dead_hop", causes.dead_hop},
+                         {"no_route", causes.no_route},
+                         {"unreachable", causes.unreachable},
+                         {"loop", causes.loop}});
+}
+
+Json encode(const Loss& loss) {
+    const auto step = [](const Step& item) { return Json::array({item.time, item.broken}); };
+    const auto source = [](const SourceStep& item) {
+        return Json::array({item.time, item.node, item.broken});
+    };
+    const auto pair = [](const Loss::Pair& item) {
+        return Json::object(
+            {{"source", item.source}, {"destination", item.destination}, {"loss", item.loss}});
+    };
+    return document("babel-loss")
+        .add({{"failed_at", loss.failed_at},
+              {"restored_after", loss.restored_after},
+              {"observed", loss.observed},
+              {"broken_before", loss.broken_before},
+              {"broken_pairs", loss.broken_pairs},
+              {"loss", loss.loss},
+              {"detection_loss", loss.detection_loss},
+              {"outage", loss.outage()},
+              {"detection", loss.detection()},
+              {"repair", loss.repair()},
+              {"causes", encode(loss.causes)},
+              {"healed_after", loss.healed_after},
+              {"never_healed", loss.never_healed},
+              {"route_changes", loss.route_changes},
+              {"restore_loss", loss.restore_loss},
+              {"rejoin_loss", loss.rejoin_loss},
+              {"never_restored", loss.never_restored},
+              {"timeline", Json::array(loss.timeline, step)},
+              {"sources", Json::array(loss.sources, source)},
+              {"pairs", Json::array(loss.pairs, pair)}});
+}
+
+Loss decode_loss(const JsonView& value) {
+    const auto restored = value.find("restored_after");
+    const JsonView causes = value["causes"];
+    return {.failed_at = value["failed_at"].number(),
+            .observed = value["observed"].number(),
+            .restored_after = restored ? std::optional(restored->number()) : std::nullopt,
+            .broken_before = value["broken_before"].integer(),
+            .broken_pairs = value["broken_pairs"].integer(),
+            .never_healed = value["never_healed"].integer(),
+            .loss = value["loss"].number(),
+            .detection_loss = value["detection_loss"].number(),
+            .causes = {causes["dead_hop"].number(), causes["no_route"].number(),
+                       causes["unreachable"].number(), causes["loop"].number()},
+            .healed_after = value["healed_after"].number(),
+            .route_changes = value["route_changes"].integer(),
+            .restore_loss = value["restore_loss"].number(),
+            .rejoin_loss = value["rejoin_loss"].number(),
+            .never_restored = value["never_restored"].integer()};
+}
+
+std::string to_json(const Loss& loss) {
+    return encode(loss).line();
+}
+
+}  // namespace trace

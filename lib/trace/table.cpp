@@ -1,0 +1,96 @@
+#include "trace/table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "graph/text.hpp"
+
+namespace trace {
+namespace {
+
+using Number = std::optional<double>;
+
+std::string readable(const Table::Cell& cell) {
+    if (const auto* text = std::get_if<std::string>(&cell)) {
+        return graph::printable(*text);
+    }
+    const Number number = std::get<Number>(cell);
+    if (!number) {
+        return "-";
+    }
+    return std::abs(*number) >= 1000 ? fmt::format("{:.0f}", *number)
+                                     : fmt::format("{:.4g}", *number);
+}
+
+std::string csv_cell(const Table::Cell& cell) {
+    if (const auto* number = std::get_if<Number>(&cell)) {
+        return *number ? fmt::format("{}", **number) : "";
+    }
+    std::string text = std::get<std::string>(cell);
+    if (text.find_first_of("=+-@\t\r") == 0 && !graph::parse_number<double>(text)) {
+        text.insert(0, "'");
+    }
+    if (text.find_first_of("\",;\t\r\n") == std::string::npos) {
+        return text;
+    }
+    std::string quoted = "\"";
+    for (const char c : text) {
+        quoted.append(c == '"' ? 2 : 1, c);
+    }
+    return quoted + '"';
+}
+
+/// In characters of UTF-8.
+std::size_t width(const std::string& text) {
+    return std::ranges::count_if(text, [](unsigned char c) { return (c & 0xc0U) != 0x80; });
+}
+
+}  // namespace
+
+std::string Table::text() const {
+    std::vector<std::vector<std::string>> lines{columns};
+    for (const std::vector<Cell>& row : rows) {
+        std::ranges::transform(row, std::back_inserter(lines.emplace_back()), readable);
+    }
+    std::vector<std::size_t> widths(columns.size());
+    for (const std::vector<std::string>& line : lines) {
+        for (std::size_t at = 0; at < line.size(); ++at) {
+            widths[at] = std::max(widths[at], width(line[at]));
+        }
+    }
+    std::string result;
+    for (const std::vector<std::string>& line : lines) {
+        for (std::size_t at = 0; at < line.size(); ++at) {
+            const std::string padding(widths[at] - width(line[at]), ' ');
+            result += at == 0 ? line[at] + padding : "  " + padding + line[at];
+        }
+        result += '\n';
+    }
+    return result;
+}
+
+std::string Table::csv() const {
+    std::string result;
+    const auto append = [&](const auto& cells) {
+        for (std::size_t at = 0; at < cells.size(); ++at) {
+            result += csv_cell(cells[at]) + (at + 1 == cells.size() ? '\n' : ',');
+        }
+    };
+    append(columns);
+    std::ranges::for_each(rows, append);
+    return result;
+}
+
+graph::Json Table::json() const {
+    return graph::Json::array(rows, [&](const std::vector<Cell>& row) {
+        graph::Json object = graph::Json::object();
+        for (std::size_t at = 0; at < row.size(); ++at) {
+            std::visit([&](const auto& value) { object.add({{columns[at], value}}); }, row[at]);
+        }
+        return object;
+    });
+}
+
+}  // namespace trace

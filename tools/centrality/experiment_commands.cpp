@@ -1,0 +1,101 @@
+// The subcommands that read what the lab and the simulator write.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "commands.hpp"
+#include "graph/files.hpp"
+#include "graph/text.hpp"
+#include "trace/loss.hpp"
+#include "trace/summary.hpp"
+
+namespace tool {
+namespace {
+
+trace::Node find_node(const trace::Network& network, const std::string& name) {
+    const auto found = std::ranges::find(network.nodes, name);
+    if (found == network.nodes.end()) {
+        throw graph::InputError("--pair: the trace has no node " + graph::quote(name) +
+                                "; give the ids of the topology file");
+    }
+    return static_cast<trace::Node>(found - network.nodes.begin());
+}
+
+}  // namespace
+
+Output loss(const Arguments& arguments) {
+    const trace::Trace trace = trace::read_trace(arguments.input);
+    trace::LossOptions options{.timelines = arguments.format == Format::json};
+    for (const auto& [source, destination] : arguments.pairs) {
+        options.pairs.emplace_back(find_node(trace.network, source),
+                                   find_node(trace.network, destination));
+    }
+    const trace::Loss loss = trace::measure_loss(trace, options);
+    std::vector<std::pair<std::string, double>> facts{{"broken_pairs", loss.broken_pairs},
+                                                      {"loss", loss.loss},
+                                                      {"outage", loss.outage()},
+                                                      {"detection", loss.detection()},
+                                                      {"repair", loss.repair()},
+                                                      {"dead_hop", loss.causes.dead_hop},
+                                                      {"no_route", loss.causes.no_route},
+                                                      {"unreachable", loss.causes.unreachable},
+                                                      {"loop", loss.causes.loop},
+                                                      {"healed_after", loss.healed_after},
+                                                      {"never_healed", loss.never_healed},
+                                                      {"route_changes", loss.route_changes},
+                                                      {"restore_loss", loss.restore_loss},
+                                                      {"rejoin_loss", loss.rejoin_loss},
+                                                      {"never_restored", loss.never_restored}};
+    for (const trace::Loss::Pair& pair : loss.pairs) {
+        facts.emplace_back(fmt::format("pair {} {}", trace.network.nodes[pair.source],
+                                       trace.network.nodes[pair.destination]),
+                           pair.loss);
+    }
+    Output output{arguments.format == Format::json ? trace::to_json(loss)
+                                                   : render(facts, arguments.format)};
+    if (loss.broken_before > 0) {
+        output.notes.push_back(
+            fmt::format("{} pairs were broken before the failure", loss.broken_before));
+    }
+    if (trace.events.empty() || trace.events.back().kind != trace::Event::Kind::end) {
+        output.notes.emplace_back("the trace does not close with an end event; it may be cut off");
+    }
+    return output;
+}
+
+Output compare(const Arguments& arguments) {
+    const trace::Dump dump = trace::read_dump(arguments.input);
+    const trace::Comparison comparison = trace::compare(dump, arguments.tolerance);
+    Output output{.notes = trace::describe_faults(comparison, dump.network),
+                  .check_failed = !comparison.ok()};
+    if (arguments.format == Format::json) {
+        output.data = trace::to_json(comparison, dump.network);
+        return output;
+    }
+    trace::Table table{{"node", "online", "tables", "topology", "matches"}};
+    std::size_t reporting = 0;
+    for (const trace::Comparison::Router& router : comparison.routers) {
+        reporting += router.online ? 1 : 0;
+        const char* verdict = router.matches ? "yes" : "no";
+        table.rows.push_back({dump.network.nodes[router.node], router.online, router.tables,
+                              router.topology, router.online ? verdict : ""});
+    }
+    output.data = render(table, arguments.format);
+    output.notes.push_back(fmt::format(
+        "{} of {} routers report a load; largest relative error {:.3g} against the tables and "
+        "{:.3g} against the topology; Spearman {}",
+        reporting, table.rows.size(), comparison.tables_error, comparison.topology_error,
+        comparison.spearman ? fmt::format("{:.4f}", *comparison.spearman) : "undefined"));
+    return output;
+}
+
+Output summary(const Arguments& arguments) {
+    const trace::Summary summary = trace::summarise(arguments.input);
+    trace::write_summary(arguments.input, summary);
+    if (arguments.format == Format::json) {
+        return {trace::to_json(summary)};
+    }
+    return {arguments.format == Format::csv ? trace::to_csv(summary) : trace::to_table(summary)};
+}
+
+}  // namespace tool

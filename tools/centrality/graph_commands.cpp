@@ -1,0 +1,161 @@
+// The subcommands that read or make a topology.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "commands.hpp"
+#include "graph/generate.hpp"
+#include "offline/paths.hpp"
+#include "offline/structure.hpp"
+#include "timer_model.hpp"
+
+namespace tool {
+namespace {
+
+using graph::Graph;
+using graph::Node;
+using offline::FailureSet;
+
+graph::Topology open(const Arguments& arguments, Output& output) {
+    graph::Topology topology = graph::open_topology(arguments.input, arguments.read);
+    for (const std::string& note : topology.notes) {
+        output.notes.push_back(topology.name + ": " + note);
+    }
+    return topology;
+}
+
+trace::Table node_loads(const Graph& graph, const std::vector<double>& values) {
+    trace::Table table{{"node", "value"}};
+    for (Node node = 0; node < graph.node_count(); ++node) {
+        table.rows.push_back({graph.names()[node], values[node]});
+    }
+    return table;
+}
+
+trace::Table link_loads(const Graph& graph, const offline::Loads& loads, bool normalized) {
+    const double nodes = graph.node_count();
+    trace::Table table{{"from", "to", "value"}};
+    for (Node node = 0; node < graph.node_count(); ++node) {
+        for (const graph::Arc arc : graph.arcs(node)) {
+            table.rows.push_back(
+                {graph.names()[node], graph.names()[arc.to],
+                 loads.entering(graph, arc.link, arc.to) / (normalized ? nodes * (nodes - 1) : 1)});
+        }
+    }
+    return table;
+}
+
+trace::Table interval_table(const Graph& graph, const std::vector<Interface>& interfaces) {
+    trace::Table table{{"node", "neighbour", "load", "stub", "interval"}};
+    for (const Interface& interface : interfaces) {
+        table.rows.push_back({graph.names()[interface.node], graph.names()[interface.arc.to],
+                              interface.load, interface.stub ? 1.0 : 0.0, interface.interval});
+    }
+    return table;
+}
+
+trace::Table saving_table(const Graph& graph, const offline::Loads& loads, timers::Duration base) {
+    const double seconds = std::chrono::duration<double>(base).count();
+    trace::Table table{{"policy", "hellos", "paper", "nodes", "links"}};
+    for (const timers::Policy policy : {timers::Policy::node, timers::Policy::link}) {
+        const std::vector<Interface> interfaces = tune(graph, loads, policy, base);
+        double hellos = 0;
+        for (const Interface& interface : interfaces) {
+            hellos += seconds / interface.interval / static_cast<double>(interfaces.size());
+        }
+        auto& row = table.rows.emplace_back(1, std::string(timers::to_string(policy)));
+        row.emplace_back(hellos);
+        for (const FailureSet set : {FailureSet::paper, FailureSet::nodes, FailureSet::links}) {
+            row.emplace_back(modelled_saving(graph, interfaces, set, seconds));
+        }
+    }
+    return table;
+}
+
+}  // namespace
+
+Output info(const Arguments& arguments) {
+    Output output;
+    const Graph graph = open(arguments, output).graph;
+    const offline::Cuts cuts = offline::cuts(graph);
+    const auto count = [](const std::vector<bool>& flags) {
+        return std::count(flags.begin(), flags.end(), true);
+    };
+    const auto length = arguments.read.weight ? offline::Length::weights : offline::Length::hops;
+    const std::vector<std::pair<std::string, double>> facts{
+        {"nodes", graph.node_count()},
+        {"links", graph.link_count()},
+        {"components", offline::components(graph).count},
+        {"diameter", offline::diameter(graph, length)},
+        {"leaves", offline::leaves(graph).size()},
+        {"cut_points", count(cuts.cut_point)},
+        {"bridges", count(cuts.bridge)},
+        {"two_core", count(offline::two_core(graph))},
+        {"can_fail", offline::failure_set(graph, FailureSet::paper).size()}};
+    output.data = render(facts, arguments.format);
+    return output;
+}
+
+Output load(const Arguments& arguments) {
+    Output output;
+    const Graph graph = open(arguments, output).graph;
+    const offline::Loads loads = offline::load(graph, arguments.threads);
+    trace::Table table =
+        arguments.links ? link_loads(graph, loads, arguments.normalized)
+                        : node_loads(graph, arguments.normalized ? offline::normalized(loads.node)
+                                                                 : loads.node);
+    if (arguments.format == Format::table) {
+        std::ranges::stable_sort(table.rows, std::greater<>(),
+                                 [](const auto& row) { return std::get<1>(row.back()); });
+    }
+    output.data = render(table, arguments.format);
+    return output;
+}
+
+Output intervals(const Arguments& arguments) {
+    Output output;
+    const Graph graph = open(arguments, output).graph;
+    const offline::Loads loads = offline::load(graph, arguments.threads);
+    const timers::Duration base =
+        std::chrono::milliseconds(10 * std::lround(100 * arguments.hello));
+    const auto policy = arguments.policy == "node" ? timers::Policy::node : timers::Policy::link;
+    if (!arguments.saving) {
+        output.data =
+            render(interval_table(graph, tune(graph, loads, policy, base)), arguments.format);
+    }
+    if (arguments.saving || arguments.format == Format::table) {
+        output.data += arguments.format == Format::table
+                           ? "\nHellos against equal timers, and the fraction of loss saved:\n"
+                           : "";
+        output.data += render(saving_table(graph, loads, base), arguments.format);
+    }
+    return output;
+}
+
+Output generate(const Arguments& arguments) {
+    const Node nodes = arguments.node_count;
+    const std::uint64_t seed = arguments.plan.network.seed;
+    std::string command = fmt::format("centrality generate {} --nodes {}", arguments.input, nodes);
+    Graph graph;
+    if (arguments.input == "ring") {
+        graph = graph::ring(nodes);
+    } else if (arguments.input == "mesh") {
+        graph = graph::mesh(nodes, seed);
+        command += fmt::format(" --seed {}", seed);
+    } else {
+        graph = graph::random_connected(nodes, arguments.link_count.value_or(nodes * 3 / 2), seed);
+        command += fmt::format(" --links {} --seed {}", graph.link_count(), seed);
+    }
+    return {"# A synthetic network, from: " + command + '\n' + graph::to_edge_list(graph)};
+}
+
+Output plan(const Arguments& arguments) {
+    Output output;
+    const trace::Plan plan = trace::make_plan(open(arguments, output), arguments.plan);
+    output.data = trace::to_json(plan);
+    return output;
+}
+
+}  // namespace tool
