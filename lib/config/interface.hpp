@@ -1,0 +1,23 @@
+// The parameters of `default` and `interface` lines, and the settings that follow from them.
+#pragma once
+
+#include <string_view>
+
+#include "babel/settings.hpp"
+#include "config/config.hpp"
+#include "config/words.hpp"
+
+namespace config {
+
+/// Reads the rest of the line over `options`.
+void read_interface_options(Words& words, InterfaceOptions& options);
+
+/// Reads a parameter that may also stand as a global statement. False if `keyword` is none.
+bool read_tuning_option(std::string_view keyword, Words& words, InterfaceOptions& options);
+
+/// Each value comes from the interface's own lines, else from `default` lines, else from its type.
+/// `is_radio` is the kernel's word, and counts only if no type is given.
+[[nodiscard]] babel::InterfaceSettings settings_for(const Config& config,
+                                                    const InterfaceOptions& own, bool is_radio);
+
+}  // namespace config

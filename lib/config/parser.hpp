@@ -1,0 +1,23 @@
+// babeld's configuration language. Every function adds to `config`, or throws an Error.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include "config/config.hpp"
+#include "config/words.hpp"
+
+namespace config {
+
+inline constexpr std::size_t max_file_size = std::size_t{1} << 20U;
+inline constexpr std::size_t max_interfaces = 4096;
+
+void read_statement(Words words, Config& config);
+
+/// Errors start with "ORIGIN:LINE: ".
+void read_text(std::string_view text, std::string_view origin, Config& config);
+
+void read_file(const std::string& path, Config& config);
+
+}  // namespace config

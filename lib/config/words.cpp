@@ -1,0 +1,202 @@
+#include "config/words.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+namespace config {
+namespace {
+
+constexpr std::size_t longest_interface_name = 15;
+
+std::string lower_case(std::string word) {
+    for (char& letter : word) {
+        if (letter >= 'A' && letter <= 'Z') {
+            letter = static_cast<char>(letter - 'A' + 'a');
+        }
+    }
+    return word;
+}
+
+/// Short, and safe to print on a terminal.
+std::string quoted(std::string_view word) {
+    constexpr std::size_t shown = 60;
+    std::string result(word.substr(0, shown));
+    std::replace_if(
+        result.begin(), result.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
+    return '"' + result + (word.size() > shown ? "...\"" : "\"");
+}
+
+/// The length of the blank that `rest` starts with. Text pasted from the web has no-break spaces.
+std::size_t blank_length(std::string_view rest) {
+    if (rest.starts_with("\xC2\xA0")) {
+        return 2;
+    }
+    return rest.starts_with(' ') || rest.starts_with('\t') ? 1 : 0;
+}
+
+std::string take_quoted(std::string_view& rest) {
+    std::string word;
+    for (std::size_t i = 1; i < rest.size(); ++i) {
+        if (rest[i] == '"') {
+            rest.remove_prefix(i + 1);
+            return word;
+        }
+        if (rest[i] == '\\' && i + 1 < rest.size()) {
+            ++i;
+        }
+        word += rest[i];
+    }
+    throw Error("a quotation mark is not closed");
+}
+
+std::string take_bare(std::string_view& rest) {
+    std::string word;
+    while (!rest.empty() && rest.front() != '#' && blank_length(rest) == 0) {
+        word += rest.front();
+        rest.remove_prefix(1);
+    }
+    return word;
+}
+
+std::optional<std::uint32_t> parse_number(std::string_view text, int base) {
+    std::uint32_t value = 0;
+    const char* const end = text.data() + text.size();
+    const auto result = std::from_chars(text.data(), end, value, base);
+    if (result.ec != std::errc{} || result.ptr != end) {
+        return std::nullopt;
+    }
+    return value;
+}
+
+/// A plain decimal, to the microsecond.
+std::optional<babel::Duration> parse_seconds(const std::string& text) {
+    const auto point = std::min(text.find('.'), text.size());
+    std::string fraction = text.substr(std::min(point + 1, text.size()));
+    if ((point == 0 && fraction.empty()) ||
+        fraction.find_first_not_of("0123456789") != std::string::npos) {
+        return std::nullopt;
+    }
+    fraction.resize(6, '0');
+    const auto microseconds = parse_number(text.substr(0, point) + fraction, 10);
+    if (!microseconds) {
+        return std::nullopt;
+    }
+    return std::chrono::microseconds(*microseconds);
+}
+
+std::optional<bool> parse_boolean(std::string_view word) {
+    if (word == "true" || word == "yes") {
+        return true;
+    }
+    if (word == "false" || word == "no") {
+        return false;
+    }
+    return std::nullopt;
+}
+
+}  // namespace
+
+Words Words::split(std::string_view line) {
+    std::vector<std::string> words;
+    while (!line.empty() && line.front() != '#') {
+        if (const auto blank = blank_length(line); blank > 0) {
+            line.remove_prefix(blank);
+        } else {
+            words.push_back(line.front() == '"' ? take_quoted(line) : take_bare(line));
+        }
+    }
+    return Words(std::move(words));
+}
+
+std::string Words::keyword() {
+    keyword_ = next_++;
+    return lower_case(words_.at(keyword_));
+}
+
+std::string Words::text(std::string_view expected) {
+    if (done()) {
+        throw Error(words_[keyword_] + " needs " + std::string(expected));
+    }
+    return words_[next_++];
+}
+
+std::string Words::choice(std::string_view expected) {
+    return lower_case(text(expected));
+}
+
+bool Words::boolean() {
+    constexpr std::string_view expected = "true or false";
+    const auto value = parse_boolean(choice(expected));
+    if (!value) {
+        reject(expected);
+    }
+    return *value;
+}
+
+std::optional<bool> Words::boolean_or_auto() {
+    constexpr std::string_view expected = "true, false or auto";
+    const auto word = choice(expected);
+    const auto value = parse_boolean(word);
+    if (!value && word != "auto" && word != "default") {
+        reject(expected);
+    }
+    return value;
+}
+
+std::uint32_t Words::number(std::uint32_t min, std::uint32_t max) {
+    const auto expected =
+        "a whole number from " + std::to_string(min) + " to " + std::to_string(max);
+    const auto word = choice(expected);
+    const auto value =
+        word.starts_with("0x") ? parse_number(word.substr(2), 16) : parse_number(word, 10);
+    if (!value || *value < min || *value > max) {
+        reject(expected);
+    }
+    return *value;
+}
+
+babel::Duration Words::seconds(babel::Duration min) {
+    const auto expected =
+        std::string("a number of seconds from ") + (min.count() == 0 ? "0" : "0.01") + " to 655.34";
+    const auto value = parse_seconds(text(expected));
+    if (!value || *value < min || *value > longest_interval) {
+        reject(expected);
+    }
+    return *value;
+}
+
+std::string Words::interface_name() {
+    constexpr std::string_view expected =
+        "an interface name (up to 15 bytes, without blanks, '/' or ':')";
+    auto name = text(expected);
+    const auto is_forbidden = [](unsigned char c) { return c <= ' ' || c == '/' || c == ':'; };
+    if (name.empty() || name.size() > longest_interface_name || name == "." || name == ".." ||
+        std::any_of(name.begin(), name.end(), is_forbidden)) {
+        reject(expected);
+    }
+    return name;
+}
+
+void Words::reject(std::string_view expected) const {
+    throw Error(words_[keyword_] + ' ' + quoted(words_[next_ - 1]) + " is not " +
+                std::string(expected));
+}
+
+void Words::reject_keyword(std::string_view kind,
+                           std::span<const std::string_view> unsupported) const {
+    const auto& word = words_[keyword_];
+    if (std::find(unsupported.begin(), unsupported.end(), lower_case(word)) != unsupported.end()) {
+        throw Error("babeld's " + std::string(kind) + ' ' + quoted(word) +
+                    " is not supported; remove it if the network can do without");
+    }
+    throw Error("unknown " + std::string(kind) + ' ' + quoted(word) + "; see --help");
+}
+
+void Words::expect_end() const {
+    if (!done()) {
+        throw Error("unexpected " + quoted(words_[next_]) + " after " + words_[keyword_] +
+                    "; put each statement on its own line");
+    }
+}
+
+}  // namespace config

@@ -1,0 +1,132 @@
+#include <doctest/doctest.h>
+
+#include <random>
+
+#include "config/parsed.hpp"
+
+using namespace std::chrono_literals;
+
+TEST_CASE("an empty configuration has the defaults of babeld(8)") {
+    const auto config = parsed("");
+    CHECK(config.port == 6696);
+    CHECK(babel::to_string(config.group) == "ff02::1:6");
+    CHECK(config.state_file == "/var/lib/babel-state");
+    CHECK(config.pid_file == "/var/run/babeld.pid");
+    CHECK(config.export_table == 254);
+    CHECK(config.centrality);
+    CHECK_FALSE(config.local_socket.has_value());
+}
+
+TEST_CASE("global statements set their values") {
+    const auto config = parsed(R"(
+        router-id 00:11:22:33:44:55
+        protocol-port 7000
+        protocol-group ff02::99
+        kernel-priority 0x10
+        export-table 1000
+        import-table 10
+        import-table 11
+        skip-kernel-setup yes
+        link-detect false
+        centrality false
+        local-port 33123
+        pid-file ""
+        log-file "/var/log/my \"mesh\" #1.log"  # a comment
+    )");
+    CHECK(config.router_id == babel::RouterId{0x0211'22FF'FE33'4455});
+    CHECK(config.port == 7000);
+    CHECK(babel::to_string(config.group) == "ff02::99");
+    CHECK(config.kernel_priority == 16);
+    CHECK(config.export_table == 1000);
+    CHECK(config.import_tables == std::vector<std::uint32_t>{10, 11});
+    CHECK(config.skip_kernel_setup);
+    CHECK_FALSE(config.link_detect);
+    CHECK_FALSE(config.centrality);
+    CHECK(config.local_socket.value().port == 33123);
+    CHECK(config.pid_file.empty());
+    CHECK(config.log_file == "/var/log/my \"mesh\" #1.log");
+}
+
+TEST_CASE("a file reads the same however an editor saved it") {
+    for (const char* text : {
+             "interface Eth0 hello-interval 0.5\ndebug 1",
+             "\xEF\xBB\xBFinterface Eth0 hello-interval 0.5\r\n\r\ndebug 1\r\n",
+             "interface Eth0 hello-interval .50\rdebug 1\r",
+             "\tINTERFACE\xC2\xA0\"Eth0\"  Hello-Interval 0.5# fast\n \nDebug 1 \n",
+         }) {
+        CAPTURE(text);
+        const auto config = parsed(text);
+        REQUIRE(config.interfaces.size() == 1);
+        CHECK(config.interfaces[0].name == "Eth0");
+        CHECK(config.interfaces[0].options.hello_interval == 500ms);
+        CHECK(config.debug == 1);
+    }
+}
+
+TEST_CASE("an error gives the file, the line and the cause") {
+    CHECK(error_of("# mesh\r\n\r\ninterface eth0 rxcost cheap\r\n") ==
+          "mesh.conf:3: rxcost \"cheap\" is not a whole number from 1 to 65535");
+
+    const std::pair<const char*, const char*> cases[] = {
+        {"helo-policy link", "unknown statement \"helo-policy\""},
+        {"hello-policy quick", "\"quick\" is not link, node or fixed"},
+        {"fast-repair", "fast-repair needs true or false"},
+        {"default centrality true", "unknown interface parameter \"centrality\""},
+        {"default rxcost 65536", "\"65536\" is not"},
+        {"default rxcost -1", "\"-1\" is not"},
+        {"default hello-interval 0", "from 0.01 to 655.34"},
+        {"default hello-interval 655.35", "from 0.01 to 655.34"},
+        {"default hello-interval 4295", "from 0.01 to 655.34"},
+        {"default hello-interval 0,5", "\"0,5\" is not"},
+        {"default hello-interval nan", "\"nan\" is not"},
+        {"detection-time-min .", "\".\" is not"},
+        {"hello-interval-min 2\nhello-interval-max 1", ":2: hello-interval-min is above"},
+        {"interface", "needs an interface name"},
+        {"interface ../all", "is not an interface name"},
+        {"interface sixteen-letters-", "is not an interface name"},
+        {"router-id 00:00:00:00:00:00:00:00", "neither all 00"},
+        {"protocol-group 2001:db8::1", "link-local multicast"},
+        {"debug 1 debug 2", "unexpected \"debug\""},
+        {"log-file \"open", "not closed"},
+        {"redistribute ip 10.0.0.0/33", "is not a prefix"},
+        {"redistribute local proto 4", "its own line"},
+    };
+    for (const auto& test : cases) {
+        CAPTURE(error_of(test.first));
+        CHECK(error_of(test.first).find(test.second) != std::string::npos);
+    }
+}
+
+TEST_CASE("what babeld has and we lack is refused by name") {
+    const std::pair<const char*, std::string> cases[] = {
+        {"in ip ::/0 deny", "in"},
+        {"key id k type hmac-sha256 value 00", "key"},
+        {"interface eth0 key k", "key"},
+        {"default unicast true", "unicast"},
+        {"redistribute src-prefix 2001:db8::/32", "src-prefix"},
+    };
+    for (const auto& test : cases) {
+        CHECK(error_of(test.first).find(test.second + "\" is not supported") != std::string::npos);
+    }
+}
+
+TEST_CASE("files that are no configuration are refused") {
+    config::Config config;
+    CHECK(error_of(std::string_view("\xFF\xFEi\0n\0", 6)).find("UTF-8") != std::string::npos);
+    CHECK_THROWS_WITH(config::read_file("/dev/zero", config), doctest::Contains("at most 1 MiB"));
+    CHECK_THROWS_WITH(config::read_file("/", config), doctest::Contains("Is a directory"));
+    CHECK_THROWS_WITH(config::read_file("/dev/null/x", config), doctest::Contains("/dev/null/x"));
+}
+
+TEST_CASE("a damaged file is either read or refused with its place") {
+    const std::string sound =
+        "interface eth0 type wired hello-interval 1.5\nredistribute ip ::/0 le 64 metric 3\n"
+        "log-file \"a\\\"b\"\nrouter-id 00:11:22:33:44:55\n";
+    std::mt19937 random(1);
+    for (int round = 0; round < 2000; ++round) {
+        auto text = sound.substr(0, 1 + random() % sound.size());
+        text[random() % text.size()] = static_cast<char>(random());
+        const auto error = error_of(text);
+        REQUIRE((error.empty() || error.starts_with("mesh.conf:")));
+    }
+}
