@@ -1,0 +1,51 @@
+// The one UDP socket that all interfaces share (RFC 8966, section 4).
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "babel/address.hpp"
+#include "descriptor.hpp"
+
+namespace babeld {
+
+class BabelSocket {
+public:
+    struct Received {
+        unsigned link = 0;
+        babel::Address source;
+        /// From a link-local address and the Babel port. All else must be ignored.
+        bool from_speaker = false;
+        /// Valid until the next `receive`.
+        std::span<const std::uint8_t> payload;
+    };
+
+    /// Throws if another Babel daemon has the port.
+    BabelSocket(const babel::Address& group, std::uint16_t port);
+
+    [[nodiscard]] int descriptor() const { return socket_.get(); }
+
+    /// False, with errno set, on failure.
+    [[nodiscard]] bool join(unsigned link);
+    void leave(unsigned link);
+
+    /// To the group if `destination` is unset. Never waits. False, with errno set, on failure.
+    [[nodiscard]] bool send(unsigned link, const babel::Address& source,
+                            const std::optional<babel::Address>& destination,
+                            std::span<const std::uint8_t> payload);
+    /// Unset if nothing is waiting.
+    [[nodiscard]] std::optional<Received> receive();
+
+private:
+    [[nodiscard]] bool change_membership(int option, unsigned link);
+
+    Descriptor socket_;
+    babel::Address group_;
+    std::uint16_t port_;
+    /// Left uninitialised, so that only the pages in use take memory.
+    std::unique_ptr<std::uint8_t[]> buffer_;
+};
+
+}  // namespace babeld

@@ -1,0 +1,84 @@
+// The shell round the Router: events go in, and its output is carried out before each sleep.
+#pragma once
+
+#include <csignal>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "babel/router.hpp"
+#include "babel_socket.hpp"
+#include "config/config.hpp"
+#include "event_loop.hpp"
+#include "forwarding_table.hpp"
+#include "interfaces.hpp"
+#include "links.hpp"
+#include "local_server.hpp"
+#include "netlink.hpp"
+#include "pid_file.hpp"
+#include "redistribution.hpp"
+#include "state_file.hpp"
+#include "sysctls.hpp"
+
+namespace babeld {
+
+/// Whatever it changes in the system, its members undo when they are destroyed.
+class Daemon : Pinned {
+public:
+    /// Claims the sockets and the pid file, and changes nothing else.
+    explicit Daemon(config::Config config);
+
+    /// Routes until a signal says to stop.
+    void run();
+
+private:
+    void start();
+    void detach();
+    void step();
+    /// Returns a time by which all that had arrived has been delivered.
+    babel::Time deliver_datagrams();
+    void carry_out(const babel::Output& output);
+
+    void read_kernel_events();
+    void handle_kernel_event(const nlmsghdr& message);
+    void schedule_resync();
+    void resync();
+
+    [[nodiscard]] std::string greeting() const;
+    [[nodiscard]] std::string respond(std::string_view request) const;
+    void log_state() const;
+    void refresh_all();
+
+    config::Config config_;
+    EventLoop loop_;
+    SignalWatcher on_terminate_{loop_, SIGTERM, [this] { loop_.stop(); }};
+    SignalWatcher on_interrupt_{loop_, SIGINT, [this] { loop_.stop(); }};
+    SignalWatcher on_hangup_{loop_, SIGHUP, [this] { loop_.stop(); }};
+    SignalWatcher on_user1_{loop_, SIGUSR1, [this] { log_state(); }};
+    SignalWatcher on_user2_{loop_, SIGUSR2, [this] { refresh_all(); }};
+
+    BabelSocket socket_;
+    PidFile pid_file_;
+    Netlink netlink_;
+    Links links_;
+    babel::Router router_;
+    Sysctls sysctls_;
+    std::optional<StateFile> state_file_;
+    Interfaces interfaces_;
+    ForwardingTable table_;
+    Redistribution redistribution_;
+    std::optional<LocalServer> local_server_;
+
+    /// Whether the router has news, or is due, since its last `advance`.
+    bool step_due_ = true;
+    bool links_stale_ = false;
+    babel::Duration last_resync_cost_{};
+    RateLimitedLog log_overrun_;
+    IoWatcher on_datagram_{loop_, socket_.descriptor(), [this] { step_due_ = true; }};
+    IoWatcher on_kernel_event_{loop_, netlink_.event_descriptor(),
+                               [this] { read_kernel_events(); }};
+    PreciseTimer deadline_{loop_, [this] { step_due_ = true; }};
+    Timer resync_timer_{loop_, [this] { resync(); }};
+};
+
+}  // namespace babeld

@@ -1,0 +1,78 @@
+// Ties each configured interface to the kernel's link of that name, whenever there is one that can
+// carry Babel, and moves the Router's packets over it.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "babel/router.hpp"
+#include "babel_socket.hpp"
+#include "config/config.hpp"
+#include "event_loop.hpp"
+#include "kernel_route.hpp"
+#include "links.hpp"
+#include "log.hpp"
+#include "neighbour_cache.hpp"
+#include "sysctls.hpp"
+
+namespace babeld {
+
+class Interfaces : Pinned {
+public:
+    /// Adds the interfaces to the router; they are down until `refresh`.
+    Interfaces(const config::Config& config, const Links& links, babel::Router& router,
+               BabelSocket& socket, Netlink& netlink, Sysctls& sysctls);
+
+    /// Tells the router what changed, on one link or on all.
+    void refresh(std::optional<unsigned> link, babel::Time now);
+    /// Whether a link is unused for a cause that may pass without any event.
+    [[nodiscard]] bool needs_retry() const;
+
+    void deliver(const BabelSocket::Received& datagram, babel::Time now);
+    void send(const babel::Datagram& datagram);
+    void handle(const babel::NeighbourEvent& event);
+
+    /// Unset for no route.
+    [[nodiscard]] std::optional<Target> target_of(const babel::Forwarding& forwarding) const;
+    [[nodiscard]] const std::string& name_of(babel::InterfaceId id) const;
+    /// Adds the packets that were dropped before the router saw them.
+    void add_counters(babel::RouterStatus& status) const;
+
+private:
+    struct Interface {
+        babel::InterfaceId id{};
+        config::Interface configured;
+        babel::InterfaceSettings settings;
+        /// The kernel's index, and 0 while down.
+        unsigned link = 0;
+        babel::LinkState state;
+        /// Why it is down.
+        std::string obstacle;
+        bool join_failed = false;
+        std::uint64_t strangers_packets = 0;
+        RateLimitedLog log_send_failure;
+        RateLimitedLog log_silent_multicast;
+    };
+
+    void refresh(Interface& interface, babel::Time now);
+    void bring_up(Interface& interface, const Link& link, const babel::LinkState& state,
+                  babel::Time now);
+    void take_down(Interface& interface, const std::string& obstacle, babel::Time now);
+    void rejoin(Interface& interface, const babel::Address& neighbour);
+
+    const config::Config& config_;
+    const Links& links_;
+    babel::Router& router_;
+    BabelSocket& socket_;
+    Sysctls& sysctls_;
+    NeighbourCache neighbour_cache_;
+    /// Indexed by InterfaceId.
+    std::vector<Interface> interfaces_;
+    /// Those that are up.
+    std::map<unsigned, babel::InterfaceId> by_link_;
+};
+
+}  // namespace babeld

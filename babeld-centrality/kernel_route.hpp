@@ -1,0 +1,40 @@
+// A route of the kernel's, to and from netlink messages.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "babel/address.hpp"
+#include "netlink.hpp"
+
+namespace babeld {
+
+/// What a route does with a packet.
+struct Target {
+    std::uint8_t type = RTN_UNREACHABLE;
+    /// These two are set for RTN_UNICAST only.
+    unsigned link = 0;
+    babel::Address gateway;
+
+    friend bool operator==(const Target&, const Target&) = default;
+};
+
+struct KernelRoute {
+    babel::RouteKey key;
+    std::uint32_t table = 0;
+    std::uint32_t priority = 0;
+    std::uint8_t protocol = RTPROT_BABEL;
+    Target target;
+};
+
+/// Unset unless the message adds or deletes an IPv4 or IPv6 route.
+[[nodiscard]] std::optional<KernelRoute> parse_route(const nlmsghdr& message);
+
+/// Fails with EEXIST if any route has the same key, table and priority.
+[[nodiscard]] Request add_request(const KernelRoute& route);
+/// Takes the place of such a route in one step, whoever made it.
+[[nodiscard]] Request replace_request(const KernelRoute& route);
+/// Matches only a route of the same protocol, whatever its target.
+[[nodiscard]] Request delete_request(const KernelRoute& route);
+
+}  // namespace babeld

@@ -1,0 +1,42 @@
+// The local socket, in babeld's framing: a greeting, then one reply for each line, ending in "ok",
+// "no" or "bad". No client can make the daemon wait or hold more than one reply for it.
+#pragma once
+
+#include <functional>
+#include <list>
+#include <string>
+#include <string_view>
+
+#include "config/config.hpp"
+#include "descriptor.hpp"
+#include "event_loop.hpp"
+
+namespace babeld {
+
+class LocalServer : Pinned {
+public:
+    /// Gives the whole reply to a request, with its last line.
+    using Responder = std::function<std::string(std::string_view request)>;
+
+    LocalServer(EventLoop& loop, const config::LocalSocket& where, std::string greeting,
+                Responder respond);
+    ~LocalServer();
+
+private:
+    class Client;
+
+    void accept_client();
+    void tidy();
+
+    EventLoop& loop_;
+    std::string path_;
+    std::string greeting_;
+    Responder respond_;
+    Descriptor listener_;
+    IoWatcher watcher_;
+    /// A client cannot be destroyed from within its own callback.
+    Timer tidy_timer_;
+    std::list<Client> clients_;
+};
+
+}  // namespace babeld

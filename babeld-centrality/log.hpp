@@ -1,0 +1,27 @@
+// Messages for the operator, on standard error.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "babel/types.hpp"
+
+namespace babeld {
+
+/// Writes one line, with the time of day.
+void log(std::string_view message);
+
+/// Appends standard output and standard error to `path` from now on.
+void redirect_log(const std::string& path);
+
+/// For a fault that may recur without end: at most one message a minute.
+class RateLimitedLog {
+public:
+    void operator()(const std::string& message);
+
+private:
+    babel::Time quiet_until_{};
+    unsigned long suppressed_ = 0;
+};
+
+}  // namespace babeld
