@@ -138,6 +138,10 @@ class Daemons:
 
 
 def _ask_status(channel: socket.socket) -> Any:
-    channel.sendall(b"status\n")
+    """The daemon greets with some lines and `ok`, and answers in one line."""
     with channel.makefile("rb") as lines:
+        for line in lines:
+            if line == b"ok\n":
+                break
+        channel.sendall(b"status\n")
         return json.loads(lines.readline())
