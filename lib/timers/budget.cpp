@@ -46,8 +46,8 @@ double hello_rate(std::span<const Claim> claims, double scale) {
 }  // namespace
 
 Range Range::around(Duration base) {
-    return {base, std::min(base, std::max(base / 10, centisecond)),
-            std::max(base, std::min(4 * base, longest))};
+    const Duration tenth = (base / 10 + centisecond - Duration(1)) / centisecond * centisecond;
+    return {base, std::min(base, tenth), std::max(base, std::min(4 * base, longest))};
 }
 
 Claim node_claim(Range range, Load load, std::uint32_t degree) {

@@ -1,0 +1,153 @@
+#include "babel/link/failure_detector.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace babel {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Enough that a link which turns 10% lossy without warning fails a round once in 20,000.
+constexpr unsigned fewest_probes = 6;
+constexpr unsigned most_probes = 40;
+constexpr Duration closest_spacing = 10ms;
+/// The accepted chance, for each Hello, of taking a living link down.
+constexpr double risk = 1e-7;
+
+/// 2-out-of-3 sits out a silence of this length, so there is no use in being slower still.
+Duration stock_timeout(const InterfaceSettings& settings) {
+    return settings.hello_interval * 5 / 2;
+}
+
+}  // namespace
+
+void FailureDetector::on_hello(Duration interval, unsigned lost, bool punctual, Time now) {
+    hello_loss_.record(lost, 1);
+    if (interval == Duration{}) {
+        return;
+    }
+    if (hello_due_ == never) {
+        // babeld's Hellos run up to 0.64 intervals late.
+        lateness_.assume(punctual ? Duration{} : interval * 2 / 3);
+    } else if (lost == 0 && !dead_) {
+        lateness_.record(now - last_hello_ - interval_);
+    }
+    interval_ = interval;
+    last_hello_ = now;
+    hello_due_ = now + interval;
+}
+
+FailureDetector::Relief FailureDetector::on_packet(const InterfaceSettings& settings, Time now) {
+    const bool probing = std::exchange(next_step_, never) != never && sent_ > 0;
+    if (hello_due_ != never && hello_due_ + lateness_.allowance() <= now) {
+        // That Hello is lost, but its sender lives: wait for the next.
+        hello_due_ += ((now - hello_due_ - lateness_.allowance()) / interval_ + 1) * interval_;
+    }
+    if (std::exchange(dead_, false)) {
+        if (now - began_ >= stock_timeout(settings)) {
+            return Relief::revived;
+        }
+        patience_ = std::min(std::max(patience(settings, now), 2 * (now - began_)),
+                             stock_timeout(settings));
+        mistaken_at_ = now;
+        return Relief::false_down;
+    }
+    if (!probing) {
+        return Relief::none;
+    }
+    const Duration overdue = now - began_ - round_trip_.mean().value_or(plan_.timeout);
+    probe_loss_.record(
+        static_cast<unsigned>(std::clamp<Duration::rep>(overdue / plan_.spacing, 0, sent_ - 1)), 1);
+    return late_round_ ? Relief::false_alarm : Relief::none;
+}
+
+bool FailureDetector::doubt(Time now) {
+    if (dead_ || next_step_ != never) {
+        return false;
+    }
+    next_step_ = now;
+    sent_ = 0;
+    late_round_ = false;
+    return true;
+}
+
+void FailureDetector::excuse(Time now) {
+    if (!dead_ && next_step_ != never) {
+        next_step_ = now;
+        sent_ = 0;
+    }
+}
+
+Duration FailureDetector::patience(const InterfaceSettings& settings, Time now) const {
+    const auto halvings = (now - mistaken_at_) / (600 * settings.hello_interval);
+    return halvings < 32 ? patience_ / (Duration::rep{1} << halvings) : Duration{};
+}
+
+FailureDetector::Plan FailureDetector::plan(const InterfaceSettings& settings, Time now) const {
+    const double loss = std::min(1.5 * hello_loss_.cautious(), 0.7);
+    // A probe fails if it or its answer is lost. Few probes are sent, so their own record can
+    // only raise the estimate once some have failed.
+    const double failure =
+        std::max(1 - (1 - loss) * (1 - loss), probe_loss_.is_lossy() ? probe_loss_.cautious() : 0);
+    const double needed = std::log(risk / loss) / std::log(std::min(failure, 0.9));
+
+    Plan plan;
+    plan.probes =
+        static_cast<unsigned>(std::clamp<double>(std::ceil(needed), fewest_probes, most_probes));
+    plan.timeout = round_trip_.timeout(settings.hello_interval);
+    const Duration at_least = std::max(settings.detection_time_min, patience(settings, now));
+    plan.spacing = std::max({closest_spacing, plan.timeout / 8,
+                             (at_least - plan.timeout) / (plan.probes - 1) + Duration(1)});
+    return plan;
+}
+
+FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, Time now) {
+    if (now < deadline()) {
+        return {};
+    }
+    if (dead_) {
+        // Asking again brings a link back sooner than a slow Hello would.
+        const bool recent = now - began_ < stock_timeout(settings);
+        next_step_ = recent ? now + settings.hello_interval / 4 : never;
+        return {.probe = recent};
+    }
+    if (doubt(now)) {
+        late_round_ = true;
+    }
+    if (sent_ == 0) {
+        plan_ = plan(settings, now);
+        began_ = now;
+        woke_others_ = false;
+    }
+
+    Step step;
+    step.died = sent_ == plan_.probes;
+    // On a clean link two unanswered probes are evidence enough for the others to start theirs.
+    const bool likely =
+        sent_ >= 2 && now - began_ >= plan_.timeout && plan_.probes == fewest_probes;
+    step.wake = (likely || step.died) && !std::exchange(woke_others_, true);
+    if (step.died) {
+        dead_ = true;
+        next_step_ = now + settings.hello_interval / 4;
+        return step;
+    }
+    step.probe = true;
+    step.insist = sent_ >= 2 && now - began_ >= plan_.timeout;
+    next_step_ = now + (++sent_ == plan_.probes ? plan_.timeout : plan_.spacing);
+    return step;
+}
+
+Time FailureDetector::deadline() const {
+    if (dead_ || next_step_ != never || hello_due_ == never) {
+        return next_step_;
+    }
+    return hello_due_ + lateness_.allowance();
+}
+
+Duration FailureDetector::detection_time(const InterfaceSettings& settings, Time now) const {
+    const Plan next = plan(settings, now);
+    return lateness_.allowance() + (next.probes - 1) * next.spacing + next.timeout;
+}
+
+}  // namespace babel

@@ -1,0 +1,79 @@
+// Decides by probing whether a neighbour is gone. See "Fast repair" in docs/protocol.md.
+#pragma once
+
+#include <cstdint>
+
+#include "babel/link/link_estimate.hpp"
+#include "babel/settings.hpp"
+
+namespace babel {
+
+/// A late Hello, or any other doubt, starts a round of probes. Any packet ends it. If the last
+/// probe goes unanswered too, the neighbour is dead until it is heard again.
+class FailureDetector {
+public:
+    /// What the owner must do now.
+    struct Step {
+        bool probe = false;
+        /// The first probes are unanswered, so also try by multicast.
+        bool insist = false;
+        /// The neighbour is most likely gone: tell its other neighbours.
+        bool wake = false;
+        bool died = false;
+    };
+
+    /// What a packet proved.
+    enum class Relief : std::uint8_t { none, false_alarm, revived, false_down };
+
+    /// `lost` Hellos preceded this one. A `punctual` neighbour is known to keep its promises.
+    void on_hello(Duration interval, unsigned lost, bool punctual, Time now);
+    Relief on_packet(const InterfaceSettings& settings, Time now);
+    void on_round_trip(Duration sample) { round_trip_.record(sample); }
+    /// Starts a round unless one is on. Returns whether it did.
+    bool doubt(Time now);
+    /// We were not running ourselves, so the round so far proves nothing.
+    void excuse(Time now);
+
+    Step poll(const InterfaceSettings& settings, Time now);
+    [[nodiscard]] Time deadline() const;
+
+    [[nodiscard]] bool is_dead() const { return dead_; }
+    [[nodiscard]] const LossRate& hello_loss() const { return hello_loss_; }
+    [[nodiscard]] const RoundTrip& round_trip() const { return round_trip_; }
+    /// From a Hello's due time to the verdict.
+    [[nodiscard]] Duration detection_time(const InterfaceSettings& settings, Time now) const;
+
+private:
+    struct Plan {
+        unsigned probes = 0;
+        Duration spacing{};
+        /// The wait after the last probe.
+        Duration timeout{};
+    };
+
+    [[nodiscard]] Plan plan(const InterfaceSettings& settings, Time now) const;
+    [[nodiscard]] Duration patience(const InterfaceSettings& settings, Time now) const;
+
+    LossRate hello_loss_;
+    LossRate probe_loss_;
+    RoundTrip round_trip_;
+    Lateness lateness_;
+    /// The longest silence that we mistook for death, with a margin, and when that was.
+    Duration patience_{};
+    Time mistaken_at_;
+
+    Duration interval_{};
+    Time hello_due_ = never;
+    Time last_hello_;
+
+    /// The round: `next_step_` is `never` between rounds.
+    Time next_step_ = never;
+    Time began_;
+    Plan plan_;
+    unsigned sent_ = 0;
+    bool late_round_ = false;
+    bool woke_others_ = false;
+    bool dead_ = false;
+};
+
+}  // namespace babel

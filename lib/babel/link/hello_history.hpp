@@ -1,0 +1,44 @@
+// Which of a neighbour's recent Hellos of one kind arrived (RFC 8966, appendix A.1).
+#pragma once
+
+#include <cstdint>
+
+#include "babel/types.hpp"
+
+namespace babel {
+
+class HelloHistory {
+public:
+    /// Whether this seqno is so far from the expected one that the sender must have restarted.
+    [[nodiscard]] bool is_break(Seqno seqno) const;
+    /// `interval` is zero for an unscheduled Hello; `fallback` then serves if none is known.
+    /// Returns how many Hellos were lost just before this one.
+    unsigned receive(Seqno seqno, Duration interval, Duration fallback, Time now);
+    /// Records the Hellos that are overdue. Returns whether there were any.
+    bool expire(Time now);
+    /// We were not listening: give an overdue Hello one more interval.
+    void excuse(Time now);
+
+    [[nodiscard]] Time deadline() const { return deadline_; }
+    [[nodiscard]] bool ever_heard() const { return length_ > 0; }
+    [[nodiscard]] Duration interval() const { return interval_; }
+    [[nodiscard]] bool two_of_three() const;
+    /// Hellos missed since the last that arrived; 64 if none is remembered.
+    [[nodiscard]] unsigned missed() const;
+    /// The share that arrived of up to 48 Hellos before the current run of misses.
+    [[nodiscard]] double delivery() const;
+    /// The last 16, the latest in the top bit.
+    [[nodiscard]] std::uint16_t reach() const;
+
+private:
+    void shift(unsigned count);
+
+    /// The latest Hello is bit 0.
+    std::uint64_t bits_ = 0;
+    unsigned length_ = 0;
+    Seqno expected_;
+    Duration interval_{};
+    Time deadline_ = never;
+};
+
+}  // namespace babel

@@ -1,0 +1,73 @@
+// An entry of the interface table (RFC 8966, section 3.2.3), which owns its neighbours.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "babel/link/neighbour.hpp"
+#include "babel/link/outbox.hpp"
+#include "babel/link/schedule.hpp"
+#include "babel/load/stream.hpp"
+#include "babel/settings.hpp"
+#include "babel/status.hpp"
+
+namespace babel {
+
+struct Interface {
+    /// Packets from further addresses are dropped.
+    static constexpr std::size_t max_neighbours = 1024;
+
+    InterfaceId id{};
+    std::string name;
+    InterfaceSettings settings;
+    bool up = false;
+    /// As last seen, if the interface is down.
+    LinkState link;
+
+    std::vector<Neighbour> neighbours;
+    Schedule schedule;
+    Outbox outbox;
+    Feed feed;
+    Counters counters;
+
+    /// The retractions with which we start: how many have gone, and when the next is due.
+    int greetings_sent = 0;
+    Time next_greeting = never;
+
+    [[nodiscard]] Duration base() const { return settings.hello_interval; }
+
+    template <class Predicate>
+    [[nodiscard]] std::size_t count_neighbours(Predicate predicate) const {
+        return static_cast<std::size_t>(
+            std::count_if(neighbours.begin(), neighbours.end(), predicate));
+    }
+
+    template <class Predicate>
+    [[nodiscard]] bool any_usable(Predicate predicate) const {
+        return count_neighbours([&](const Neighbour& n) { return n.is_usable() && predicate(n); }) >
+               0;
+    }
+
+    [[nodiscard]] std::size_t usable_count() const {
+        return count_neighbours([](const Neighbour& neighbour) { return neighbour.is_usable(); });
+    }
+
+    [[nodiscard]] bool is_lossy() const {
+        return any_usable([](const Neighbour& n) { return n.detector.hello_loss().is_lossy(); });
+    }
+
+    /// A usable neighbour lacks the capability.
+    [[nodiscard]] bool has_neighbour_without(std::uint8_t capability) const {
+        return any_usable([&](const Neighbour& n) { return !n.peer.can(capability); });
+    }
+
+    [[nodiscard]] Neighbour* find(NeighbourId wanted) {
+        const auto found = std::find_if(neighbours.begin(), neighbours.end(),
+                                        [&](const Neighbour& n) { return n.ref.id == wanted; });
+        return found == neighbours.end() ? nullptr : &*found;
+    }
+};
+
+}  // namespace babel

@@ -1,0 +1,53 @@
+#include "babel/link/link_estimate.hpp"
+
+#include <utility>
+
+namespace babel {
+
+using namespace std::chrono_literals;
+
+void LossRate::record_one(double failed) {
+    recent_ += (failed - recent_) / 12;
+    failures_ += failed - failures_ / 128;
+    trials_ += 1 - trials_ / 128;
+    lossy_ = failures_ / trials_ > (lossy_ ? 0.005 : 0.03);
+}
+
+void LossRate::record(unsigned failures, unsigned successes) {
+    for (unsigned trial = 0; trial < failures + successes; ++trial) {
+        record_one(trial < failures ? 1 : 0);
+    }
+}
+
+double LossRate::cautious() const {
+    return std::max(recent_, (failures_ + 0.25) / (trials_ + 1));
+}
+
+void RoundTrip::record(Duration sample) {
+    if (!mean_) {
+        mean_ = sample;
+        deviation_ = sample / 4;
+        return;
+    }
+    deviation_ += (std::chrono::abs(sample - *mean_) - deviation_) / 4;
+    *mean_ += (sample - *mean_) / 8;
+}
+
+Duration RoundTrip::timeout(Duration unknown) const {
+    // The floor covers the centisecond for which a stock router may sit on its answer, twice.
+    return mean_ ? *mean_ + std::max<Duration>(4 * deviation_, 20ms) : unknown;
+}
+
+void Lateness::record(Duration late) {
+    // A habit is learnt within a few Hellos, while a single hiccup moves the allowance little.
+    current_ = std::max(current_, std::min(late, 2 * allowance()));
+    if (++count_ % 64 == 0) {
+        earlier_ = std::exchange(current_, {});
+    }
+}
+
+Duration Lateness::allowance() const {
+    return std::max(current_, earlier_) * 9 / 8 + 5ms;
+}
+
+}  // namespace babel

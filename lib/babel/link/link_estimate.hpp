@@ -1,0 +1,56 @@
+// What a link has been like: its loss, its round-trip time and how late the neighbour's Hellos run.
+#pragma once
+
+#include <optional>
+
+#include "babel/types.hpp"
+
+namespace babel {
+
+/// The share of trials that fail, seen over a short and a long memory.
+class LossRate {
+public:
+    void record(unsigned failures, unsigned successes);
+    /// The worse of the two views, and never zero: a short clean record proves little.
+    [[nodiscard]] double cautious() const;
+    /// Loss is habitual. Enters at 3% and leaves at 0.5%, so that it does not flicker.
+    [[nodiscard]] bool is_lossy() const { return lossy_; }
+
+private:
+    void record_one(double failed);
+
+    double recent_ = 0;
+    double failures_ = 0;
+    double trials_ = 0;
+    bool lossy_ = false;
+};
+
+/// Smoothed as in RFC 6298.
+class RoundTrip {
+public:
+    void record(Duration sample);
+    [[nodiscard]] std::optional<Duration> mean() const { return mean_; }
+    /// How long an answer may take; `unknown` before the first sample.
+    [[nodiscard]] Duration timeout(Duration unknown) const;
+
+private:
+    std::optional<Duration> mean_;
+    Duration deviation_{};
+};
+
+/// How long after its announced interval a neighbour's Hello may still be expected.
+class Lateness {
+public:
+    /// What to assume until a block of Hellos has been seen.
+    void assume(Duration lateness) { earlier_ = lateness; }
+    void record(Duration late);
+    [[nodiscard]] Duration allowance() const;
+
+private:
+    /// The worst in the current block of Hellos, and in the one before.
+    Duration current_{};
+    Duration earlier_{};
+    unsigned count_ = 0;
+};
+
+}  // namespace babel

@@ -1,0 +1,152 @@
+#include "babel/link/neighbour.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace babel {
+namespace {
+
+constexpr unsigned history_length = 16;
+/// ETX gives a link up after this many Hellos are missed in a row.
+constexpr unsigned etx_patience = 6;
+
+}  // namespace
+
+bool Neighbour::is_restart(const wire::Hello& hello) const {
+    return (hello.unicast ? unicast_ : multicast_).is_break(hello.seqno);
+}
+
+void Neighbour::receive(const wire::Hello& hello, bool punctual, const InterfaceSettings& settings,
+                        Time now) {
+    HelloHistory& history = hello.unicast ? unicast_ : multicast_;
+    const unsigned lost =
+        history.receive(hello.seqno, hello.interval, settings.hello_interval, now);
+    last_hello_ = now;
+    if (&history == &hellos()) {
+        // Hellos missed while the link was down say nothing about its loss when it is up.
+        detector.on_hello(hello.interval, rxcost_.is_finite() ? lost : 0, punctual, now);
+    }
+}
+
+void Neighbour::receive(const wire::Ihu& ihu, Time now) {
+    txcost_ = ihu.rxcost;
+    ihu_interval_ = ihu.interval;
+    ihu_expiry_ = now + ihu_interval_ * 7 / 2;
+}
+
+void Neighbour::reset(DownReason reason) {
+    multicast_ = unicast_ = {};
+    detector = {};
+    peer = {};
+    router_id.reset();
+    rxcost_ = txcost_ = Metric::infinity();
+    ihu_expiry_ = never;
+    delivery_ = 1;
+    reset_for_ = reason;
+}
+
+bool Neighbour::expire(Time now) {
+    bool changed = multicast_.expire(now);
+    changed |= unicast_.expire(now);
+    changed |= damper_.expire(now);
+    if (ihu_expiry_ <= now) {
+        ihu_expiry_ = never;
+        txcost_ = Metric::infinity();
+        changed = true;
+    }
+    return changed;
+}
+
+void Neighbour::excuse(Time now) {
+    multicast_.excuse(now);
+    unicast_.excuse(now);
+    detector.excuse(now);
+    if (ihu_expiry_ <= now) {
+        ihu_expiry_ = now + ihu_interval_;
+    }
+}
+
+Time Neighbour::deadline(const InterfaceSettings& settings) const {
+    return std::min(
+        {multicast_.deadline(), unicast_.deadline(), ihu_expiry_, damper_.deadline(),
+         is_watched(settings) ? detector.deadline() : never,
+         hellos().ever_heard() ? never : last_hello_ + history_length * settings.hello_interval});
+}
+
+bool Neighbour::has_lapsed(const InterfaceSettings& settings, Time now) const {
+    return now - last_hello_ >= history_length * settings.hello_interval &&
+           std::min(multicast_.missed(), unicast_.missed()) >= history_length;
+}
+
+const HelloHistory& Neighbour::hellos() const {
+    return multicast_.ever_heard() ? multicast_ : unicast_;
+}
+
+DownReason Neighbour::last_down() const {
+    return damper_.is_damped() && is_usable() ? DownReason::flapping : last_down_;
+}
+
+/// Why we do not hear the neighbour, or `none` if we do.
+DownReason Neighbour::deafness(const InterfaceSettings& settings, Time now) const {
+    if (settings.fast_repair && detector.is_dead()) {
+        return DownReason::probes_unanswered;
+    }
+    // Appendix A.2: 2-out-of-3 takes either kind of Hello, ETX only multicast ones.
+    if (multicast_.two_of_three() ||
+        (settings.link_quality ? multicast_.missed() == 0 : unicast_.two_of_three())) {
+        return DownReason::none;
+    }
+    const unsigned missed = settings.link_quality ? multicast_.missed() : hellos().missed();
+    if (!settings.fast_repair || !is_usable()) {
+        const bool holds = settings.link_quality && rxcost_.is_finite() && missed < etx_patience;
+        return holds ? DownReason::none : DownReason::hellos_missed;
+    }
+    // Answered probes vouch for the link until chance can no longer explain the missing Hellos.
+    const double by_chance =
+        std::log(1e-5) / std::log(std::min(detector.hello_loss().cautious(), 0.9));
+    const double limit =
+        std::clamp<double>(by_chance, settings.link_quality ? etx_patience : 4, history_length);
+    const bool lost = missed >= limit && now - last_hello_ >= settings.hello_interval * 5 / 2;
+    return lost ? DownReason::multicast_lost : DownReason::none;
+}
+
+/// Appendix A.2.2.
+Metric Neighbour::expected_transmissions(const InterfaceSettings& settings) {
+    // Each step of the cost moves routes all over the network, so small ones are not taken.
+    const double delivery = std::max(multicast_.delivery(), 1.0 / 16);
+    if (delivery == 1 || std::abs(std::log2(delivery / delivery_)) > 0.25) {
+        delivery_ = delivery;
+    }
+    // Without probes, a run of misses is the only sign of a failure: double for each but the first.
+    const unsigned run =
+        settings.fast_repair ? 1 : std::clamp(multicast_.missed(), 1U, etx_patience);
+    const auto cost = static_cast<std::uint64_t>(std::lround(settings.rxcost.value / delivery_));
+    return Metric::saturated(cost << (run - 1));
+}
+
+void Neighbour::update_costs(const InterfaceSettings& settings, Time now) {
+    const DownReason deaf = deafness(settings, now);
+    const DownReason reset_for = std::exchange(reset_for_, DownReason::none);
+    if (deaf != DownReason::none) {
+        rxcost_ = Metric::infinity();
+    } else {
+        rxcost_ = settings.link_quality ? expected_transmissions(settings) : settings.rxcost;
+    }
+
+    Metric cost = Metric::infinity();
+    if (rxcost_.is_finite() && txcost_.is_finite()) {
+        const std::uint64_t etx = std::max<std::uint64_t>(txcost_.value, 256) * rxcost_.value / 256;
+        cost = std::max(settings.link_quality ? Metric::saturated(etx) : txcost_, Metric{1});
+    }
+    if (is_usable() && !cost.is_finite()) {
+        last_down_ = reset_for != DownReason::none ? reset_for
+                     : deaf != DownReason::none    ? deaf
+                                                   : DownReason::not_heard;
+        damper_.went_down(settings.hello_interval, now);
+    } else if (!is_usable() && cost.is_finite() && settings.fast_repair) {
+        damper_.came_up(settings.hello_interval, now);
+    }
+    cost_ = cost + penalty();
+}
+
+}  // namespace babel

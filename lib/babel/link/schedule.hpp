@@ -1,0 +1,64 @@
+// When an interface sends its Hellos, IHUs and full updates (RFC 8966, sections 3.4 and 3.7.1).
+#pragma once
+
+#include <optional>
+
+#include "babel/types.hpp"
+#include "babel/wire/tlv.hpp"
+
+namespace babel {
+
+/// Full updates come exactly one update interval apart. When the Hello interval divides that, the
+/// Hellos are laid on the same grid, so updates and IHUs never need a packet of their own. There
+/// is no jitter, since neighbours time our Hellos; a random phase keeps routers out of step.
+class Schedule {
+public:
+    Schedule() = default;
+    /// The first Hello is due at once, the first update after `phase`.
+    Schedule(Duration base, Duration update_interval, Seqno seqno, Duration phase, Time now);
+
+    /// A shorter interval applies at once. A longer one is announced three times at the old
+    /// spacing first, so that a lost Hello cannot make a neighbour time out.
+    void set_interval(Duration interval, Time now);
+    /// Moves the grid earlier, which breaks no promise.
+    void advance_phase(Duration by, Time now);
+    /// One Hello more, with IHUs, no later than `time`.
+    void add_hello(Time time) { extra_hello_ = std::min(extra_hello_, time); }
+    /// One update more, as soon after `time` as one base interval has passed since the last.
+    void add_dump(Time time);
+
+    /// Each returns what is due and counts it as sent. Call them in this order.
+    bool take_dump(Time now);
+    std::optional<wire::Hello> take_hello(Time now);
+    /// After a Hello: whether IHUs go with it.
+    bool take_ihu(bool lossy, Time now);
+
+    [[nodiscard]] Time deadline() const;
+    [[nodiscard]] Duration interval() const { return interval_; }
+    [[nodiscard]] Duration update_interval() const { return update_interval_; }
+    /// Three base intervals, unless Hellos are further apart than that.
+    [[nodiscard]] Duration ihu_interval() const { return std::max(3 * base_, interval_); }
+    [[nodiscard]] Seqno seqno() const { return seqno_; }
+    /// Where the grid lies within the update interval, if the Hellos are on it.
+    [[nodiscard]] std::optional<Duration> phase() const;
+
+private:
+    [[nodiscard]] bool fits_grid(Duration spacing) const;
+    [[nodiscard]] Time next_slot(Time previous, Time now) const;
+
+    Duration base_{};
+    Duration update_interval_{};
+    /// What Hellos announce. `spacing_`, at which they are sent, lags behind it when it grows.
+    Duration interval_{};
+    Duration spacing_{};
+    int announcements_left_ = 0;
+    Seqno seqno_;
+    Time next_hello_ = never;
+    Time extra_hello_ = never;
+    Time ihu_promised_ = Time::min();
+    Time next_dump_ = never;
+    Time extra_dump_ = never;
+    Time dump_allowed_ = Time::min();
+};
+
+}  // namespace babel

@@ -1,0 +1,275 @@
+#include "babel/load/exchange.hpp"
+
+#include <utility>
+
+namespace babel {
+namespace {
+
+using namespace std::chrono_literals;
+using Verdict = centrality::Directory::Verdict;
+
+/// A serial number up to this far behind is a duplicate or was overtaken; beyond, a restart.
+constexpr int reordering_window = 64;
+
+wire::Seconds whole_seconds(Duration duration) {
+    return wire::Seconds(std::clamp<Duration::rep>(duration / 1s, 0, 0xFFFF));
+}
+
+bool has_listener(const Interface& interface) {
+    return interface.count_neighbours(
+               [](const Neighbour& n) { return n.peer.can(wire::can_load); }) > 0;
+}
+
+/// Long enough to gather a wave of changes, and for most to leave with a Hello.
+Time soon(const Interface& interface, Time now) {
+    return now + interface.base() / 2;
+}
+
+void schedule_full(Interface& interface, Time now) {
+    Feed& feed = interface.feed;
+    feed.full_due = std::min(feed.full_due, std::max(soon(interface, now), feed.full_allowed));
+}
+
+void flood(std::span<Interface> interfaces, RouterId origin, Verdict verdict, Time now) {
+    for (Interface& interface : interfaces) {
+        if (has_listener(interface)) {
+            interface.feed.reports.insert(origin);
+            interface.feed.hurry(verdict == Verdict::changed ? soon(interface, now) : never);
+        }
+    }
+}
+
+}  // namespace
+
+void LoadExchange::set_next_hops(const std::map<RouterId, NeighbourId>& next_hops) {
+    for (const RouterId destination : table_.reachable()) {
+        if (!next_hops.contains(destination)) {
+            table_.set_next_hops(destination, {});
+        }
+    }
+    for (const auto& [destination, next_hop] : next_hops) {
+        table_.set_next_hops(destination, {&next_hop, 1});
+    }
+}
+
+void LoadExchange::start_over(Interface& interface, Neighbour& neighbour, Time now) {
+    table_.retain(neighbour.ref.id, {});
+    Peer& peer = neighbour.peer;
+    peer = {peer.capabilities, peer.serial, peer.last_container};
+    if (neighbour.is_usable() && peer.can(wire::can_load)) {
+        interface.feed.hurry(soon(interface, now));
+    }
+}
+
+void LoadExchange::forget(NeighbourId neighbour) {
+    std::ignore = table_.take_changes_for(neighbour);
+}
+
+/// Returns false for a container that is older than one already read.
+bool LoadExchange::follow_serial(Interface& interface, Neighbour& from, Seqno serial, Time now) {
+    Peer& peer = from.peer;
+    const int ahead = peer.serial ? serial.since(*peer.serial) : -reordering_window;
+    if (ahead <= 0 && ahead > -reordering_window) {
+        return false;
+    }
+    if (ahead != 1) {
+        peer.receiving.reset();
+        if (std::exchange(peer.in_sync, false) || !peer.serial) {
+            interface.feed.hurry(soon(interface, now));
+        }
+    }
+    if (!peer.serial) {
+        schedule_full(interface, now);
+    }
+    peer.serial = serial;
+    return true;
+}
+
+LoadExchange::News LoadExchange::receive(std::span<Interface> interfaces, Neighbour& from,
+                                         const wire::Extension& container, Time now) {
+    Interface& interface = interfaces[static_cast<std::size_t>(from.ref.interface)];
+    News news;
+    if (!follow_serial(interface, from, container.serial, now)) {
+        return news;
+    }
+    for (const wire::Item& item : container.items) {
+        if (const auto* sync = std::get_if<wire::Sync>(&item)) {
+            receive(interface, from, *sync, news, now);
+        } else if (!from.is_usable()) {
+            continue;
+        } else if (const auto* status = std::get_if<wire::Status>(&item)) {
+            news.peer |= std::exchange(from.peer.branch, status->branch) != status->branch;
+        } else if (const auto* report = std::get_if<wire::LoadReport>(&item)) {
+            news.reports |= receive(interfaces, from, *report, now);
+        } else if (const auto* given = std::get_if<wire::Contributions>(&item);
+                   given != nullptr && given->addressee == interface.link.link_local.low_bits()) {
+            for (const auto& [destination, amount] : given->amounts) {
+                table_.set_contribution(from.ref.id, destination, amount, now + given->hold);
+                if (auto& named = from.peer.receiving;
+                    named && named->size() < centrality::Directory::max_routers) {
+                    named->insert(destination);
+                }
+            }
+        }
+    }
+    return news;
+}
+
+void LoadExchange::receive(Interface& interface, Neighbour& from, const wire::Sync& sync,
+                           News& news, Time now) {
+    Peer& peer = from.peer;
+    if (sync.step == wire::Sync::Step::request) {
+        if (sync.addressee == interface.link.link_local.low_bits()) {
+            schedule_full(interface, now);
+        }
+    } else if (sync.step == wire::Sync::Step::begin) {
+        if (from.is_usable()) {
+            peer.receiving.emplace();
+        }
+    } else if (peer.receiving) {
+        table_.retain(from.ref.id, *peer.receiving);
+        peer.receiving.reset();
+        peer.in_sync = true;
+        news.peer |= peer.synced_at == never;
+        peer.synced_at = std::min(peer.synced_at, now);
+    }
+}
+
+bool LoadExchange::receive(std::span<Interface> interfaces, Neighbour& from,
+                           const wire::LoadReport& report, Time now) {
+    Interface& interface = interfaces[static_cast<std::size_t>(from.ref.interface)];
+    const Verdict verdict = directory_.accept(
+        report.origin, {report.version, report.load, report.attachment, now + report.lifetime});
+    if (verdict == Verdict::outdated) {
+        interface.feed.reports.insert(report.origin);
+        interface.feed.hurry(soon(interface, now));
+    } else if (verdict == Verdict::impostor) {
+        renewal_ = now;
+    } else if (verdict != Verdict::refused) {
+        const Time due = interface.feed.due;
+        if (verdict != Verdict::known) {
+            flood(interfaces, report.origin, verdict, now);
+        }
+        // Everyone on the link has heard it, unless radios there are hidden from each other.
+        if (interface.settings.split_horizon || interface.usable_count() == 1) {
+            interface.feed.reports.erase(report.origin);
+            interface.feed.due = due;
+        }
+    }
+    return verdict == Verdict::changed || verdict == Verdict::impostor;
+}
+
+Time LoadExchange::publish(std::span<Interface> interfaces, std::string profile, Duration base,
+                           Time now, bool& changed) {
+    const Load load = wire::rounded_amount(table_.own_load());
+    const centrality::Report* last = directory_.find(self_);
+    if (last != nullptr && last->load == load && last->attachment == profile && now < renewal_) {
+        return renewal_;
+    }
+    if (now < publish_allowed_) {
+        return publish_allowed_;
+    }
+    const Duration refresh = refresh_intervals * base;
+    // A renewal crosses each link with an IHU, perhaps on interfaces much slower than ours.
+    const Time expiry = now + std::max<Duration>(6 * refresh, 300s);
+    const Verdict verdict = directory_.publish(load, std::move(profile), expiry);
+    flood(interfaces, self_, verdict, now);
+    changed |= directory_.expire(now) || verdict == Verdict::changed;
+    publish_allowed_ = now + base;
+    renewal_ = now + refresh;
+    return renewal_;
+}
+
+void LoadExchange::advance(std::span<Interface> interfaces, Time now) {
+    table_.expire(now);
+    for (Interface& interface : interfaces) {
+        for (const Neighbour& neighbour : interface.neighbours) {
+            if (!table_.has_changes_for(neighbour.ref.id)) {
+                continue;
+            }
+            if (neighbour.peer.can(wire::can_load)) {
+                interface.feed.hurry(soon(interface, now));
+            } else {
+                forget(neighbour.ref.id);
+            }
+        }
+    }
+}
+
+void LoadExchange::add_contributions(const Interface& interface, bool all,
+                                     std::vector<wire::Item>& items) {
+    const wire::Seconds hold = whole_seconds(interface.base() * refresh_intervals * 7 / 2 + 1s);
+    for (const Neighbour& neighbour : interface.neighbours) {
+        if (!neighbour.peer.can(wire::can_load)) {
+            continue;
+        }
+        std::vector<centrality::Contribution> amounts = table_.take_changes_for(neighbour.ref.id);
+        if (all) {
+            std::erase_if(amounts, [](const auto& entry) { return entry.amount > 0; });
+            const auto current = table_.contributions_to(neighbour.ref.id);
+            amounts.insert(amounts.end(), current.begin(), current.end());
+        }
+        for (std::span rest(amounts); !rest.empty();) {
+            const auto part = rest.first(std::min(rest.size(), wire::Contributions::max_amounts));
+            items.emplace_back(wire::Contributions{
+                neighbour.address.low_bits(), hold, {part.begin(), part.end()}});
+            rest = rest.subspan(part.size());
+        }
+    }
+}
+
+void LoadExchange::add_report(RouterId origin, Time now, std::vector<wire::Item>& items) const {
+    const centrality::Report* report = directory_.find(origin);
+    if (report != nullptr && report->expiry >= now + 1s) {
+        items.emplace_back(wire::LoadReport{origin, report->version,
+                                            whole_seconds(report->expiry - now), report->load,
+                                            report->attachment});
+    }
+}
+
+std::vector<wire::Item> LoadExchange::take_items(Interface& interface, Time now) {
+    Feed& feed = interface.feed;
+    const bool full = feed.full_due <= now;
+    const bool refresh = full || feed.next_refresh <= now;
+    const bool branch_changed = std::exchange(feed.branch_changed, false);
+    const std::set<RouterId> reports = std::exchange(feed.reports, {});
+    feed.due = never;
+    if (full) {
+        feed.full_due = never;
+        feed.full_allowed = now + 3 * interface.base();
+    }
+    if (refresh) {
+        feed.next_refresh = now + refresh_intervals * interface.base();
+    }
+
+    std::vector<wire::Item> items;
+    if (!has_listener(interface)) {
+        return items;
+    }
+    for (const Neighbour& neighbour : interface.neighbours) {
+        if (neighbour.is_usable() && neighbour.peer.can(wire::can_load) &&
+            !neighbour.peer.in_sync) {
+            items.emplace_back(wire::Sync{wire::Sync::Step::request, neighbour.address.low_bits()});
+        }
+    }
+    if (full) {
+        items.emplace_back(wire::Sync{wire::Sync::Step::begin});
+    }
+    if (refresh || branch_changed) {
+        items.emplace_back(wire::Status{self_, feed.branch});
+    }
+    add_contributions(interface, refresh, items);
+    if (full) {
+        for (const auto& [origin, report] : directory_.reports()) {
+            add_report(origin, now, items);
+        }
+        items.emplace_back(wire::Sync{wire::Sync::Step::end});
+    } else {
+        for (const RouterId origin : reports) {
+            add_report(origin, now, items);
+        }
+    }
+    return items;
+}
+
+}  // namespace babel

@@ -1,0 +1,63 @@
+// Carries the load algorithm of lib/centrality over Babel. See "Load" in docs/protocol.md.
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "babel/link/interface.hpp"
+#include "centrality/directory.hpp"
+#include "centrality/load_table.hpp"
+
+namespace babel {
+
+/// Changes are sent once. A gap in a neighbour's serial numbers makes us ask for its whole state,
+/// and everything is said again every 60 base intervals, or else it expires.
+class LoadExchange {
+public:
+    static constexpr int refresh_intervals = 60;
+
+    /// What a container changed, besides the table.
+    struct News {
+        bool peer = false;
+        bool reports = false;
+    };
+
+    explicit LoadExchange(RouterId self) : self_(self), table_(self), directory_(self) {}
+
+    void set_next_hops(const std::map<RouterId, NeighbourId>& next_hops);
+    /// The link went up or down, or the neighbour restarted: what it told us no longer counts.
+    void start_over(Interface& interface, Neighbour& neighbour, Time now);
+    void forget(NeighbourId neighbour);
+    News receive(std::span<Interface> interfaces, Neighbour& from, const wire::Extension& container,
+                 Time now);
+    /// Issues our report if it has changed or is to be renewed. Returns when to call again, at
+    /// the latest. `changed` is set if what the budget rests on is different afterwards.
+    Time publish(std::span<Interface> interfaces, std::string profile, Duration base, Time now,
+                 bool& changed);
+    /// Expires contributions, and schedules the changes to ours.
+    void advance(std::span<Interface> interfaces, Time now);
+    /// All that the interface's stream has to say now.
+    std::vector<wire::Item> take_items(Interface& interface, Time now);
+
+    [[nodiscard]] const centrality::LoadTable& table() const { return table_; }
+    [[nodiscard]] const centrality::Directory& directory() const { return directory_; }
+
+private:
+    bool follow_serial(Interface& interface, Neighbour& from, Seqno serial, Time now);
+    void receive(Interface& interface, Neighbour& from, const wire::Sync& sync, News& news,
+                 Time now);
+    bool receive(std::span<Interface> interfaces, Neighbour& from, const wire::LoadReport& report,
+                 Time now);
+    void add_contributions(const Interface& interface, bool all, std::vector<wire::Item>& items);
+    void add_report(RouterId origin, Time now, std::vector<wire::Item>& items) const;
+
+    RouterId self_;
+    centrality::LoadTable table_;
+    centrality::Directory directory_;
+    Time renewal_ = Time::min();
+    Time publish_allowed_ = Time::min();
+};
+
+}  // namespace babel

@@ -1,0 +1,48 @@
+// The two ends of the stream of containers that a router multicasts on an interface.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <set>
+
+#include "babel/wire/extension.hpp"
+
+namespace babel {
+
+/// What we know of a neighbour's stream.
+struct Peer {
+    /// Zero for a stock router.
+    std::uint8_t capabilities = 0;
+    std::optional<Seqno> serial;
+    Time last_container;
+    /// We have had its whole state, and every container since.
+    bool in_sync = false;
+    /// When that first held since the link came up.
+    Time synced_at = never;
+    /// While its whole state arrives: the destinations named so far.
+    std::optional<std::set<RouterId>> receiving;
+    wire::Branch branch;
+
+    [[nodiscard]] bool can(std::uint8_t capability) const {
+        return (capabilities & capability) != 0;
+    }
+};
+
+/// What our own stream has yet to say.
+struct Feed {
+    Seqno serial;
+    wire::Branch branch;
+    bool branch_changed = false;
+    std::set<RouterId> reports;
+    /// When changes go out if no Hello has taken them along. Renewals always wait for an IHU.
+    Time due = never;
+    /// When to send our whole state, and how soon that may be.
+    Time full_due = never;
+    Time full_allowed = Time::min();
+    Time next_refresh;
+
+    void hurry(Time time) { due = std::min(due, time); }
+    [[nodiscard]] Time deadline() const { return std::min(due, full_due); }
+};
+
+}  // namespace babel

@@ -1,0 +1,194 @@
+#include "babel/load/tuner.hpp"
+
+#include <tuple>
+
+#include "babel/load/branches.hpp"
+#include "timers/phase.hpp"
+
+namespace babel {
+namespace {
+
+using timers::Claim;
+using timers::Reason;
+
+/// Steps to a doubling of a link's load. Finer ones would only make reports change more often.
+constexpr int link_steps = 16;
+
+timers::Range range_of(const InterfaceSettings& settings) {
+    timers::Range range = timers::Range::around(settings.hello_interval);
+    range.min =
+        std::min<Duration>(announced(settings.hello_interval_min.value_or(range.min)), range.base);
+    range.max =
+        std::max<Duration>(announced(settings.hello_interval_max.value_or(range.max)), range.base);
+    return range;
+}
+
+/// Sorted, with equal claims counted together.
+std::vector<Claim> merged(std::vector<Claim> claims) {
+    std::sort(claims.begin(), claims.end());
+    std::vector<Claim> result;
+    for (const Claim& claim : claims) {
+        if (!result.empty() &&
+            std::tie(claim.range, claim.pace, claim.load) ==
+                std::tie(result.back().range, result.back().pace, result.back().load)) {
+            result.back().count += claim.count;
+        } else {
+            result.push_back(claim);
+        }
+    }
+    return result;
+}
+
+}  // namespace
+
+Load entering_load(const Interface& interface, const std::map<NeighbourId, Load>& loads) {
+    Load total = 0;
+    for (const Neighbour& neighbour : interface.neighbours) {
+        const auto found = loads.find(neighbour.ref.id);
+        total += found == loads.end() ? 0 : found->second;
+    }
+    return total;
+}
+
+Tuner::Wish Tuner::link_wish(const Interface& interface, Load entering, Time now) {
+    if (interface.has_neighbour_without(wire::can_load)) {
+        return {Reason::stock_neighbour};
+    }
+    if (interface.any_usable([&](const Neighbour& n) { return settles_at(interface, n) > now; })) {
+        return {Reason::learning};
+    }
+    timers::Range range = range_of(interface.settings);
+    const LinkRole role = role_of(interface);
+    // IHUs ride with Hellos, and on a lossy link too few of them would let its cost lapse.
+    const bool lossy = interface.is_lossy();
+    if (role == LinkRole::stub) {
+        return lossy ? Wish{Reason::lossy_link} : Wish{Reason::stub, timers::stub_claim(range)};
+    }
+    Reason reason = Reason::link_load;
+    if (lossy || role == LinkRole::gateway_branch) {
+        range.max = range.base;
+        reason = lossy ? Reason::lossy_link : Reason::gateway_branch;
+    }
+    return {reason, timers::link_claim(range, wire::rounded_claim_load(entering, link_steps))};
+}
+
+std::string Tuner::claim(std::span<Interface> interfaces, const centrality::LoadTable& table,
+                         wire::Profile profile, Time now) {
+    const std::map<NeighbourId, Load> loads = table.load_by_neighbour();
+    const Load own_load = table.own_load();
+    const auto degree = static_cast<std::uint32_t>(
+        std::count_if(interfaces.begin(), interfaces.end(),
+                      [](const Interface& i) { return i.usable_count() > 0; }));
+    wishes_.clear();
+    for (const Interface& interface : interfaces) {
+        Wish& wish = wishes_.emplace_back();
+        if (interface.settings.hello_policy == timers::Policy::fixed) {
+            continue;
+        }
+        if (interface.usable_count() == 0) {
+            wish.reason = Reason::no_neighbour;
+        } else if (interface.settings.hello_policy == timers::Policy::node) {
+            Claim claim = timers::node_claim(range_of(interface.settings), own_load, degree);
+            claim.load = wire::rounded_claim_load(claim.load, 128);
+            claim.count = 1;
+            wish = {Reason::node_load, claim};
+        } else {
+            wish = link_wish(interface, entering_load(interface, loads), now);
+        }
+    }
+
+    // A hub's claims may not fit in a report. Coarser loads merge; if that is not enough, the
+    // last interfaces stay out of the budget.
+    std::string encoded;
+    std::size_t claimants = wishes_.size();
+    for (int steps = link_steps;; steps /= 2) {
+        profile.claims.clear();
+        for (const Wish& wish : wishes_) {
+            if (wish.claim) {
+                profile.claims.push_back(*wish.claim);
+            }
+        }
+        profile.claims = merged(std::move(profile.claims));
+        encoded = wire::write_profile(profile);
+        if (encoded.size() <= wire::LoadReport::max_attachment) {
+            break;
+        }
+        if (steps <= 1) {
+            wishes_[--claimants] = {};
+        }
+        for (Wish& wish : wishes_) {
+            if (wish.claim) {
+                wish.claim->load =
+                    wire::rounded_claim_load(wish.claim->load, std::max(steps / 2, 1));
+            }
+        }
+    }
+
+    for (Interface& interface : interfaces) {
+        if (interface.up && !wishes_[static_cast<std::size_t>(interface.id)].claim) {
+            interface.schedule.set_interval(interface.base(), now);
+        }
+    }
+    return encoded;
+}
+
+void Tuner::settle(std::span<Interface> interfaces, std::vector<Claim> claims, Time now) const {
+    const double scale = timers::solve_scale(merged(std::move(claims)));
+    for (std::size_t index = 0; index < wishes_.size(); ++index) {
+        if (const auto& claim = wishes_[index].claim; claim && interfaces[index].up) {
+            interfaces[index].schedule.set_interval(timers::interval_at(*claim, scale), now);
+        }
+    }
+}
+
+bool Tuner::has_claims() const {
+    return std::any_of(wishes_.begin(), wishes_.end(), [](const Wish& wish) { return wish.claim; });
+}
+
+Reason Tuner::reason(const Interface& interface) const {
+    const auto index = static_cast<std::size_t>(interface.id);
+    if (index >= wishes_.size()) {
+        return Reason::fixed;
+    }
+    const auto& [reason, claim] = wishes_[index];
+    if (claim && (reason == Reason::node_load || reason == Reason::link_load)) {
+        if (interface.schedule.interval() == claim->range.min) {
+            return Reason::at_minimum;
+        }
+        if (interface.schedule.interval() == claim->range.max) {
+            return Reason::at_maximum;
+        }
+    }
+    return reason;
+}
+
+void spread_hellos(std::span<Interface> interfaces, Time now) {
+    std::vector<Interface*> chosen;
+    std::vector<timers::Beat> beats;
+    Duration period{};
+    for (Interface& interface : interfaces) {
+        // A neighbour on a stub link has no way to wake the others.
+        if (!interface.up || !interface.settings.fast_repair ||
+            role_of(interface) == LinkRole::stub) {
+            continue;
+        }
+        const Schedule& schedule = interface.schedule;
+        if (const auto phase = schedule.phase();
+            phase && (chosen.empty() || schedule.update_interval() == period)) {
+            period = schedule.update_interval();
+            chosen.push_back(&interface);
+            beats.push_back({schedule.interval(), *phase});
+        }
+    }
+    const std::vector<timers::Beat> better = timers::spread(beats, period);
+    for (std::size_t index = 0; index < chosen.size(); ++index) {
+        const Duration interval = beats[index].interval;
+        const Duration by =
+            ((beats[index].offset - better[index].offset) % interval + interval) % interval;
+        if (by > Duration{}) {
+            chosen[index]->schedule.advance_phase(by, now);
+        }
+    }
+}
+
+}  // namespace babel

@@ -1,0 +1,134 @@
+// Neighbour acquisition and acknowledgments (RFC 8966, sections 3.3 and 3.4).
+#include "babel/router.hpp"
+
+namespace babel {
+
+using namespace std::chrono_literals;
+
+Neighbour* Router::neighbour_at(Interface& interface, const Address& address, Time now) {
+    for (Neighbour& neighbour : interface.neighbours) {
+        if (neighbour.address == address) {
+            return &neighbour;
+        }
+    }
+    if (interface.neighbours.size() >= Interface::max_neighbours) {
+        return nullptr;
+    }
+    return &interface.neighbours.emplace_back(
+        NeighbourRef{interface.id, NeighbourId{neighbours_seen_++}}, address, now);
+}
+
+void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded, Time now) {
+    Interface& interface = interface_at(from.ref.interface);
+    if (from.is_restart(hello)) {
+        reset_neighbour(from, DownReason::restarted, now);
+    }
+    // The newcomer needs two of our Hellos, and the next may be four base intervals away.
+    if (!from.hellos().ever_heard() ||
+        (!from.is_usable() && !from.txcost().is_finite() && from.hellos().reach() == 0x8000)) {
+        interface.schedule.add_hello(now + random_.jitter(interface.base() / 8));
+    }
+    from.receive(hello, upgraded, interface.settings, now);
+    update_link(from, now);
+    if (interface.settings.fast_repair && from.is_usable() && !from.detector.round_trip().mean()) {
+        send_probe(from, now);
+    }
+}
+
+void Router::handle(Neighbour& from, const wire::Ihu& ihu, Time now) {
+    const LinkState& link = interface_at(from.ref.interface).link;
+    if (ihu.address && ihu.address != link.link_local && ihu.address != link.ipv4) {
+        return;
+    }
+    from.receive(ihu, now);
+    notice_downgrade(from, ihu, now);
+    update_link(from, now);
+}
+
+void Router::handle(Neighbour& from, const wire::AckRequest& request, Time now) {
+    // A probe is answered at once. Others can wait a little and share a packet.
+    const bool is_probe = request.interval <= Centiseconds(2);
+    const Duration delay = is_probe ? 0us : std::min<Duration>(request.interval / 2, 100ms);
+    Interface& interface = interface_at(from.ref.interface);
+    Parcel& parcel = interface.outbox.parcel_for(from.address, now + delay);
+    parcel.once.emplace_back(wire::Ack{request.opaque});
+    if (is_probe && from.is_usable()) {
+        // The Hello that the neighbour misses may have carried our IHU.
+        parcel.once.emplace_back(ihu_for(interface, from));
+    }
+}
+
+void Router::handle(Neighbour& from, const wire::Ack& ack, Time now) {
+    Outbox& outbox = interface_at(from.ref.interface).outbox;
+    from.knows_we_started |= ack.opaque == greeting_opaque_;
+    outbox.acknowledge(from.ref.id, ack.opaque);
+    if (const std::optional<Time> sent = outbox.take_sending_time(ack.opaque)) {
+        from.detector.on_round_trip(now - *sent);
+    }
+}
+
+void Router::report(NeighbourEvent::Kind kind, const Neighbour& neighbour) {
+    const bool down = kind == NeighbourEvent::Kind::down;
+    output_.events.push_back({kind, neighbour.ref.interface, neighbour.address,
+                              down ? neighbour.last_down() : DownReason::none});
+}
+
+void Router::reset_neighbour(Neighbour& neighbour, DownReason reason, Time now) {
+    neighbour.reset(reason);
+    update_link(neighbour, now);
+    drop_routes(neighbour, now);
+}
+
+void Router::update_link(Neighbour& neighbour, Time now) {
+    Interface& interface = interface_at(neighbour.ref.interface);
+    const Metric rxcost = neighbour.rxcost();
+    const Metric cost = neighbour.cost();
+    neighbour.update_costs(interface.settings, now);
+
+    if (interface.up && neighbour.rxcost() != rxcost) {
+        const bool urgent = neighbour.rxcost().is_finite() != rxcost.is_finite();
+        post(interface, {}, urgent ? Haste::urgent : Haste::routine, now)
+            .once.emplace_back(ihu_for(interface, neighbour));
+    }
+    if (neighbour.cost() == cost) {
+        return;
+    }
+    if (neighbour.is_usable() != cost.is_finite()) {
+        report(neighbour.is_usable() ? NeighbourEvent::Kind::up : NeighbourEvent::Kind::down,
+               neighbour);
+        exchange_.start_over(interface, neighbour, now);
+        review_soon(now);
+    }
+    if (!cost.is_finite()) {
+        // Updates may have been lost either way while the link was down, and so may our IHU.
+        post(interface, neighbour.address, Haste::urgent, now)
+            .once.emplace_back(ihu_for(interface, neighbour));
+        send_request(neighbour.ref, wire::RouteRequest{}, now);
+        interface.schedule.add_dump(now + random_.jitter(interface.base() / 8));
+    }
+    reprice_routes(neighbour, now);
+}
+
+void Router::run_neighbour_timers(Interface& interface, bool stalled, Time now) {
+    for (auto neighbour = interface.neighbours.begin(); neighbour != interface.neighbours.end();) {
+        if (stalled) {
+            neighbour->excuse(now);
+        }
+        if (neighbour->expire(now)) {
+            update_link(*neighbour, now);
+        }
+        if (neighbour->is_watched(interface.settings)) {
+            poll_detector(*neighbour, now);
+        }
+        if (neighbour->has_lapsed(interface.settings, now)) {
+            reset_neighbour(*neighbour, DownReason::hellos_missed, now);
+            report(NeighbourEvent::Kind::forgotten, *neighbour);
+            exchange_.forget(neighbour->ref.id);
+            neighbour = interface.neighbours.erase(neighbour);
+        } else {
+            ++neighbour;
+        }
+    }
+}
+
+}  // namespace babel

@@ -1,0 +1,221 @@
+// Route requests and seqno requests (RFC 8966, section 3.8).
+#include "babel/router.hpp"
+
+namespace babel {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::uint8_t initial_hop_count = 64;
+constexpr int max_resends = 3;
+
+template <class Value>
+bool contains(const std::vector<Value>& values, const Value& wanted) {
+    return std::find(values.begin(), values.end(), wanted) != values.end();
+}
+
+/// Section 3.8.1.2: the selected route, else a feasible one, else any; never back to a requester.
+const Route* route_towards_origin(const Destination& destination, const PendingRequest& request) {
+    const auto rank = [&](const Route& route) {
+        return std::tuple(destination.selected_id != route.from.id, !destination.is_feasible(route),
+                          route.metric);
+    };
+    const Route* best = nullptr;
+    for (const Route& route : destination.routes) {
+        if (route.metric.is_finite() && !contains(request.requesters, route.from) &&
+            (best == nullptr || rank(route) < rank(*best))) {
+            best = &route;
+        }
+    }
+    return best;
+}
+
+}  // namespace
+
+void Router::send_request(NeighbourRef to, const wire::Tlv& request, Time now) {
+    if (const Neighbour* neighbour = find(to); neighbour != nullptr && neighbour->is_usable()) {
+        post(interface_at(to.interface), neighbour->address, Haste::urgent, now)
+            .requests.push_back(request);
+    }
+}
+
+void Router::handle(Neighbour& from, const wire::RouteRequest& request, Time now) {
+    Interface& interface = interface_at(from.ref.interface);
+    if (request.key) {
+        post(interface, from.address, Haste::urgent, now).updates.insert(*request.key);
+    } else {
+        interface.schedule.add_dump(now + random_.jitter(interface.base() / 8));
+    }
+}
+
+void Router::answer(NeighbourRef requester, const Entry& entry, Time now) {
+    Interface& interface = interface_at(requester.interface);
+    if (const Neighbour* neighbour = find(requester); neighbour != nullptr && interface.up) {
+        // Split horizon would turn a multicast answer into a retraction.
+        const bool hidden =
+            interface.settings.split_horizon && advert_for(entry.second).learnt_on == interface.id;
+        post(interface, hidden ? Recipient(neighbour->address) : Recipient(), Haste::urgent, now)
+            .updates.insert(entry.first);
+    }
+}
+
+void Router::handle(Neighbour& from, const wire::SeqnoRequest& request, Time now) {
+    const auto found = table_.find(request.key);
+    if (found == table_.end()) {
+        return;
+    }
+    const Advert advert = advert_for(found->second);
+    if (!advert.metric.is_finite()) {
+        return;
+    }
+    if (advert.satisfies(request.router_id, request.seqno)) {
+        answer(from.ref, *found, now);
+    } else if (request.router_id == settings_.id) {
+        settings_.seqno = settings_.seqno.next();
+        answer(from.ref, *found, now);
+    } else if (request.hop_count >= 2) {
+        PendingRequest& entry = pending(*found, request.router_id, request.seqno, now);
+        // A repeat after this long is no duplicate: the requester thinks the first was lost.
+        if (now - entry.asked_at >= request_timeout(from.ref, 0) / 2) {
+            entry.asked.clear();
+        }
+        if (!contains(entry.requesters, from.ref)) {
+            entry.requesters.push_back(from.ref);
+        }
+        entry.hop_count = static_cast<std::uint8_t>(request.hop_count - 1);
+        forward(*found, entry, now);
+    }
+}
+
+void Router::keep_until(const RouteKey& key, PendingRequest& request, Time expiry) {
+    if (expiry > request.expiry) {
+        revisits_.erase({std::exchange(request.expiry, expiry), key});
+        revisits_.emplace(expiry, key);
+    }
+}
+
+/// The table's entry for this request, made or raised to `seqno` as needed.
+PendingRequest& Router::pending(Entry& entry, RouterId id, Seqno seqno, Time now) {
+    std::vector<PendingRequest>& requests = entry.second.requests;
+    auto request = std::find_if(requests.begin(), requests.end(),
+                                [&](const PendingRequest& other) { return other.router_id == id; });
+    if (request == requests.end()) {
+        request = requests.insert(
+            request, {.router_id = id, .seqno = seqno, .asked_at = now, .expiry = now});
+    } else if (seqno.newer_than(request->seqno)) {
+        // Those who wait for the lower seqno are served by the higher one too.
+        *request = {id,    seqno, request->hop_count, std::move(request->requesters), {}, now,
+                    never, 0,     request->expiry};
+    }
+    if (request->expiry < now + 2 * base_) {
+        keep_until(entry.first, *request, now + 4 * base_);
+    }
+    return *request;
+}
+
+void Router::forward(Entry& entry, PendingRequest& request, Time now) {
+    const Route* route = route_towards_origin(entry.second, request);
+    if (route != nullptr && !contains(request.asked, route->from.id)) {
+        request.asked.push_back(route->from.id);
+        request.asked_at = now;
+        send_request(
+            route->from,
+            wire::SeqnoRequest{entry.first, request.router_id, request.seqno, request.hop_count},
+            now);
+    }
+}
+
+/// Appendix B's two seconds at a Hello interval of four, doubling. With fast repair each hop is
+/// acknowledged, and the first repeat comes as soon as an answer could have crossed a network.
+Duration Router::request_timeout(NeighbourRef to, int resends) {
+    const Interface& interface = interface_at(to.interface);
+    const Duration usual = interface.base() / 2;
+    const Neighbour* neighbour = find(to);
+    if (!interface.settings.fast_repair || neighbour == nullptr) {
+        return usual * (1 << resends);
+    }
+    const Duration first = 4 * neighbour->detector.round_trip().timeout(usual);
+    return std::min(first * (1 << (2 * resends)), usual * (1 << resends));
+}
+
+void Router::request_seqno(Entry& entry, const Route& route, Seqno seqno, Time now) {
+    entry.second.asking = true;
+    PendingRequest& request = pending(entry, route.router_id, seqno, now);
+    if (request.resend_at == never) {
+        request.resend_at = now + request_timeout(route.from, request.resends);
+        revisits_.emplace(request.resend_at, entry.first);
+        keep_until(entry.first, request, request.resend_at + base_);
+    }
+    if (!contains(request.asked, route.from.id)) {
+        request.asked.push_back(route.from.id);
+        request.asked_at = now;
+        send_request(
+            route.from,
+            wire::SeqnoRequest{entry.first, route.router_id, request.seqno, initial_hop_count},
+            now);
+    }
+}
+
+/// One of ours that finds another way tells us at once. A stock router may not, unless asked.
+void Router::request_from_stock_neighbours(const Entry& entry, RouterId lost, Time now) {
+    const Source* source = entry.second.source(lost);
+    for (Interface& interface : interfaces_) {
+        if (source != nullptr && interface.has_neighbour_without(wire::can_wake)) {
+            post(interface, {}, Haste::urgent, now)
+                .requests.emplace_back(
+                    wire::SeqnoRequest{entry.first, lost, source->seqno.next(), initial_hop_count});
+        }
+    }
+}
+
+/// Passes answers on, and asks for what we need ourselves (section 3.8.2).
+void Router::follow_up_requests(Entry& entry, Time now) {
+    Destination& destination = entry.second;
+    // After the last resend we rest. The neighbour's next periodic update starts us off again.
+    bool resting = false;
+    for (PendingRequest& request : destination.requests) {
+        const Advert advert = advert_for(destination);
+        if (advert.satisfies(request.router_id, request.seqno)) {
+            for (const NeighbourRef requester : std::exchange(request.requesters, {})) {
+                answer(requester, entry, now);
+            }
+        } else if (advert.metric.is_finite() && !request.requesters.empty() &&
+                   now < request.expiry) {
+            // If our route has moved, the request went down one that leads nowhere.
+            forward(entry, request, now);
+        }
+        if (request.resend_at <= now) {
+            request.resend_at = never;
+            request.asked.clear();
+            if (++request.resends > max_resends) {
+                revisits_.erase({request.expiry, entry.first});
+                request.expiry = now;
+                resting = true;
+            }
+        }
+    }
+    std::erase_if(destination.requests,
+                  [&](const PendingRequest& request) { return request.expiry <= now; });
+    if (resting) {
+        return;
+    }
+
+    destination.asking = false;
+    const Route* selected = destination.selected();
+    for (const Route& route : destination.routes) {
+        const Source* source = destination.source(route.router_id);
+        if (destination.local || source == nullptr || !route.metric.is_finite()) {
+            continue;
+        }
+        if (&route == selected ? route.outdated : selected == nullptr) {
+            request_seqno(entry, route, source->seqno.next(), now);
+        } else if (selected != nullptr && route.metric < selected->metric &&
+                   !destination.is_feasible(route)) {
+            // A better route that only lags behind needs no new seqno from the origin.
+            const bool lags = route.advertised < source->metric;
+            request_seqno(entry, route, lags ? source->seqno : source->seqno.next(), now);
+        }
+    }
+}
+
+}  // namespace babel

@@ -1,0 +1,84 @@
+// The Router's state as plain values.
+#include "babel/router.hpp"
+
+namespace babel {
+
+RouterStatus Router::status() const {
+    const std::map<NeighbourId, Load> entering = exchange_.table().load_by_neighbour();
+    RouterStatus status{settings_.id, settings_.seqno, exchange_.table().own_load(), loads()};
+    for (const Interface& interface : interfaces_) {
+        const InterfaceSettings& settings = interface.settings;
+        status.counters += interface.counters;
+        status.interfaces.push_back({
+            .id = interface.id,
+            .name = interface.name,
+            .up = interface.up,
+            .policy = settings.hello_policy,
+            .fast_repair = settings.fast_repair,
+            .base_interval = interface.base(),
+            .hello_interval = interface.up ? interface.schedule.interval() : interface.base(),
+            .reason = tuner_.reason(interface),
+            .update_interval = settings.update_interval.value_or(Duration{}),
+            .load = entering_load(interface, entering),
+            .counters = interface.counters,
+        });
+        for (const Neighbour& neighbour : interface.neighbours) {
+            const auto load = entering.find(neighbour.ref.id);
+            status.neighbours.push_back({
+                .interface = interface.id,
+                .address = neighbour.address,
+                .router_id = neighbour.router_id,
+                .upgraded = neighbour.peer.capabilities != 0,
+                .reach = neighbour.hellos().reach(),
+                .hello_interval = neighbour.hellos().interval(),
+                .rxcost = neighbour.rxcost(),
+                .txcost = neighbour.txcost(),
+                .cost = neighbour.cost(),
+                .rtt = neighbour.detector.round_trip().mean(),
+                .detection_time =
+                    settings.fast_repair
+                        ? std::optional(neighbour.detector.detection_time(settings, advanced_at_))
+                        : std::nullopt,
+                .load = load == entering.end() ? 0 : load->second,
+                .last_down = neighbour.last_down(),
+            });
+        }
+    }
+    return status;
+}
+
+std::vector<RouteStatus> Router::routes() const {
+    std::map<NeighbourId, Address> addresses;
+    for (const Interface& interface : interfaces_) {
+        for (const Neighbour& neighbour : interface.neighbours) {
+            addresses[neighbour.ref.id] = neighbour.address;
+        }
+    }
+    std::vector<RouteStatus> routes;
+    for (const auto& [key, destination] : table_) {
+        if (destination.local) {
+            routes.push_back({.key = key,
+                              .router_id = settings_.id,
+                              .seqno = settings_.seqno,
+                              .metric = *destination.local,
+                              .local = true,
+                              .feasible = true,
+                              .selected = true});
+        }
+        for (const Route& route : destination.routes) {
+            routes.push_back({.key = key,
+                              .router_id = route.router_id,
+                              .seqno = route.seqno,
+                              .metric = route.metric,
+                              .advertised = route.advertised,
+                              .interface = route.from.interface,
+                              .neighbour = addresses[route.from.id],
+                              .next_hop = route.next_hop,
+                              .feasible = destination.is_feasible(route),
+                              .selected = destination.selected_id == route.from.id});
+        }
+    }
+    return routes;
+}
+
+}  // namespace babel

@@ -1,0 +1,110 @@
+#include "babel/routing/destination.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace babel {
+namespace {
+
+template <class Range, class Predicate>
+auto* find_pointer(Range& range, Predicate predicate) {
+    const auto found = std::find_if(range.begin(), range.end(), predicate);
+    return found == range.end() ? nullptr : &*found;
+}
+
+}  // namespace
+
+double Route::smoothed(Duration time_constant, Time now) const {
+    return metric.value + (lag == 0 ? 0 : lag * std::exp((lag_time - now) / (1.0 * time_constant)));
+}
+
+Route* Destination::route_from(NeighbourId neighbour) {
+    return find_pointer(routes, [&](const Route& route) { return route.from.id == neighbour; });
+}
+
+const Route* Destination::selected() const {
+    return find_pointer(routes, [&](const Route& route) { return route.from.id == selected_id; });
+}
+
+const Source* Destination::source(RouterId id) const {
+    return find_pointer(sources, [&](const Source& entry) { return entry.router_id == id; });
+}
+
+bool Destination::is_feasible(RouterId id, Seqno seqno, Metric advertised) const {
+    const Source* distance = source(id);
+    return !advertised.is_finite() || distance == nullptr || seqno.newer_than(distance->seqno) ||
+           (seqno == distance->seqno && advertised < distance->metric);
+}
+
+void Destination::record_sent(const Advert& advert, Time expiry) {
+    Source* distance = find_pointer(
+        sources, [&](const Source& entry) { return entry.router_id == advert.router_id; });
+    if (distance == nullptr) {
+        sources.push_back({advert.router_id, advert.seqno, advert.metric, expiry});
+        return;
+    }
+    if (is_feasible(advert.router_id, advert.seqno, advert.metric)) {
+        distance->seqno = advert.seqno;
+        distance->metric = advert.metric;
+    }
+    distance->expiry = expiry;
+}
+
+void Destination::set_metric(Route& route, Metric link_cost, Duration time_constant, Time now) {
+    const Metric metric = route.advertised + link_cost;
+    if (metric == route.metric) {
+        return;
+    }
+    double smoothed = metric.value;
+    if (route.metric.is_finite()) {
+        smoothed = route.smoothed(time_constant, now);
+    } else if (const Route* rival = selected(); rival != nullptr && rival->metric.is_finite()) {
+        // A route without a history starts just behind the one in use, and has to stay better.
+        smoothed = std::max(smoothed, rival->smoothed(time_constant, now) + link_cost.value / 2.0);
+    }
+    route.metric = metric;
+    route.lag = metric.is_finite() ? static_cast<float>(smoothed - metric.value) : 0;
+    route.lag_time = now;
+}
+
+bool Destination::select(Duration time_constant, Time now) {
+    const auto is_eligible = [&](const Route& route) {
+        return !local && route.metric.is_finite() && is_feasible(route);
+    };
+    const Route* current = selected();
+    if (current != nullptr && !is_eligible(*current)) {
+        current = nullptr;
+    }
+    const Route* best = current;
+    Metric least = Metric::infinity();
+    for (const Route& route : routes) {
+        if (!is_eligible(route)) {
+            continue;
+        }
+        least = std::min(least, route.metric);
+        if (best == nullptr ||
+            (route.metric < best->metric &&
+             (current == nullptr ||
+              route.smoothed(time_constant, now) < current->smoothed(time_constant, now)))) {
+            best = &route;
+        }
+    }
+    selected_id = best != nullptr ? std::optional(best->from.id) : std::nullopt;
+    return best != nullptr && least < best->metric;
+}
+
+Forwarding Destination::forwarding() const {
+    if (const Route* route = selected()) {
+        return {Forwarding::Kind::via, route->from.interface, route->next_hop};
+    }
+    // A withdrawn local prefix is left to its owner in the kernel, who may want to put it back.
+    const bool held = hold_until != never && triggered.learnt_on;
+    return {held ? Forwarding::Kind::unreachable : Forwarding::Kind::none};
+}
+
+bool Destination::is_empty() const {
+    return routes.empty() && sources.empty() && requests.empty() && !local && hold_until == never &&
+           installed.kind == Forwarding::Kind::none;
+}
+
+}  // namespace babel

@@ -1,0 +1,109 @@
+// All that a router knows about one prefix: its routes, feasibility distances and pending
+// requests (RFC 8966, sections 3.2.5 to 3.2.7), and the choice among the routes (section 3.6).
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "babel/link/neighbour.hpp"
+#include "babel/output.hpp"
+
+namespace babel {
+
+struct Route {
+    NeighbourRef from;
+    RouterId router_id{};
+    Address next_hop;
+    Seqno seqno;
+    Metric advertised = Metric::infinity();
+    /// The advertised metric plus the link's cost.
+    Metric metric = Metric::infinity();
+    Centiseconds interval{};
+    /// The neighbour now advertises something unfeasible, which we ignore until a new seqno comes.
+    bool outdated = false;
+    /// How far the smoothed metric was above the metric at `lag_time` (appendix A.3).
+    float lag = 0;
+    Time lag_time;
+    Time expiry = never;
+    /// When to ask for it, if it is selected and has not been refreshed.
+    Time refresh = never;
+
+    [[nodiscard]] double smoothed(Duration time_constant, Time now) const;
+};
+
+/// A feasibility distance.
+struct Source {
+    RouterId router_id{};
+    Seqno seqno;
+    Metric metric;
+    Time expiry;
+};
+
+struct PendingRequest {
+    RouterId router_id{};
+    Seqno seqno;
+    std::uint8_t hop_count = 0;
+    /// Neighbours that wait for the answer.
+    std::vector<NeighbourRef> requesters;
+    /// Neighbours that have the request since `asked_at`.
+    std::vector<NeighbourId> asked;
+    Time asked_at;
+    /// `never` unless we need the answer ourselves.
+    Time resend_at = never;
+    int resends = 0;
+    Time expiry;
+};
+
+/// What we tell neighbours about a prefix.
+struct Advert {
+    RouterId router_id{};
+    Seqno seqno;
+    Metric metric = Metric::infinity();
+    /// Unset for a local route.
+    std::optional<InterfaceId> learnt_on;
+
+    [[nodiscard]] bool satisfies(RouterId id, Seqno wanted) const {
+        return metric.is_finite() && (router_id != id || !wanted.newer_than(seqno));
+    }
+};
+
+struct Destination {
+    std::vector<Route> routes;
+    std::vector<Source> sources;
+    std::vector<PendingRequest> requests;
+    /// Set if we originate the prefix; no learnt route is then selected.
+    std::optional<Metric> local;
+    std::optional<NeighbourId> selected_id;
+    /// The advert as of the last triggered update.
+    Advert triggered;
+    /// What the shell was last told.
+    Forwarding installed;
+    /// A lost prefix is retracted until then (section 3.5.4); `never` if it is not being.
+    Time hold_until = never;
+    /// We are asking for a new seqno, so even an unchanged update is worth a second look.
+    bool asking = false;
+
+    [[nodiscard]] Route* route_from(NeighbourId neighbour);
+    [[nodiscard]] const Route* selected() const;
+    [[nodiscard]] const Source* source(RouterId id) const;
+
+    /// Section 3.5.1.
+    [[nodiscard]] bool is_feasible(RouterId id, Seqno seqno, Metric advertised) const;
+    [[nodiscard]] bool is_feasible(const Route& route) const {
+        return is_feasible(route.router_id, route.seqno, route.advertised);
+    }
+    /// Section 3.7.3: to be called before a finite update is sent.
+    void record_sent(const Advert& advert, Time expiry);
+
+    /// Recomputes the metric from the advertised one, and carries the smoothed metric along.
+    void set_metric(Route& route, Metric link_cost, Duration time_constant, Time now);
+    /// Selects the best feasible route, with hysteresis. Returns true if a better route is
+    /// being made to wait.
+    bool select(Duration time_constant, Time now);
+
+    [[nodiscard]] Forwarding forwarding() const;
+    [[nodiscard]] bool is_empty() const;
+};
+
+}  // namespace babel

@@ -1,0 +1,31 @@
+// What a load report carries besides the load. See "Report" in docs/protocol.md.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "babel/types.hpp"
+#include "timers/budget.hpp"
+
+namespace babel::wire {
+
+struct Profile {
+    static constexpr std::size_t max_rivals = 8;
+
+    /// The router originates a prefix, so it counts only where there is a route to it.
+    bool announces = false;
+    std::vector<RouterId> rivals;
+    std::vector<timers::Claim> claims;
+};
+
+/// Ranges must be whole centiseconds. The result may be too long for a report.
+[[nodiscard]] std::string write_profile(const Profile& profile);
+[[nodiscard]] std::optional<Profile> read_profile(std::string_view bytes);
+
+/// The nearest load that a claim can carry, on a scale of `steps` to a doubling: 128 at most.
+[[nodiscard]] Load rounded_claim_load(Load load, int steps);
+
+}  // namespace babel::wire
