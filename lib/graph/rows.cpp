@@ -1,6 +1,7 @@
 #include "graph/rows.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "graph/files.hpp"
 #include "graph/text.hpp"
@@ -36,6 +37,22 @@ bool separates(std::string_view line, char separator) {
            !parse_decimal(line.substr(blank));
 }
 
+/// Tabs that only align columns vary in number from line to line, while the words do not.
+bool tabs_only_align(const std::vector<std::string_view>& lines) {
+    std::set<std::size_t> tab_counts;
+    std::set<std::size_t> word_counts;
+    for (std::string_view line : lines) {
+        line = trim(line.substr(0, line.find(" #")));
+        tab_counts.insert(std::ranges::count(line, '\t'));
+        std::size_t words = 0;
+        for (; !line.empty(); ++words) {
+            line = trim(line.substr(std::min(line.size(), line.find_first_of(" \t"))));
+        }
+        word_counts.insert(words);
+    }
+    return tab_counts.size() > 1 && word_counts.size() == 1;
+}
+
 char find_separator(std::string_view text) {
     std::vector<std::string_view> lines;
     for (; !text.empty() && lines.size() < sampled_lines; drop_line(text)) {
@@ -53,7 +70,7 @@ char find_separator(std::string_view text) {
             best_count = count;
         }
     }
-    return best;
+    return best == '\t' && tabs_only_align(lines) ? ' ' : best;
 }
 
 class Splitter {

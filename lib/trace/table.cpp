@@ -30,7 +30,7 @@ std::string csv_cell(const Table::Cell& cell) {
     }
     std::string text = std::get<std::string>(cell);
     if (text.find_first_of("=+-@\t\r") == 0 && !graph::parse_number<double>(text)) {
-        text.insert(0, "'");
+        text.insert(text.begin(), '\'');
     }
     if (text.find_first_of("\",;\t\r\n") == std::string::npos) {
         return text;

@@ -7,6 +7,7 @@
 
 #include "commands.hpp"
 #include "graph/generate.hpp"
+#include "offline/load.hpp"
 #include "offline/paths.hpp"
 #include "offline/structure.hpp"
 #include "timer_model.hpp"
@@ -47,28 +48,32 @@ trace::Table link_loads(const Graph& graph, const offline::Loads& loads, bool no
     return table;
 }
 
-trace::Table interval_table(const Graph& graph, const std::vector<Interface>& interfaces) {
+trace::Table interval_table(const Graph& graph, const std::vector<Interface>& interfaces,
+                            timers::Policy policy, timers::Duration base) {
+    const std::vector<double> intervals = tune(graph, interfaces, policy, base);
     trace::Table table{{"node", "neighbour", "load", "stub", "interval"}};
-    for (const Interface& interface : interfaces) {
+    for (std::size_t at = 0; at < interfaces.size(); ++at) {
+        const Interface& interface = interfaces[at];
         table.rows.push_back({graph.names()[interface.node], graph.names()[interface.arc.to],
-                              interface.load, interface.stub ? 1.0 : 0.0, interface.interval});
+                              interface.load, interface.stub ? 1.0 : 0.0,
+                              std::round(intervals[at] * static_cast<double>(base.count())) / 1e6});
     }
     return table;
 }
 
-trace::Table saving_table(const Graph& graph, const offline::Loads& loads, timers::Duration base) {
-    const double seconds = std::chrono::duration<double>(base).count();
+trace::Table saving_table(const Graph& graph, const std::vector<Interface>& interfaces,
+                          timers::Duration base) {
     trace::Table table{{"policy", "hellos", "paper", "nodes", "links"}};
     for (const timers::Policy policy : {timers::Policy::node, timers::Policy::link}) {
-        const std::vector<Interface> interfaces = tune(graph, loads, policy, base);
+        const std::vector<double> intervals = tune(graph, interfaces, policy, base);
         double hellos = 0;
-        for (const Interface& interface : interfaces) {
-            hellos += seconds / interface.interval / static_cast<double>(interfaces.size());
+        for (const double interval : intervals) {
+            hellos += 1 / interval / static_cast<double>(intervals.size());
         }
         auto& row = table.rows.emplace_back(1, std::string(timers::to_string(policy)));
         row.emplace_back(hellos);
         for (const FailureSet set : {FailureSet::paper, FailureSet::nodes, FailureSet::links}) {
-            row.emplace_back(modelled_saving(graph, interfaces, set, seconds));
+            row.emplace_back(modelled_saving(graph, interfaces, intervals, set));
         }
     }
     return table;
@@ -117,19 +122,18 @@ Output load(const Arguments& arguments) {
 Output intervals(const Arguments& arguments) {
     Output output;
     const Graph graph = open(arguments, output).graph;
-    const offline::Loads loads = offline::load(graph, arguments.threads);
+    const std::vector<Interface> interfaces = survey(graph, arguments.threads);
     const timers::Duration base =
         std::chrono::milliseconds(10 * std::lround(100 * arguments.hello));
     const auto policy = arguments.policy == "node" ? timers::Policy::node : timers::Policy::link;
-    if (!arguments.saving) {
-        output.data =
-            render(interval_table(graph, tune(graph, loads, policy, base)), arguments.format);
+    if (arguments.saving) {
+        output.data = render(saving_table(graph, interfaces, base), arguments.format);
+        return output;
     }
-    if (arguments.saving || arguments.format == Format::table) {
-        output.data += arguments.format == Format::table
-                           ? "\nHellos against equal timers, and the fraction of loss saved:\n"
-                           : "";
-        output.data += render(saving_table(graph, loads, base), arguments.format);
+    output.data = render(interval_table(graph, interfaces, policy, base), arguments.format);
+    if (arguments.format == Format::table) {
+        output.data += "\nHellos against equal timers, and the fraction of loss saved:\n" +
+                       saving_table(graph, interfaces, base).text();
     }
     return output;
 }

@@ -96,7 +96,7 @@ private:
     }
 
     void add_graph_commands() {
-        with_threads(with_format(add_on_topology("info", tool::info, "Size and structure")));
+        with_format(add_on_topology("info", tool::info, "Size and structure"));
 
         CLI::App* load = with_threads(with_format(
             add_on_topology("load", tool::load, "Load centrality, in ordered pairs of nodes")));

@@ -1,45 +1,97 @@
 #include "timer_model.hpp"
 
 #include <algorithm>
-#include <chrono>
 
+#include "offline/load.hpp"
+#include "offline/paths.hpp"
 #include "offline/structure.hpp"
 
 namespace tool {
+namespace {
 
 using graph::Arc;
+using graph::Graph;
 using graph::Node;
 
-std::vector<Interface> tune(const graph::Graph& graph, const offline::Loads& loads,
-                            timers::Policy policy, timers::Duration base) {
-    const timers::Range range = timers::Range::around(base);
-    const std::vector<bool> core = offline::two_core(graph);
-    std::vector<Interface> interfaces;
-    std::vector<timers::Claim> claims;
-    for (Node node = 0; node < graph.node_count(); ++node) {
-        for (const Arc arc : graph.arcs(node)) {
-            const Interface& added = interfaces.emplace_back(Interface{
-                node, arc, loads.entering(graph, arc.link, node), !core[node] || !core[arc.to]});
-            if (policy == timers::Policy::node) {
-                claims.push_back(timers::node_claim(range, loads.node[node], graph.degree(node)));
-                claims.back().count = 1;
-            } else {
-                claims.push_back(added.stub ? timers::stub_claim(range)
-                                            : timers::link_claim(range, added.load));
-            }
-        }
+/// The traffic for the root of a finished search.
+offline::Loads traffic_for_root(const Graph& graph, const offline::PathSearch& search) {
+    std::vector<std::vector<Arc>> next_hops(graph.node_count());
+    for (const Node node : search.order()) {
+        std::ranges::copy_if(graph.arcs(node), std::back_inserter(next_hops[node]),
+                             [&](Arc arc) { return search.leads_to_root(node, arc); });
     }
-    const double scale = timers::solve_scale(claims);
-    for (std::size_t at = 0; at < claims.size(); ++at) {
-        interfaces[at].interval =
-            std::chrono::duration<double>(timers::interval_at(claims[at], scale)).count();
+    offline::Loads loads(graph);
+    offline::add_routed_load(graph, search.order()[0], next_hops, loads);
+    return loads;
+}
+
+/// For each node, the size of its component once `dead` is gone.
+std::vector<std::size_t> side_sizes(const Graph& graph, Node dead) {
+    std::vector<graph::Link> links = graph.links();
+    std::erase_if(links, [&](const graph::Link& link) { return link.a == dead || link.b == dead; });
+    const offline::Components sides = offline::components({graph.names(), std::move(links)});
+    std::vector<std::size_t> of_side(sides.count);
+    for (const std::uint32_t side : sides.of) {
+        ++of_side[side];
+    }
+    std::vector<std::size_t> of_node(graph.node_count());
+    std::ranges::transform(sides.of, of_node.begin(), [&](auto side) { return of_side[side]; });
+    return of_node;
+}
+
+}  // namespace
+
+std::vector<Interface> survey(const Graph& graph, int threads) {
+    const offline::Loads loads = offline::load(graph, threads);
+    const std::vector<bool> core = offline::two_core(graph);
+    const std::vector<bool> cut_point = offline::cuts(graph).cut_point;
+    offline::PathSearch search(graph, offline::Length::weights);
+    std::vector<Interface> interfaces;
+    for (Node node = 0; node < graph.node_count(); ++node) {
+        search.run(node);
+        const offline::Loads own = traffic_for_root(graph, search);
+        const auto sides = cut_point[node] ? side_sizes(graph, node) : std::vector<std::size_t>();
+        for (const Arc arc : graph.arcs(node)) {
+            // Traffic for each node behind a cut point enters it just as its own does.
+            const std::size_t cut_off = cut_point[node] ? search.order().size() - sides[arc.to] : 1;
+            const double load = loads.entering(graph, arc.link, node);
+            const double doomed =
+                static_cast<double>(cut_off) * own.entering(graph, arc.link, node);
+            const double reroutable = load - doomed > 1e-9 * load ? load - doomed : 0;
+            interfaces.push_back(
+                {node, arc, load, reroutable, loads.node[node], !core[node] || !core[arc.to]});
+        }
     }
     return interfaces;
 }
 
-std::optional<double> modelled_saving(const graph::Graph& graph,
-                                      const std::vector<Interface>& interfaces,
-                                      offline::FailureSet set, double base) {
+std::vector<double> tune(const Graph& graph, const std::vector<Interface>& interfaces,
+                         timers::Policy policy, timers::Duration base) {
+    const timers::Range range = timers::Range::around(base);
+    std::vector<timers::Claim> claims;
+    for (const Interface& interface : interfaces) {
+        if (policy == timers::Policy::node) {
+            // The node's claim, taken apart into one for each interface.
+            claims.push_back(
+                timers::node_claim(range, interface.node_load, graph.degree(interface.node)));
+            claims.back().count = 1;
+        } else {
+            claims.push_back(interface.stub ? timers::stub_claim(range)
+                                            : timers::link_claim(range, interface.load));
+        }
+    }
+    const double scale = timers::solve_scale(claims);
+    std::vector<double> intervals(claims.size());
+    std::ranges::transform(claims, intervals.begin(), [&](const timers::Claim& claim) {
+        return static_cast<double>(timers::interval_at(claim, scale).count()) /
+               static_cast<double>(base.count());
+    });
+    return intervals;
+}
+
+std::optional<double> modelled_saving(const Graph& graph, const std::vector<Interface>& interfaces,
+                                      const std::vector<double>& intervals,
+                                      offline::FailureSet set) {
     const bool of_links = set == offline::FailureSet::links;
     std::vector<bool> fails(of_links ? graph.link_count() : graph.node_count());
     for (const offline::Failure failure : offline::failure_set(graph, set)) {
@@ -47,10 +99,12 @@ std::optional<double> modelled_saving(const graph::Graph& graph,
     }
     double tuned = 0;
     double equal = 0;
-    for (const Interface& interface : interfaces) {
+    for (std::size_t at = 0; at < interfaces.size(); ++at) {
+        const Interface& interface = interfaces[at];
         if (fails[of_links ? interface.arc.link : interface.node]) {
-            tuned += interface.load * interface.interval;
-            equal += interface.load * base;
+            const double lost = of_links ? interface.load : interface.reroutable;
+            tuned += lost * intervals[at];
+            equal += lost;
         }
     }
     return equal > 0 ? std::optional(1 - tuned / equal) : std::nullopt;

@@ -1,12 +1,13 @@
 // The Hello intervals that routers would agree on, and what they save by the load paper's Eq. 16:
-// the traffic that enters a failed node or link is lost for a time proportional to the interval.
+// traffic that enters a failed node or link, and has another way, is lost for a time proportional
+// to the interval of the interface by which it enters.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "graph/graph.hpp"
 #include "offline/failures.hpp"
-#include "offline/load.hpp"
 #include "timers/budget.hpp"
 #include "timers/policy.hpp"
 
@@ -17,19 +18,26 @@ struct Interface {
     graph::Arc arc;
     /// What enters by it.
     double load = 0;
+    /// The part of `load` that could go round the node.
+    double reroutable = 0;
+    /// All that the node forwards.
+    double node_load = 0;
     /// Whether its link is outside the 2-core.
     bool stub = false;
-    /// In seconds.
-    double interval = 0;
 };
 
-/// Every interface, in the order of their nodes.
-[[nodiscard]] std::vector<Interface> tune(const graph::Graph& graph, const offline::Loads& loads,
-                                          timers::Policy policy, timers::Duration base);
+/// Every interface, in the order of their nodes. Costs as much as the graph's load.
+[[nodiscard]] std::vector<Interface> survey(const graph::Graph& graph, int threads);
 
-/// The fraction of loss saved against equal intervals of `base` seconds; unset if none is lost.
+/// Each interface's interval, as a multiple of `base`. The policy is `node` or `link`.
+[[nodiscard]] std::vector<double> tune(const graph::Graph& graph,
+                                       const std::vector<Interface>& interfaces,
+                                       timers::Policy policy, timers::Duration base);
+
+/// The fraction of loss that `intervals` save against the base; unset if none is lost.
 [[nodiscard]] std::optional<double> modelled_saving(const graph::Graph& graph,
                                                     const std::vector<Interface>& interfaces,
-                                                    offline::FailureSet set, double base);
+                                                    const std::vector<double>& intervals,
+                                                    offline::FailureSet set);
 
 }  // namespace tool

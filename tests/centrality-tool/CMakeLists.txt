@@ -1,0 +1,1 @@
+add_pytest(centrality_tool PATHS .)

@@ -1,0 +1,42 @@
+#include "graph/generate.hpp"
+
+#include <doctest/doctest.h>
+
+#include <algorithm>
+
+#include "graph/files.hpp"
+#include "graph/random.hpp"
+#include "graph/read.hpp"
+#include "offline/structure.hpp"
+
+namespace {
+
+TEST_CASE("the random source gives SplitMix64's published first values") {
+    graph::Random random(0);
+    CHECK(random.next() == 0xe220a8397b1dcdafU);
+    CHECK(random.next() == 0x6e789e6aa1b965f4U);
+}
+
+TEST_CASE("the embedded network is the generator's mesh") {
+    CHECK(graph::open_topology("mesh30", {""}).graph.links() == graph::mesh(30, 1).links());
+}
+
+TEST_CASE("generated networks have the shape that they promise") {
+    for (std::uint32_t seed = 0; seed < 40; ++seed) {
+        const graph::Node nodes = 8 + seed;
+        const graph::Graph random = graph::random_connected(nodes, nodes + seed, seed);
+        CHECK(offline::components(random).count == 1);
+        CHECK(random.link_count() == nodes + seed);
+
+        const graph::Graph mesh = graph::mesh(nodes, seed);
+        const std::vector<bool> core = offline::two_core(mesh);
+        CHECK(offline::components(mesh).count == 1);
+        CHECK(offline::leaves(mesh).size() == nodes / 4);
+        CHECK(std::count(core.begin(), core.end(), false) == nodes / 4);
+    }
+    CHECK(graph::random_connected(5, 1000, 1).link_count() == 10);
+    CHECK(graph::to_edge_list(graph::ring(3)) == "0 1 1\n0 2 1\n1 2 1\n");
+    CHECK_THROWS_AS((void)graph::ring(2), graph::InputError);
+}
+
+}  // namespace
