@@ -1,0 +1,175 @@
+#include "sim/campaign.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <mutex>
+
+#include "graph/files.hpp"
+#include "sim/checks.hpp"
+#include "sim/parallel.hpp"
+
+namespace sim {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Both in base intervals.
+constexpr int convergence_limit = 600;
+constexpr int loss_learning_intervals = 60;
+
+/// What sets two runs apart as experiments; empty if nothing does.
+std::string difference(const trace::Run& saved, const trace::Run& wanted) {
+    if (saved.backend != wanted.backend) {
+        return "backend";
+    }
+    if (saved.seed != wanted.seed) {
+        return "--seed";
+    }
+    if (saved.hello != wanted.hello) {
+        return "--hello";
+    }
+    for (const auto& [name, value] : wanted.options) {
+        const auto option = saved.options.find(name);
+        if (option == saved.options.end() || option->second != value) {
+            return "--" + name;
+        }
+    }
+    return saved.network == wanted.network && saved.failures == wanted.failures ? "" : "topology";
+}
+
+void open_folder(const Campaign& campaign) {
+    trace::Run run{.backend = "sim",
+                   .command = campaign.command,
+                   .seed = campaign.trial.seed,
+                   .hello = to_seconds(campaign.hello),
+                   .options = campaign.options,
+                   .network = campaign.plan.network,
+                   .failures = campaign.plan.failures};
+    const fs::path path = campaign.folder / "run.json";
+    if (std::error_code unreadable; fs::exists(path, unreadable)) {
+        if (!campaign.resume) {
+            throw graph::InputError(campaign.folder.string() +
+                                    ": holds a run already; continue it with --resume, or choose "
+                                    "another folder with --out");
+        }
+        const trace::Run saved = trace::read_run(path);
+        if (const std::string what = difference(saved, run); !what.empty()) {
+            throw graph::InputError(path.string() + ": that run had another " + what +
+                                    "; repeat its command (" + saved.command +
+                                    "), or choose another folder with --out");
+        }
+        run.variants = saved.variants;
+    }
+    for (const std::string& variant : campaign.variants) {
+        if (std::ranges::find(run.variants, variant) == run.variants.end()) {
+            run.variants.push_back(variant);
+        }
+    }
+    trace::write_run(path, run);
+}
+
+class VariantRunner {
+public:
+    VariantRunner(const Campaign& campaign, const CampaignObserver& observer,
+                  const std::string& variant)
+        : campaign_(campaign),
+          observer_(observer),
+          variant_(variant),
+          folder_(campaign.folder / variant) {}
+
+    std::vector<std::string> run() {
+        const std::vector<Failure> failures = missing_failures();
+        if (failures.empty() && campaign_.resume && fs::exists(folder_ / "traffic.json")) {
+            return {};
+        }
+        Settings settings{
+            .seed = campaign_.trial.seed,
+            .routers = variant_settings(variant_, campaign_.hello, campaign_.wireless),
+            .links = {.delay = campaign_.links.delay, .jitter = campaign_.links.jitter}};
+        Simulation simulation(campaign_.plan.network, settings);
+        Finding finding = converge(simulation, convergence_limit * campaign_.hello);
+        if (finding || (finding = check_no_loop(simulation))) {
+            trace::write_dump(folder_ / "start", dump(simulation));
+            return {variant_ + ": the network did not converge: " + *finding};
+        }
+        if (campaign_.trial.keep == Keep::all) {
+            trace::write_dump(folder_ / "start", dump(simulation));
+        }
+        count_traffic(simulation);
+        return run_failures(simulation, failures);
+    }
+
+private:
+    /// A result that tells of trouble is run again, so that a resumed run ends as a whole one does.
+    [[nodiscard]] std::vector<Failure> missing_failures() const {
+        std::vector<Failure> failures = campaign_.plan.failures;
+        std::erase_if(failures, [this](Failure failure) {
+            const fs::path path = folder_ / failure.id() / "result.json";
+            return campaign_.resume && fs::exists(path) &&
+                   trace::read_result(path).warnings.empty();
+        });
+        return failures;
+    }
+
+    void count_traffic(Simulation& simulation) const {
+        const Duration converged_after = simulation.now().time_since_epoch();
+        for (LinkId link = 0; link < simulation.network().links.size(); ++link) {
+            simulation.set_link_model(link, campaign_.links);
+        }
+        if (campaign_.trial.lossy) {
+            simulation.run_for(loss_learning_intervals * campaign_.hello);
+        }
+        simulation.reset_traffic();
+        const auto start = std::chrono::steady_clock::now();
+        simulation.run_for(traffic_intervals * campaign_.hello);
+        const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+        trace::write_traffic(folder_ / "traffic.json", simulation.traffic());
+        observer_.converged(variant_, converged_after,
+                            simulation.traffic().seconds / spent.count());
+    }
+
+    [[nodiscard]] std::vector<std::string> run_failures(
+        const Simulation& converged, const std::vector<Failure>& failures) const {
+        const std::size_t total = campaign_.plan.failures.size();
+        std::size_t done = total - failures.size();
+        std::vector<std::string> defects(failures.size());
+        std::mutex observing;
+        run_in_parallel(failures.size(), campaign_.threads, [&](std::size_t index) {
+            const fs::path folder = folder_ / failures[index].id();
+            const Trial trial =
+                run_trial(converged, failures[index], campaign_.trial, variant_, folder);
+            trace::write_result(folder / "result.json", trial.result);
+            if (trial.defective) {
+                defects[index] =
+                    variant_ + ", " + trial.result.id + ", " + trial.result.warnings.front();
+            }
+            const std::scoped_lock lock(observing);
+            observer_.measured(variant_, trial, ++done, total);
+        });
+        std::erase(defects, "");
+        return defects;
+    }
+
+    const Campaign& campaign_;
+    const CampaignObserver& observer_;
+    const std::string& variant_;
+    fs::path folder_;
+};
+
+}  // namespace
+
+std::vector<std::string> run_campaign(const Campaign& campaign, const CampaignObserver& observer) {
+    for (const std::string& variant : campaign.variants) {
+        // A misspelt name is refused before anything is written.
+        static_cast<void>(variant_settings(variant));
+    }
+    open_folder(campaign);
+    std::vector<std::string> defects;
+    for (const std::string& variant : campaign.variants) {
+        const auto found = VariantRunner(campaign, observer, variant).run();
+        defects.insert(defects.end(), found.begin(), found.end());
+    }
+    return defects;
+}
+
+}  // namespace sim

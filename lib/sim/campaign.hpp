@@ -1,0 +1,53 @@
+// The lab's experiment on a virtual clock: every failure of a plan, for each variant.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "sim/trial.hpp"
+#include "trace/plan.hpp"
+
+namespace sim {
+
+struct Campaign {
+    trace::Plan plan;
+    /// The first is the baseline.
+    std::vector<std::string> variants;
+    Duration hello = std::chrono::seconds(1);
+    bool wireless = false;
+    /// Loss starts once the network has converged without it.
+    LinkModel links;
+    TrialOptions trial;
+
+    std::filesystem::path folder;
+    /// Keeps the results that the folder has, provided that they are of the same experiment.
+    bool resume = false;
+    /// All cores for 0. No result depends on it.
+    unsigned threads = 0;
+    /// These two go into run.json.
+    std::string command;
+    std::map<std::string, trace::Run::Option> options;
+};
+
+/// The calls come from any thread, one at a time.
+struct CampaignObserver {
+    /// `speed` is that of the steady state on one core, as a multiple of real time.
+    std::function<void(const std::string& variant, Duration converged_after, double speed)>
+        converged = [](auto&&...) {};
+    std::function<void(const std::string& variant, const Trial& trial, std::size_t done,
+                       std::size_t total)>
+        measured = [](auto&&...) {};
+};
+
+/// In base intervals: two of the protocol's slowest refresh periods.
+inline constexpr int traffic_intervals = 120;
+
+/// Writes the run's folder but for its summary, and each result as soon as it is known. Returns a
+/// sentence for each defect that the protocol showed. Throws graph::InputError.
+[[nodiscard]] std::vector<std::string> run_campaign(const Campaign& campaign,
+                                                    const CampaignObserver& observer = {});
+
+}  // namespace sim

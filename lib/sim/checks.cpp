@@ -1,0 +1,234 @@
+#include "sim/checks.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "offline/paths.hpp"
+#include "trace/compare.hpp"
+
+namespace sim {
+namespace {
+
+Node node_count(const Simulation& simulation) {
+    return static_cast<Node>(simulation.network().nodes.size());
+}
+
+trace::Status to_dump(const babel::RouterStatus& status) {
+    trace::Status dumped{.router_id = babel::to_string(status.id), .load = status.load};
+    for (const auto& [id, load] : status.loads) {
+        dumped.loads.emplace_hint(dumped.loads.end(), babel::to_string(id), load);
+    }
+    for (const auto& interface : status.interfaces) {
+        dumped.interfaces.push_back(
+            {interface.name, to_seconds(interface.hello_interval), interface.load});
+    }
+    return dumped;
+}
+
+/// For one prefix after another: each node's distance to it, and the fate of its packets.
+class Survey {
+public:
+    explicit Survey(const Simulation& simulation)
+        : simulation_(simulation),
+          graph_(trace::to_graph(simulation.network(), simulation.failures())),
+          search_(graph_, offline::Length::weights) {}
+
+    /// Calls `fault(node, prefix)` for living nodes until it returns a description.
+    template <typename Fault>
+    Finding find(Fault fault) {
+        const auto& network = simulation_.network();
+        for (PrefixId prefix = 0; prefix < network.prefixes.size(); ++prefix) {
+            measure(prefix);
+            for (Node node = 0; node < graph_.node_count(); ++node) {
+                if (!simulation_.forwarding().alive(node)) {
+                    continue;
+                }
+                if (const char* what = fault(node, prefix)) {
+                    return "node " + network.nodes[node] + " " + what + " " +
+                           network.prefixes[prefix].prefix;
+                }
+            }
+        }
+        return {};
+    }
+
+    [[nodiscard]] double distance(Node node) const { return distance_[node]; }
+    [[nodiscard]] bool connected(Node node) const { return std::isfinite(distance_[node]); }
+
+    [[nodiscard]] const char* delivery_fault(Node node) const {
+        const bool broken = connected(node) && fates_[node] != trace::Fate::arrives;
+        return broken ? "does not reach" : nullptr;
+    }
+
+private:
+    void measure(PrefixId prefix) {
+        simulation_.forwarding().fates(prefix, fates_);
+        distance_.assign(graph_.node_count(), std::numeric_limits<double>::infinity());
+        for (const Node origin : simulation_.network().prefixes[prefix].origins) {
+            if (simulation_.forwarding().alive(origin)) {
+                search_.run(origin);
+                for (const Node node : search_.order()) {
+                    distance_[node] = std::min(distance_[node], search_.distance(node));
+                }
+            }
+        }
+    }
+
+    const Simulation& simulation_;
+    graph::Graph graph_;
+    offline::PathSearch search_;
+    std::vector<double> distance_;
+    std::vector<trace::Fate> fates_;
+};
+
+template <typename Visit>
+void for_each_interface_up(const Simulation& simulation, Visit visit) {
+    for (Node node = 0; node < node_count(simulation); ++node) {
+        if (const auto* router = simulation.router(node)) {
+            for (const auto& interface : router->status().interfaces) {
+                if (interface.up) {
+                    visit(interface);
+                }
+            }
+        }
+    }
+}
+
+Finding check_routes_and_loads(const Simulation& simulation) {
+    Finding routes = check_routes(simulation);
+    return routes ? routes : check_loads(simulation);
+}
+
+/// The checks cost about as much as an update interval of simulation.
+Duration check_period(const Simulation& simulation) {
+    return 4 * base_interval(simulation);
+}
+
+}  // namespace
+
+trace::Dump dump(const Simulation& simulation) {
+    trace::Dump result{.network = simulation.network()};
+    for (const Failure failure : simulation.failures()) {
+        (failure.kind == Failure::Kind::node ? result.failed_nodes : result.failed_links)
+            .push_back(failure.index);
+    }
+    for (Node node = 0; node < node_count(simulation); ++node) {
+        if (!simulation.forwarding().alive(node)) {
+            continue;
+        }
+        auto& dumped = result.routers.emplace_back(trace::RouterDump{.node = node});
+        for (PrefixId prefix = 0; prefix < result.network.prefixes.size(); ++prefix) {
+            if (const auto hop = simulation.forwarding().hop(node, prefix);
+                hop.via != trace::Hop::none) {
+                dumped.routes.push_back({prefix, hop});
+            }
+        }
+        const auto* router = simulation.router(node);
+        if (router != nullptr && simulation.settings(node).centrality) {
+            dumped.status = to_dump(router->status());
+        }
+    }
+    return result;
+}
+
+Finding check_delivery(const Simulation& simulation) {
+    Survey survey(simulation);
+    return survey.find([&](Node node, PrefixId) { return survey.delivery_fault(node); });
+}
+
+Finding check_routes(const Simulation& simulation) {
+    Survey survey(simulation);
+    return survey.find([&](Node node, PrefixId prefix) -> const char* {
+        const auto hop = simulation.forwarding().hop(node, prefix);
+        if (!survey.connected(node)) {
+            return hop.forwards() ? "keeps a route to the lost" : nullptr;
+        }
+        if (const char* fault = survey.delivery_fault(node); fault || survey.distance(node) == 0) {
+            return fault;
+        }
+        const double slack = simulation.settings(node).interface.link_quality ? 1.01 : 1;
+        const double length = simulation.network().links[hop.link].cost + survey.distance(hop.via);
+        return length > slack * survey.distance(node) ? "is off the shortest path to" : nullptr;
+    });
+}
+
+Finding check_loads(const Simulation& simulation) {
+    const auto faults =
+        trace::describe_faults(trace::compare(dump(simulation)), simulation.network(), 1);
+    return faults.empty() ? Finding() : faults.front();
+}
+
+Finding check_no_loop(const Simulation& simulation) {
+    const auto& loop = simulation.first_loop();
+    if (!loop) {
+        return {};
+    }
+    const auto& network = simulation.network();
+    std::string text = "at " + std::to_string(loop->time) + " s, packets for " +
+                       network.prefixes[loop->prefix].prefix + " loop through nodes";
+    for (const Node node : loop->nodes) {
+        text += " " + network.nodes[node];
+    }
+    return text;
+}
+
+std::vector<Duration> hello_intervals(const Simulation& simulation) {
+    std::vector<Duration> intervals;
+    for_each_interface_up(simulation, [&](const babel::InterfaceStatus& interface) {
+        intervals.push_back(interface.hello_interval);
+    });
+    return intervals;
+}
+
+double hello_budget(const Simulation& simulation) {
+    double rate = 0;
+    for_each_interface_up(simulation, [&](const babel::InterfaceStatus& interface) {
+        rate += 1 / to_seconds(interface.base_interval);
+    });
+    return rate;
+}
+
+Duration base_interval(const Simulation& simulation) {
+    Duration longest{};
+    for (Node node = 0; node < node_count(simulation); ++node) {
+        longest = std::max(longest, simulation.settings(node).interface.hello_interval);
+    }
+    return longest;
+}
+
+Finding await_routes_and_loads(Simulation& simulation, Duration limit) {
+    Finding finding;
+    const auto right = [&] {
+        finding = check_routes_and_loads(simulation);
+        return !finding;
+    };
+    simulation.run_until(right, limit, check_period(simulation));
+    return finding;
+}
+
+Finding converge(Simulation& simulation, Duration limit) {
+    const Duration settling = settling_intervals * base_interval(simulation);
+    std::vector<Duration> intervals;
+    Time changed = simulation.now();
+    Finding finding;
+    const auto converged = [&] {
+        auto present = hello_intervals(simulation);
+        if (present != intervals) {
+            intervals = std::move(present);
+            changed = simulation.now();
+        }
+        if (simulation.now() - simulation.last_change() < settling) {
+            finding = "routes keep changing";
+        } else if (simulation.now() - changed < settling) {
+            finding = "Hello intervals keep changing";
+        } else {
+            finding = check_routes_and_loads(simulation);
+        }
+        return !finding;
+    };
+    simulation.run_until(converged, limit, check_period(simulation));
+    return finding;
+}
+
+}  // namespace sim

@@ -1,0 +1,159 @@
+#include "sim/host.hpp"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "sim/addressing.hpp"
+
+namespace sim {
+
+Host::Host(Node node, const NodeSettings& settings, Random random)
+    : node_(node),
+      settings_(settings),
+      random_(random),
+      seqno_{static_cast<std::uint16_t>(random_.next())} {}
+
+babel::InterfaceId Host::attach(LinkId link, std::uint16_t cost) {
+    ports_.push_back({.link = link, .cost = cost});
+    return babel::InterfaceId{static_cast<std::uint32_t>(ports_.size() - 1)};
+}
+
+LinkId Host::link_of(babel::InterfaceId id) const {
+    return ports_[static_cast<std::size_t>(id)].link;
+}
+
+void Host::start(Time time) {
+    powered_ = true;
+    stalled_until_ = time;
+    note_change(time);
+}
+
+void Host::stop() {
+    if (router_) {
+        seqno_ = router_->seqno().next();
+    }
+    powered_ = false;
+    router_.reset();
+    inbox_.clear();
+    deadline_ = never;
+}
+
+void Host::stall_until(Time time) {
+    stalled_until_ = std::max(stalled_until_, time);
+}
+
+void Host::enqueue(Delivery delivery) {
+    if (!router_ || !ports_[static_cast<std::size_t>(delivery.interface)].carrier) {
+        return;
+    }
+    auto place = inbox_.end();
+    while (place != inbox_.begin() && std::prev(place)->arrival > delivery.arrival) {
+        --place;
+    }
+    inbox_.insert(place, std::move(delivery));
+}
+
+void Host::set_carrier(babel::InterfaceId id, bool carrier, Time now) {
+    Port& port = ports_[static_cast<std::size_t>(id)];
+    if (port.carrier == carrier) {
+        return;
+    }
+    port.carrier = carrier;
+    if (!carrier) {
+        port.carrier_dropped = true;
+        std::erase_if(inbox_, [id](const Delivery& delivery) { return delivery.interface == id; });
+    }
+    note_change(now);
+}
+
+void Host::set_cost(babel::InterfaceId id, std::uint16_t cost, Time now) {
+    Port& port = ports_[static_cast<std::size_t>(id)];
+    port.cost = cost;
+    port.reconfigured = true;
+    note_change(now);
+}
+
+void Host::configure(const NodeSettings& settings, Time now) {
+    settings_ = settings;
+    for (Port& port : ports_) {
+        port.reconfigured = true;
+    }
+    note_change(now);
+}
+
+void Host::set_announced(const babel::RouteKey& key, bool announced, Time now) {
+    auto origin = std::ranges::find(origins_, key, &Origin::key);
+    if (origin == origins_.end()) {
+        origin = origins_.insert(origin, {.key = key});
+    }
+    origin->wanted = announced;
+    note_change(now);
+}
+
+Time Host::due() const {
+    if (!powered_) {
+        return never;
+    }
+    const Time arrival = inbox_.empty() ? never : inbox_.front().arrival;
+    return std::max(stalled_until_, std::min({deadline_, changed_at_, arrival}));
+}
+
+babel::Output Host::run(Time now) {
+    babel::Router& router = router_ ? *router_ : router_.emplace(boot(now));
+    if (changed_at_ != never) {
+        report_changes(router, now);
+    }
+    auto next = inbox_.begin();
+    for (; next != inbox_.end() && next->arrival <= now; ++next) {
+        router.receive(next->interface, addresses_of(next->sender).link_local, *next->payload, now);
+    }
+    inbox_.erase(inbox_.begin(), next);
+    babel::Output output = router.advance(now);
+    deadline_ = router.next_deadline();
+    return output;
+}
+
+babel::Router Host::boot(Time now) {
+    babel::Router router({.id = router_id(node_),
+                          .seqno = seqno_,
+                          .seed = random_.next(),
+                          .centrality = settings_.centrality},
+                         now);
+    for (Port& port : ports_) {
+        router.add_interface("link" + std::to_string(port.link),
+                             interface_settings(settings_, port.cost));
+        port = {.link = port.link, .cost = port.cost, .carrier = port.carrier};
+    }
+    for (Origin& origin : origins_) {
+        origin.announced = false;
+    }
+    return router;
+}
+
+void Host::report_changes(babel::Router& router, Time now) {
+    changed_at_ = never;
+    for (std::uint32_t index = 0; index < ports_.size(); ++index) {
+        Port& port = ports_[index];
+        const babel::InterfaceId id{index};
+        if (std::exchange(port.reconfigured, false)) {
+            router.configure_interface(id, interface_settings(settings_, port.cost), now);
+        }
+        if (std::exchange(port.carrier_dropped, false) && std::exchange(port.up, false)) {
+            router.interface_down(id, now);
+        }
+        if (port.carrier && !std::exchange(port.up, true)) {
+            router.interface_up(id, addresses_of(node_), now);
+        }
+    }
+    for (Origin& origin : origins_) {
+        if (origin.wanted && !origin.announced) {
+            router.announce(origin.key, babel::Metric{0}, now);
+        } else if (!origin.wanted && origin.announced) {
+            router.withdraw(origin.key, now);
+        }
+        origin.announced = origin.wanted;
+    }
+}
+
+}  // namespace sim

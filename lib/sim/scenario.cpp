@@ -1,0 +1,264 @@
+#include "sim/scenario.hpp"
+
+#include <array>
+#include <exception>
+
+#include "graph/generate.hpp"
+
+namespace sim {
+namespace {
+
+using std::chrono::milliseconds;
+using std::chrono::seconds;
+
+constexpr Duration convergence_limit = seconds(600);
+constexpr Duration counting_time = seconds(120);
+constexpr double budget_tolerance = 1.02;
+
+constexpr std::array<const char*, 4> variants{"fixed", "node", "fast", "link"};
+
+std::uint16_t random_cost(Random& random) {
+    return static_cast<std::uint16_t>(trace::nominal_cost + 32 * random.below(8));
+}
+
+trace::Network random_network(Random& random) {
+    const Node nodes = 4 + random.below(13);
+    const LinkId links = nodes - 1 + random.below(nodes);
+    const auto graph = graph::random_connected(nodes, links, random.next());
+    auto network = trace::make_network("synthetic", graph,
+                                       {.ipv4 = random.chance(0.15),
+                                        .segments = random.chance(0.3) ? 1 + random.below(2) : 0,
+                                        .seed = random.next()});
+    const bool equal_costs = random.chance(0.5);
+    for (trace::Link& link : network.links) {
+        link.cost = equal_costs ? trace::nominal_cost : random_cost(random);
+    }
+    if (random.chance(0.25)) {
+        const Node gateway = random.below(nodes);
+        const Node second = (gateway + 1 + random.below(nodes - 1)) % nodes;
+        network.prefixes.push_back({"::/0", {gateway, second}});
+    }
+    return network;
+}
+
+Settings random_settings(Random& random, std::size_t nodes, std::string& description) {
+    const bool wireless = random.chance(0.2);
+    // Half of all networks run the shipped defaults.
+    const std::string variant = random.chance(0.5) ? "link" : variants.at(random.below(3));
+    Settings settings{.seed = random.next(),
+                      .routers = variant_settings(variant, seconds(1), wireless)};
+    description = variant + (wireless ? ", wireless" : ", wired");
+    if (random.chance(0.25)) {
+        description += ", mixed:";
+        for (Node node = 0; node < nodes; ++node) {
+            const char* own = variants.at(random.below(variants.size()));
+            settings.exceptions[node] = variant_settings(own, seconds(1), wireless);
+            description += std::string(" ") + own;
+        }
+    }
+    return settings;
+}
+
+std::string describe(const trace::Network& network) {
+    std::string text = std::to_string(network.nodes.size()) + " nodes, " +
+                       std::to_string(network.prefixes.size()) + " prefixes, links";
+    for (const trace::Link& link : network.links) {
+        for (const Node node : link.nodes) {
+            text.append(node == link.nodes.front() ? " " : "-").append(std::to_string(node));
+        }
+        text.append(":").append(std::to_string(link.cost));
+    }
+    return text;
+}
+
+class Scenario {
+public:
+    Scenario(Simulation& simulation, Random random, std::vector<std::string>& steps)
+        : simulation_(simulation), random_(random), steps_(steps) {}
+
+    Finding run() {
+        // Some troubles strike a network that is still starting.
+        simulation_.run_for(random_.between(seconds(2), seconds(30)));
+        for (auto count = 3 + random_.below(10); count > 0 && !simulation_.first_loop(); --count) {
+            disturb();
+            pause();
+        }
+        if (Finding loop = check_no_loop(simulation_)) {
+            return loop;
+        }
+        clean_up();
+        const Finding unsettled = converge(simulation_, convergence_limit);
+        if (const Finding loop = check_no_loop(simulation_); loop || unsettled) {
+            return loop ? loop : unsettled;
+        }
+        return check_steady_state();
+    }
+
+private:
+    void log(const std::string& text) {
+        const double time = to_seconds(simulation_.now().time_since_epoch());
+        steps_.push_back(std::to_string(time) + " s: " + text);
+    }
+
+    Node any_node() { return random_.below(simulation_.network().nodes.size()); }
+    LinkId any_link() { return random_.below(simulation_.network().links.size()); }
+
+    /// The next trouble comes during the repair, during the detection, or after both.
+    void pause() {
+        constexpr std::array<Duration, 3> longest{milliseconds(20), seconds(2), seconds(15)};
+        simulation_.run_for(random_.between({}, longest.at(random_.below(longest.size()))));
+    }
+
+    void disturb() {
+        switch (random_.below(9)) {
+            case 0:
+                return fail(node_target(any_node()));
+            case 1:
+                return fail(link_target(any_link()));
+            case 2:
+                return restore_some(0.6);
+            case 3:
+                return restart(any_node());
+            case 4:
+                return partition();
+            case 5:
+                return stall(any_node());
+            case 6:
+                return change_cost(any_link());
+            case 7:
+                return impair(any_link());
+            default:
+                return impair_many();
+        }
+    }
+
+    void fail(Failure target) {
+        const bool carrier = random_.chance(0.3);
+        log("fail " + target.id() + (carrier ? " with its carrier" : " silently"));
+        simulation_.fail(target, carrier ? trace::Mode::carrier : trace::Mode::silent);
+    }
+
+    void restore_some(double share) {
+        for (const Failure target : simulation_.failures()) {
+            if (random_.chance(share)) {
+                log("restore " + target.id());
+                simulation_.restore(target);
+            }
+        }
+    }
+
+    void restart(Node node) {
+        log("restart " + node_target(node).id());
+        simulation_.restart(node);
+    }
+
+    void partition() {
+        const std::uint64_t sides = random_.next();
+        const auto& links = simulation_.network().links;
+        for (LinkId link = 0; link < links.size(); ++link) {
+            if (((sides >> links[link].nodes[0] ^ sides >> links[link].nodes[1]) & 1) != 0) {
+                fail(link_target(link));
+            }
+        }
+    }
+
+    void stall(Node node) {
+        const Duration duration =
+            random_.between({}, random_.chance(0.5) ? milliseconds(200) : milliseconds(5000));
+        log("stall " + node_target(node).id() + " for " + std::to_string(to_seconds(duration)) +
+            " s");
+        simulation_.stall(node, duration);
+    }
+
+    void change_cost(LinkId link) {
+        const std::uint16_t cost = random_cost(random_);
+        log("set the cost of " + link_target(link).id() + " to " + std::to_string(cost));
+        simulation_.set_cost(link, cost);
+    }
+
+    void impair_many() {
+        for (LinkId link = 0; link < simulation_.network().links.size(); ++link) {
+            if (random_.chance(0.3)) {
+                impair(link);
+            }
+        }
+    }
+
+    void impair(LinkId link) {
+        struct Impairment {
+            const char* name;
+            LinkModel model;
+        };
+        static const std::array<Impairment, 8> impairments{{
+            {"10% loss", {.loss = 0.1}},
+            {"30% loss", {.loss = 0.3}},
+            {"total loss", {.loss = 1}},
+            {"no multicast", {.multicast_loss = 1}},
+            {"bursts", {.burst_loss = 0.15}},
+            {"duplication", {.duplication = 0.3}},
+            {"reordering", {.duplication = 0.1, .reordering = 0.3}},
+            {"delay", {.delay = milliseconds(80), .jitter = milliseconds(40)}},
+        }};
+        const Impairment& impairment = impairments.at(random_.below(impairments.size()));
+        std::optional<Node> sender;
+        if (random_.chance(0.3)) {
+            sender = simulation_.network().links[link].nodes[random_.below(2)];
+        }
+        log(std::string(impairment.name) + " on " + link_target(link).id() +
+            (sender ? " from " + node_target(*sender).id() : ""));
+        simulation_.set_link_model(link, impairment.model, sender);
+    }
+
+    /// Half of the scenarios end with some of their failures still in place.
+    void clean_up() {
+        restore_some(random_.chance(0.5) ? 1 : 0.5);
+        log("make all links clean, and wait for convergence");
+        for (LinkId link = 0; link < simulation_.network().links.size(); ++link) {
+            simulation_.set_link_model(link, {});
+        }
+    }
+
+    Finding check_steady_state() {
+        log("count Hellos");
+        const Time start = simulation_.now();
+        simulation_.reset_traffic();
+        simulation_.run_for(counting_time);
+        const auto hellos = static_cast<double>(simulation_.traffic().hellos);
+        const double budget = hello_budget(simulation_) * to_seconds(counting_time);
+        if (hellos > budget_tolerance * budget) {
+            return "the routers sent " + std::to_string(hellos / budget) + " times their Hellos";
+        }
+        if (simulation_.last_change() > start) {
+            return "a route changed in the converged network";
+        }
+        return check_loads(simulation_);
+    }
+
+    Simulation& simulation_;
+    Random random_;
+    std::vector<std::string>& steps_;
+};
+
+}  // namespace
+
+ScenarioOutcome run_scenario(std::uint64_t seed, trace::Trace* recording) {
+    Random random(seed);
+    const trace::Network network = random_network(random);
+    std::string description;
+    Simulation simulation(network, random_settings(random, network.nodes.size(), description));
+    ScenarioOutcome outcome{.steps = {"boot " + describe(network) + "; " + description}};
+    if (recording != nullptr) {
+        simulation.start_trace();
+    }
+    try {
+        outcome.fault = Scenario(simulation, random, outcome.steps).run();
+    } catch (const std::exception& error) {
+        outcome.fault = std::string("exception: ") + error.what();
+    }
+    if (recording != nullptr) {
+        *recording = simulation.finish_trace(description);
+    }
+    return outcome;
+}
+
+}  // namespace sim

@@ -1,0 +1,24 @@
+// Random networks put through random troubles, as a test of the protocol.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "sim/checks.hpp"
+
+namespace sim {
+
+struct ScenarioOutcome {
+    /// What was done, a line for each step with its time. The first describes the network.
+    std::vector<std::string> steps;
+    /// What went wrong during the last step.
+    Finding fault;
+};
+
+/// Builds a network of 4 to 16 routers from `seed`, disturbs it, and makes its links clean. There
+/// must be no loop at any instant, and then routes, loads and the Hello budget must come right.
+/// `recording`, if given, receives the whole trace.
+[[nodiscard]] ScenarioOutcome run_scenario(std::uint64_t seed, trace::Trace* recording = nullptr);
+
+}  // namespace sim

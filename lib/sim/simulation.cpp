@@ -1,0 +1,347 @@
+#include "sim/simulation.hpp"
+
+#include <algorithm>
+#include <span>
+#include <stdexcept>
+
+#include "graph/files.hpp"
+#include "sim/addressing.hpp"
+
+namespace sim {
+namespace {
+
+constexpr std::size_t ipv6_and_udp_headers = 40 + 8;
+
+/// Walks the TLVs (RFC 8966, section 4.3), so that the count does not rest on the router's word.
+std::uint64_t count_hellos(std::span<const std::uint8_t> packet) {
+    constexpr std::uint8_t pad1 = 0;
+    constexpr std::uint8_t hello = 4;
+    std::uint64_t hellos = 0;
+    for (std::size_t at = 4; at + 1 < packet.size();) {
+        hellos += packet[at] == hello ? 1 : 0;
+        at += packet[at] == pad1 ? 1 : 2U + packet[at + 1];
+    }
+    return hellos;
+}
+
+babel::Prefix parse(const trace::Prefix& prefix) {
+    const auto parsed = babel::parse_prefix(prefix.prefix);
+    if (!parsed) {
+        throw graph::InputError("\"" + prefix.prefix + "\" is not a prefix; write address/length");
+    }
+    return *parsed;
+}
+
+}  // namespace
+
+Simulation::Simulation(trace::Network network, const Settings& settings)
+    : network_(std::move(network)),
+      processing_(std::max(settings.processing, Duration(1))),
+      wakes_(network_.nodes.size(), never),
+      loops_(network_) {
+    Random random(settings.seed);
+    for (Node node = 0; node < network_.nodes.size(); ++node) {
+        const auto exception = settings.exceptions.find(node);
+        const auto& own =
+            exception == settings.exceptions.end() ? settings.routers : exception->second;
+        hosts_.emplace_back(node, own, Random(random.next()))
+            .start(now_ + random.between({}, own.interface.hello_interval));
+    }
+    for (LinkId id = 0; id < network_.links.size(); ++id) {
+        const trace::Link& link = network_.links[id];
+        const Random fading(random.next());
+        Medium& medium = media_.emplace_back();
+        for (const Node node : link.nodes) {
+            medium.interfaces.push_back(hosts_[node].attach(id, link.cost));
+        }
+        while (medium.channels.size() < link.nodes.size() * link.nodes.size()) {
+            medium.channels.emplace_back(settings.links, Random(random.next()), fading);
+        }
+    }
+    auto ids = std::make_shared<std::map<babel::Prefix, PrefixId>>();
+    for (PrefixId id = 0; id < network_.prefixes.size(); ++id) {
+        const babel::Prefix prefix = parse(network_.prefixes[id]);
+        ids->emplace(prefix, id);
+        had_several_origins_.push_back(network_.prefixes[id].origins.size() > 1);
+        for (const Node origin : network_.prefixes[id].origins) {
+            hosts_[origin].set_announced({prefix}, true, now_);
+        }
+    }
+    prefix_ids_ = std::move(ids);
+    for (Node node = 0; node < hosts_.size(); ++node) {
+        schedule(node);
+    }
+}
+
+void Simulation::run_for(Duration duration) {
+    const Time end = now_ + duration;
+    while (!agenda_.empty() && agenda_.top().first <= end) {
+        const auto [time, node] = agenda_.top();
+        agenda_.pop();
+        if (wakes_[node] == time) {
+            now_ = time;
+            run_host(node);
+        }
+    }
+    now_ = end;
+}
+
+bool Simulation::run_until(const std::function<bool()>& condition, Duration limit, Duration step) {
+    const Time end = now_ + limit;
+    while (!condition()) {
+        if (now_ >= end) {
+            return false;
+        }
+        run_for(std::min(step, end - now_));
+    }
+    return true;
+}
+
+void Simulation::schedule(Node node) {
+    const Time due = hosts_[node].due();
+    const Time wake = due == never ? never : std::max(due + processing_, now_);
+    if (std::exchange(wakes_[node], wake) != wake && wake != never) {
+        agenda_.emplace(wake, node);
+    }
+}
+
+void Simulation::run_host(Node node) {
+    babel::Output output = hosts_[node].run(now_);
+    for (const auto& change : output.routes) {
+        change_route(node, change);
+    }
+    for (auto& datagram : output.datagrams) {
+        transmit(node, std::move(datagram));
+    }
+    if (trace_start_) {
+        for (const auto& event : output.events) {
+            notices_.push_back({now_, node, node_at(event.address), event.kind, event.reason});
+        }
+    }
+    // A router that asks for a time already past runs again after `processing`, like any other.
+    wakes_[node] = never;
+    hosts_[node].stall_until(now_);
+    schedule(node);
+}
+
+void Simulation::change_route(Node node, const babel::RouteChange& change) {
+    using Kind = babel::Forwarding::Kind;
+    const PrefixId prefix = prefix_ids_->at(change.key.destination);
+    trace::Hop hop;
+    if (change.after.kind == Kind::via) {
+        hop = {node_at(change.after.next_hop), hosts_[node].link_of(change.after.interface)};
+    } else if (change.after.kind == Kind::unreachable) {
+        hop.via = trace::Hop::unreachable;
+    }
+    const auto alive = [this](Node origin) { return forwarding().alive(origin); };
+    if ((hop.forwards() || change.before.kind == Kind::via) &&
+        std::ranges::any_of(network_.prefixes[prefix].origins, alive)) {
+        last_change_ = now_;
+    }
+    apply(trace::Event::route(0, node, prefix, hop));
+}
+
+void Simulation::transmit(Node sender, babel::Datagram datagram) {
+    traffic_.packets += 1;
+    traffic_.bytes += ipv6_and_udp_headers + datagram.payload.size();
+    traffic_.hellos += count_hellos(datagram.payload);
+
+    const LinkId link = hosts_[sender].link_of(datagram.interface);
+    if (!forwarding().link_up(link)) {
+        return;
+    }
+    const auto payload =
+        std::make_shared<const std::vector<std::uint8_t>>(std::move(datagram.payload));
+    const auto& nodes = network_.links[link].nodes;
+    const std::size_t from = position_on(link, sender);
+    Medium& medium = media_[link];
+    for (std::size_t to = 0; to < nodes.size(); ++to) {
+        if (to == from || (datagram.destination && node_at(*datagram.destination) != nodes[to])) {
+            continue;
+        }
+        const auto arrivals =
+            medium.channels[from * nodes.size() + to].carry(now_, !datagram.destination);
+        for (const auto& arrival : {arrivals.original, arrivals.duplicate}) {
+            if (arrival) {
+                hosts_[nodes[to]].enqueue({*arrival, sender, medium.interfaces[to], payload});
+            }
+        }
+        schedule(nodes[to]);
+    }
+}
+
+void Simulation::apply(trace::Event event) {
+    auto loop = loops_.apply(event);
+    if (loop && !first_loop_ && !had_several_origins_[loop->prefix] && delivers_all_round(*loop)) {
+        loop->time = to_seconds(now_.time_since_epoch());
+        first_loop_ = std::move(loop);
+    }
+    if (trace_start_) {
+        event.time = to_seconds(now_ - *trace_start_);
+        events_.push_back(event);
+    }
+}
+
+bool Simulation::delivers_all_round(const trace::Loop& loop) const {
+    return std::ranges::all_of(loop.nodes, [&](Node node) {
+        const auto& channels = media_[forwarding().hop(node, loop.prefix).link].channels;
+        return std::ranges::all_of(channels,
+                                   [](const Channel& channel) { return channel.model().loss < 1; });
+    });
+}
+
+void Simulation::fail(Failure target, trace::Mode mode) {
+    if (std::ranges::find(faults_, target, &Fault::target) != faults_.end()) {
+        return;
+    }
+    faults_.push_back({target, mode});
+    if (target.kind == Failure::Kind::node) {
+        hosts_[target.index].stop();
+    }
+    apply(trace::Event::fail(0, target, mode));
+    last_change_ = now_;
+    update_carriers();
+}
+
+void Simulation::restore(Failure target) {
+    if (std::erase_if(faults_, [&](const Fault& fault) { return fault.target == target; }) == 0) {
+        return;
+    }
+    if (target.kind == Failure::Kind::node) {
+        hosts_[target.index].start(now_);
+    }
+    apply(trace::Event::restore(0, target));
+    last_change_ = now_;
+    update_carriers();
+}
+
+void Simulation::restart(Node node) {
+    fail(node_target(node));
+    restore(node_target(node));
+}
+
+void Simulation::update_carriers() {
+    const auto dark = [this](Failure target) {
+        const auto fault = std::ranges::find(faults_, target, &Fault::target);
+        return fault != faults_.end() && fault->mode == trace::Mode::carrier;
+    };
+    for (LinkId link = 0; link < media_.size(); ++link) {
+        const auto& nodes = network_.links[link].nodes;
+        const bool end_dark =
+            nodes.size() == 2 && (dark(node_target(nodes[0])) || dark(node_target(nodes[1])));
+        const bool carrier = !end_dark && !dark(link_target(link));
+        for (std::size_t at = 0; at < nodes.size(); ++at) {
+            hosts_[nodes[at]].set_carrier(media_[link].interfaces[at], carrier, now_);
+        }
+    }
+    for (Node node = 0; node < hosts_.size(); ++node) {
+        schedule(node);
+    }
+}
+
+void Simulation::stall(Node node, Duration duration) {
+    hosts_[node].stall_until(now_ + duration);
+    schedule(node);
+}
+
+void Simulation::set_cost(LinkId link, std::uint16_t cost) {
+    network_.links[link].cost = cost;
+    for (const Node node : network_.links[link].nodes) {
+        hosts_[node].set_cost(interface_on(link, node), cost, now_);
+        schedule(node);
+    }
+}
+
+void Simulation::set_link_model(LinkId link, const LinkModel& model, std::optional<Node> sender) {
+    const auto& nodes = network_.links[link].nodes;
+    auto& channels = media_[link].channels;
+    for (std::size_t at = 0; at < channels.size(); ++at) {
+        if (!sender || *sender == nodes[at / nodes.size()]) {
+            channels[at].set_model(model);
+        }
+    }
+}
+
+void Simulation::configure(Node node, const NodeSettings& settings) {
+    hosts_[node].configure(settings, now_);
+    schedule(node);
+}
+
+void Simulation::set_origin(PrefixId prefix, Node node, bool origin) {
+    auto& origins = network_.prefixes[prefix].origins;
+    std::erase(origins, node);
+    if (origin) {
+        origins.push_back(node);
+    }
+    if (origins.size() > 1) {
+        had_several_origins_[prefix] = true;
+    }
+    hosts_[node].set_announced({parse(network_.prefixes[prefix])}, origin, now_);
+    schedule(node);
+
+    const auto state = present_state();
+    loops_ = trace::LoopCheck(network_);
+    for (const auto& event : state) {
+        loops_.apply(event);
+    }
+    if (trace_start_) {
+        start_trace();
+    }
+}
+
+std::vector<trace::Event> Simulation::present_state() const {
+    std::vector<trace::Event> events;
+    // Room for a failure's events too, since growing would double a large table's memory.
+    events.reserve(hosts_.size() * network_.prefixes.size() * 5 / 4);
+    for (Node node = 0; node < hosts_.size(); ++node) {
+        for (PrefixId prefix = 0; prefix < network_.prefixes.size(); ++prefix) {
+            if (const auto hop = forwarding().hop(node, prefix); hop.via != trace::Hop::none) {
+                events.push_back(trace::Event::route(0, node, prefix, hop));
+            }
+        }
+    }
+    for (const Fault& fault : faults_) {
+        events.push_back(trace::Event::fail(0, fault.target, fault.mode));
+    }
+    return events;
+}
+
+void Simulation::start_trace() {
+    trace_start_ = now_;
+    events_ = present_state();
+    notices_.clear();
+}
+
+trace::Trace Simulation::finish_trace(std::string variant) {
+    apply(trace::Event::end(0));
+    trace_start_.reset();
+    return {"sim", std::move(variant), network_, std::exchange(events_, {})};
+}
+
+std::vector<Failure> Simulation::failures() const {
+    std::vector<Failure> targets(faults_.size());
+    std::ranges::transform(faults_, targets.begin(), &Fault::target);
+    return targets;
+}
+
+std::size_t Simulation::position_on(LinkId link, Node node) const {
+    const auto& nodes = network_.links[link].nodes;
+    return static_cast<std::size_t>(std::ranges::find(nodes, node) - nodes.begin());
+}
+
+babel::InterfaceId Simulation::interface_on(LinkId link, Node node) const {
+    return media_.at(link).interfaces.at(position_on(link, node));
+}
+
+trace::Traffic Simulation::traffic() const {
+    trace::Traffic counted = traffic_;
+    counted.seconds = to_seconds(now_ - traffic_start_);
+    return counted;
+}
+
+void Simulation::reset_traffic() {
+    traffic_ = {};
+    traffic_start_ = now_;
+}
+
+}  // namespace sim

@@ -1,0 +1,137 @@
+// Many Routers on a virtual clock and virtual links.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <queue>
+#include <utility>
+#include <vector>
+
+#include "sim/host.hpp"
+#include "trace/forwarding.hpp"
+#include "trace/run.hpp"
+
+namespace sim {
+
+/// What a router said of one of its neighbours.
+struct Notice {
+    Time time;
+    Node node = 0;
+    Node neighbour = 0;
+    babel::NeighbourEvent::Kind kind = babel::NeighbourEvent::Kind::up;
+    babel::DownReason reason = babel::DownReason::none;
+};
+
+/// A value: a copy goes on exactly as the original would, on any thread.
+///
+/// The scheduler's invariants: time never goes back; a router runs `processing` after it is first
+/// due, the lower node first on a tie; its routes change before its datagrams leave; and every
+/// channel and host has its own random source, so that traffic on one does not disturb another.
+class Simulation {
+public:
+    /// Each router boots at a seeded time within its base interval. Throws graph::InputError for
+    /// a prefix that does not parse.
+    Simulation(trace::Network network, const Settings& settings);
+
+    [[nodiscard]] Time now() const { return now_; }
+    void run_for(Duration duration);
+    /// Looks at `condition` now and after each `step`. False if `limit` passed without it.
+    bool run_until(const std::function<bool()>& condition, Duration limit,
+                   Duration step = std::chrono::milliseconds(10));
+
+    /// A node loses power, or a link stops delivering. With `carrier`, every interface on the link,
+    /// or at the far end of the node's point-to-point links, also goes down.
+    void fail(Failure target, trace::Mode mode = trace::Mode::silent);
+    /// A node boots again with its router-id, its next seqno and an empty table.
+    void restore(Failure target);
+    void restart(Node node);
+    /// The node goes on forwarding, but its datagrams queue and its timers run late.
+    void stall(Node node, Duration duration);
+
+    void set_cost(LinkId link, std::uint16_t cost);
+    /// For every direction, or for what `sender` sends only.
+    void set_link_model(LinkId link, const LinkModel& model, std::optional<Node> sender = {});
+    /// `centrality` waits for the next boot.
+    void configure(Node node, const NodeSettings& settings);
+    /// Makes `node` an origin of one of the network's prefixes, or no longer. A trace cannot tell
+    /// of that, so one that is being recorded starts anew.
+    void set_origin(PrefixId prefix, Node node, bool origin);
+
+    /// Records from the present tables and faults on, with the present as time 0.
+    void start_trace();
+    /// Stops recording.
+    [[nodiscard]] trace::Trace finish_trace(std::string variant);
+    /// Since `start_trace`.
+    [[nodiscard]] const std::vector<Notice>& notices() const { return notices_; }
+
+    /// With the present costs and origins.
+    [[nodiscard]] const trace::Network& network() const { return network_; }
+    [[nodiscard]] const trace::Forwarding& forwarding() const { return loops_.forwarding(); }
+    [[nodiscard]] std::vector<Failure> failures() const;
+    [[nodiscard]] const NodeSettings& settings(Node node) const { return hosts_[node].settings(); }
+    /// Null before the boot and while the node is down.
+    [[nodiscard]] const babel::Router* router(Node node) const { return hosts_[node].router(); }
+    /// Throws std::out_of_range if the node is not on the link.
+    [[nodiscard]] babel::InterfaceId interface_on(LinkId link, Node node) const;
+
+    /// Counted on the wire since the start or `reset_traffic`, lost packets included.
+    [[nodiscard]] trace::Traffic traffic() const;
+    void reset_traffic();
+
+    /// The last fault or restore, or change of next hop towards a prefix that has a living origin.
+    [[nodiscard]] Time last_change() const { return last_change_; }
+    /// The first loop that ever existed for a prefix that never had two origins, timed from the
+    /// start. A loop over a link that delivers nothing in one of its directions does not count.
+    [[nodiscard]] const std::optional<trace::Loop>& first_loop() const { return first_loop_; }
+
+private:
+    /// A link's attachments, in the order of its nodes, and a channel for each ordered pair.
+    struct Medium {
+        std::vector<babel::InterfaceId> interfaces;
+        std::vector<Channel> channels;
+    };
+
+    struct Fault {
+        Failure target;
+        trace::Mode mode = trace::Mode::silent;
+    };
+
+    using Wake = std::pair<Time, Node>;
+
+    void schedule(Node node);
+    void run_host(Node node);
+    void change_route(Node node, const babel::RouteChange& change);
+    void transmit(Node sender, babel::Datagram datagram);
+    void update_carriers();
+    void apply(trace::Event event);
+    [[nodiscard]] bool delivers_all_round(const trace::Loop& loop) const;
+    [[nodiscard]] std::size_t position_on(LinkId link, Node node) const;
+    /// The faults and the routes, as events at time 0.
+    [[nodiscard]] std::vector<trace::Event> present_state() const;
+
+    trace::Network network_;
+    std::shared_ptr<const std::map<babel::Prefix, PrefixId>> prefix_ids_;
+    std::vector<Host> hosts_;
+    std::vector<Medium> media_;
+    std::vector<Fault> faults_;
+    Duration processing_;
+
+    Time now_{};
+    /// An entry of `agenda_` counts only while it equals its node's entry in `wakes_`.
+    std::priority_queue<Wake, std::vector<Wake>, std::greater<>> agenda_;
+    std::vector<Time> wakes_;
+
+    trace::LoopCheck loops_;
+    std::vector<bool> had_several_origins_;
+    std::optional<trace::Loop> first_loop_;
+    Time last_change_{};
+    trace::Traffic traffic_;
+    Time traffic_start_{};
+    std::optional<Time> trace_start_;
+    std::vector<trace::Event> events_;
+    std::vector<Notice> notices_;
+};
+
+}  // namespace sim

@@ -1,0 +1,118 @@
+// Links that flap, lose packets, work one way or are slow.
+#include "networks.hpp"
+
+namespace sim {
+namespace {
+
+using Kind = babel::NeighbourEvent::Kind;
+
+/// In a ring, nodes 0 and 1 reach each other the long way round.
+void check_link_0_avoided(const Simulation& simulation) {
+    CHECK(simulation.forwarding().hop(0, 1).via == 4);
+    CHECK(simulation.forwarding().hop(1, 0).via == 2);
+    CHECK_NOTHING_WRONG(check_no_loop(simulation));
+}
+
+TEST_CASE("a link that keeps flapping is damped, and used again once it is steady") {
+    constexpr std::size_t flaps = 30;
+    auto simulation = converged(ring(5), "fast");
+    simulation.start_trace();
+    for (std::size_t flap = 0; flap < flaps; ++flap) {
+        simulation.fail(link_target(0));
+        simulation.run_for(1500ms);
+        simulation.restore(link_target(0));
+        simulation.run_for(4500ms);
+    }
+    const auto ups = notices(simulation, 0, 1, Kind::up).size();
+    CHECK(ups >= 1);
+    CHECK(ups <= flaps / 2);
+    settle(simulation);
+    CHECK(simulation.forwarding().hop(0, 1).via == 1);
+}
+
+TEST_CASE("a link that failed once comes back at once") {
+    auto simulation = converged(ring(5), "fast");
+    simulation.fail(link_target(0));
+    simulation.run_for(10s);
+    simulation.start_trace();
+    simulation.restore(link_target(0));
+    simulation.run_for(4s);
+    CHECK(notices(simulation, 0, 1, Kind::up).size() == 1);
+}
+
+TEST_CASE("answered probes do not keep a link up whose multicast is dead") {
+    auto simulation = converged(ring(5), "link");
+    const auto loss = loss_from(
+        simulation, [&] { simulation.set_link_model(0, {.multicast_loss = 1}, 0); }, 60s);
+    CHECK_FALSE(notices(simulation, 1, 0, Kind::multicast_silent).empty());
+    const auto downs = notices(simulation, 1, 0, Kind::down);
+    REQUIRE(downs.size() == 1);
+    CHECK(downs.front().reason == babel::DownReason::multicast_lost);
+    check_link_0_avoided(simulation);
+    // The link goes before its routes expire, so nothing waits for a timeout.
+    CHECK(loss.loss < 1);
+
+    simulation.set_link_model(0, {});
+    settle(simulation);
+}
+
+TEST_CASE("both ends give up a link that works one way only") {
+    for (const std::string variant : {"fixed", "link"}) {
+        CAPTURE(variant);
+        auto simulation = converged(ring(5), variant);
+        simulation.set_link_model(0, {.loss = 1}, 0);
+        simulation.run_for(variant == "link" ? 2s : 15s);
+        check_link_0_avoided(simulation);
+        CHECK(loss_from(
+                  simulation, [] {}, 120s)
+                  .route_changes == 0);
+        simulation.set_link_model(0, {});
+        settle(simulation);
+    }
+}
+
+TEST_CASE("on bad links fast repair breaks no more than fixed timers do") {
+    struct Case {
+        std::string name;
+        LinkModel model;
+        bool wireless = false;
+    };
+    const std::vector<Case> cases{{"10% loss", {.loss = 0.1}},
+                                  {"30% loss, wireless", {.loss = 0.3}, true},
+                                  {"bursts", {.burst_loss = 0.1}},
+                                  {"delay", {.delay = 100ms, .jitter = 30ms}}};
+    for (const Case& bad : cases) {
+        CAPTURE(bad.name);
+        const auto suffer = [&](const char* variant) {
+            auto simulation =
+                converged(mesh(), {.routers = variant_settings(variant, 1s, bad.wireless)});
+            set_all_links(simulation, bad.model);
+            simulation.run_for(60s);
+            const auto loss = loss_from(
+                simulation, [] {}, 300s);
+            CHECK_NOTHING_WRONG(check_no_loop(simulation));
+            return loss;
+        };
+        const auto baseline = suffer("fixed");
+        const auto ours = suffer("link");
+        CHECK(ours.loss <= baseline.loss);
+        CHECK(ours.route_changes <= baseline.route_changes);
+    }
+}
+
+TEST_CASE("probes allow for a link's round-trip time") {
+    auto simulation = converged(ring(5), {.links = {.delay = 100ms, .jitter = 30ms}});
+    simulation.start_trace();
+    for (int round = 0; round < 5; ++round) {
+        simulation.set_link_model(0, {.delay = 100ms, .jitter = 30ms, .multicast_loss = 1});
+        simulation.run_for(800ms);
+        simulation.set_link_model(0, {.delay = 100ms, .jitter = 30ms});
+        simulation.run_for(20s);
+    }
+    CHECK(counters(simulation).false_alarms > 0);
+    CHECK(notices(simulation, 0, 1, Kind::down).empty());
+    CHECK(notices(simulation, 1, 0, Kind::down).empty());
+}
+
+}  // namespace
+}  // namespace sim

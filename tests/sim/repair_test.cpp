@@ -1,0 +1,183 @@
+// Fast repair: probes, waking, stalls and carrier.
+#include "networks.hpp"
+#include "sim/trial.hpp"
+#include "trace/plan.hpp"
+
+namespace sim {
+namespace {
+
+using Kind = babel::NeighbourEvent::Kind;
+using babel::DownReason;
+
+/// Fails `target`, and says when and why `node` gave `neighbour` up.
+Notice down_after(Simulation simulation, Failure target, Node node, Node neighbour) {
+    const Time start = simulation.now();
+    loss_from(
+        simulation, [&] { simulation.fail(target); }, 10s);
+    const auto downs = notices(simulation, node, neighbour, Kind::down);
+    REQUIRE(downs.size() == 1);
+    Notice notice = downs.front();
+    notice.time -= start.time_since_epoch();
+    return notice;
+}
+
+/// The mean outage in seconds over 20 phases.
+double outage(const trace::Network& network, const std::string& variant, Failure failure) {
+    const auto trial = run_trial(converged(network, variant), failure,
+                                 {.phases = 20, .keep = Keep::results}, variant, {});
+    CHECK_FALSE(trial.defective);
+    double sum = 0;
+    for (const auto& phase : trial.result.phases) {
+        REQUIRE(phase.broken_pairs > 0);
+        sum += phase.outage();
+    }
+    return sum / 20;
+}
+
+TEST_CASE("unanswered probes take a link down just after one Hello is late") {
+    const Notice down = down_after(converged(ring(5), "fast"), link_target(0), 0, 1);
+    CHECK(down.reason == DownReason::probes_unanswered);
+    CHECK(down.time < Time(1200ms));
+}
+
+TEST_CASE("without fast repair a link goes down after two missed Hellos") {
+    const Notice down = down_after(converged(ring(5), "fixed"), link_target(0), 0, 1);
+    CHECK(down.reason == DownReason::hellos_missed);
+    CHECK(down.time > Time(1s));
+    CHECK(down.time < Time(3s));
+}
+
+TEST_CASE("probes go on for the minimum detection time") {
+    Settings settings{.routers = variant_settings("fast")};
+    settings.routers.interface.detection_time_min = 1200ms;
+    CHECK(down_after(converged(ring(5), settings), link_target(0), 0, 1).time > Time(1200ms));
+}
+
+TEST_CASE("a converged network on clean links raises no alarm") {
+    auto simulation = converged(mesh(), "link");
+    const auto before = counters(simulation);
+    CHECK(loss_from(
+              simulation, [] {}, 300s)
+              .route_changes == 0);
+    CHECK(counters(simulation).false_alarms == before.false_alarms);
+    CHECK(counters(simulation).wakes == before.wakes);
+}
+
+TEST_CASE("a lost Hello is a false alarm that moves no route") {
+    auto simulation = converged(ring(5), "fast");
+    const auto before = status(simulation, 1).counters;
+    const auto lose_one_hello = [&] {
+        simulation.set_link_model(0, {.multicast_loss = 1}, 0);
+        simulation.run_for(1s);
+        simulation.set_link_model(0, {});
+    };
+    CHECK(loss_from(simulation, lose_one_hello, 10s).route_changes == 0);
+    const auto after = status(simulation, 1).counters;
+    CHECK(after.probes_sent > before.probes_sent);
+    CHECK(after.false_alarms == before.false_alarms + 1);
+}
+
+TEST_CASE("a router that was stalled blames no neighbour") {
+    for (const Duration stall : {30ms, 300ms, 1500ms, 5000ms}) {
+        for (int phase = 0; phase < 10; ++phase) {
+            CAPTURE(stall.count());
+            CAPTURE(phase);
+            auto simulation = converged(wheel(5), "link");
+            simulation.run_for(phase * 97ms);
+            loss_from(
+                simulation, [&] { simulation.stall(5, stall); }, stall + 10s);
+            for (const Notice& notice : simulation.notices()) {
+                CHECK_FALSE((notice.node == 5 && notice.kind == Kind::down &&
+                             (notice.reason == DownReason::probes_unanswered ||
+                              notice.reason == DownReason::hellos_missed)));
+            }
+            settle(simulation);
+        }
+    }
+}
+
+TEST_CASE("a router that stalls while it probes waits for the answer") {
+    auto simulation = converged(ring(5), "fast");
+    const auto probes = [&] { return status(simulation, 1).counters.probes_sent; };
+    const auto before = probes();
+    simulation.start_trace();
+    simulation.set_link_model(0, {.loss = 1}, 0);
+    REQUIRE(simulation.run_until([&] { return probes() > before; }, 2s, 100us));
+    simulation.stall(1, 150ms);
+    simulation.run_for(5ms);
+    simulation.set_link_model(0, {});
+    simulation.run_for(5s);
+    for (const Notice& down : notices(simulation, 1, 0, Kind::down)) {
+        CHECK(down.reason == DownReason::not_heard);
+    }
+}
+
+TEST_CASE("loss of carrier is repaired at once") {
+    for (const Failure target : {link_target(0), node_target(0)}) {
+        auto simulation = converged(ring(7), "link");
+        const auto loss = loss_from(
+            simulation, [&] { simulation.fail(target, trace::Mode::carrier); }, 10s);
+        CHECK(loss.broken_pairs > 0);
+        CHECK(loss.never_healed == 0);
+        CHECK(loss.healed_after < 0.05);
+    }
+}
+
+TEST_CASE("the first neighbour to miss a dead router wakes the others") {
+    for (std::uint64_t seed = 1; seed <= 5; ++seed) {
+        CAPTURE(seed);
+        auto simulation = converged(wheel(8), "fast", seed);
+        const auto wakes = counters(simulation).wakes;
+        loss_from(
+            simulation, [&] { simulation.fail(node_target(8)); }, 5s);
+        std::vector<Time> times;
+        for (Node node = 0; node < 8; ++node) {
+            times.push_back(notices(simulation, node, 8, Kind::down).at(0).time);
+        }
+        // On their own they would notice over most of a Hello interval.
+        CHECK(to_seconds(std::ranges::max(times) - std::ranges::min(times)) < 0.15);
+        CHECK(counters(simulation).wakes > wakes);
+    }
+}
+
+TEST_CASE("being woken takes no link down, and happens at a limited rate") {
+    // The hub's spokes 1 to 11 fail one after another, within a second or so.
+    auto simulation = converged(wheel(12), "fast");
+    const auto before = status(simulation, 0).counters;
+    const auto cut_spokes = [&] {
+        for (LinkId spoke = 13; spoke < 24; ++spoke) {
+            simulation.fail(link_target(spoke));
+        }
+    };
+    loss_from(simulation, cut_spokes, 3s);
+    CHECK(notices(simulation, 0, 12, Kind::down).empty());
+    const auto wakes = status(simulation, 0).counters.wakes - before.wakes;
+    CHECK(wakes >= 1);
+    CHECK(wakes <= 5);
+}
+
+TEST_CASE("fast repair cuts the outage of a router's failure, and per-link timers cut it further") {
+    const auto load = trace::network_load(mesh());
+    const auto failures = offline::select_failures(
+        offline::failure_set(trace::to_graph(mesh()), offline::FailureSet::paper), load.node,
+        {offline::Selection::Kind::top, 1}, 1);
+    const double fast = outage(mesh(), "fast", failures.at(0));
+    CHECK(fast < 0.25 * outage(mesh(), "fixed", failures.at(0)));
+    CHECK(outage(mesh(), "link", failures.at(0)) < 0.9 * fast);
+}
+
+TEST_CASE("a repair whose first packets are lost is sent again without waiting for an update") {
+    auto simulation = converged(ring(7), "fast");
+    const auto fail_in_silence = [&] {
+        set_all_links(simulation, {.loss = 1});
+        simulation.fail(link_target(0), trace::Mode::carrier);
+        simulation.run_for(2ms);
+        set_all_links(simulation, {});
+    };
+    const auto loss = loss_from(simulation, fail_in_silence, 10s);
+    CHECK(loss.never_healed == 0);
+    CHECK(loss.healed_after < 0.5);
+}
+
+}  // namespace
+}  // namespace sim

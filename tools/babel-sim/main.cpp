@@ -1,0 +1,128 @@
+// The command line of babel-sim (docs/simulator.md).
+#include <CLI/CLI.hpp>
+#include <cstdio>
+#include <exception>
+#include <new>
+#include <sstream>
+
+#include "run.hpp"
+#include "stress.hpp"
+
+namespace babel_sim {
+namespace {
+
+constexpr int wrong_usage = 2;
+
+/// Unlike CLI::Range, it refuses "nan".
+CLI::Validator within(double low, double high) {
+    std::ostringstream range;
+    range << low << " to " << high;
+    const auto check = [low, high, text = range.str()](const std::string& input) {
+        double value = 0;
+        const bool good = CLI::detail::lexical_cast(input, value) && value >= low && value <= high;
+        return good ? std::string() : "\"" + input + "\" is not a number from " + text;
+    };
+    return {check, range.str()};
+}
+
+void add_threads(CLI::App& command, unsigned& threads) {
+    command.add_option("--threads", threads, "Threads to use")
+        ->check(within(1, 1024))
+        ->default_str("all cores");
+}
+
+void add_network_options(CLI::App& command, RunArguments& arguments) {
+    command.add_option("--hello", arguments.hello, "Base Hello interval, in seconds")
+        ->check(within(0.1, 60));
+    command
+        .add_option_function<std::string>(
+            "--weight", [&arguments](const std::string& name) { arguments.weight = name; },
+            "Take link costs from the file's weights, or from this column")
+        ->expected(0, 1)
+        ->type_name("[NAME]");
+    command.add_flag("--ipv4", arguments.ipv4, "Announce an IPv4 address too");
+    command.add_flag("--wireless", arguments.wireless, "ETX costs and no split horizon");
+    command.add_option("--loss", arguments.loss_percent, "Percent of datagrams lost on every link")
+        ->check(within(0, 90));
+    command.add_option("--delay", arguments.delay_ms, "One-way delay added, in milliseconds")
+        ->check(within(0, 5000));
+    command.add_option("--jitter", arguments.jitter_ms, "Up to so many milliseconds more")
+        ->check(within(0, 5000));
+    command.add_option("--segments", arguments.segments,
+                       "Turn so many groups of neighbours into shared segments");
+}
+
+CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
+    auto& command = *app.add_subcommand("run", "Fail nodes or links, and measure the loss");
+    command.add_option("topology", arguments.topology, "A file, or a name such as mesh30 or ninux")
+        ->required();
+    command.add_option("--variants", arguments.variants, "What the routers run; baseline first")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    command.add_option("--failures", arguments.failures, "all, top:N or sample:N");
+    command.add_option("--set", arguments.set, "What may fail")
+        ->check(CLI::IsMember({"paper", "nodes", "links", "all-links"}));
+    command.add_option("--mode", arguments.mode, "How it fails")
+        ->check(CLI::IsMember({"silent", "carrier"}));
+    command.add_option("--seed", arguments.seed, "Seeds everything")->check(within(0, 0x1p63));
+    add_network_options(command, arguments);
+    command.add_option("--phases", arguments.phases, "Repetitions of each failure")
+        ->check(within(1, 10000));
+    command
+        .add_option("--quiet", arguments.quiet,
+                    "Base intervals without a route change that end a healed failure")
+        ->check(within(0.1, 200));
+    command
+        .add_option("--keep", arguments.keep,
+                    "traces skips the restore and the dumps; results skips the traces too")
+        ->check(CLI::IsMember({"all", "traces", "results"}));
+    add_threads(command, arguments.threads);
+    auto* out = command.add_option("--out", arguments.out, "The run's folder")
+                    ->default_str("results/NAME-sim-N");
+    command.add_flag("--resume", arguments.resume, "Continue the run in --out")->needs(out);
+    return &command;
+}
+
+void add_stress(CLI::App& app, StressArguments& arguments) {
+    auto& command = *app.add_subcommand("stress", "Test the protocol on random scenarios");
+    command.add_option("--scenarios", arguments.scenarios, "How many; 1 also prints the steps")
+        ->check(within(1, 1e8));
+    command.add_option("--seed", arguments.seed, "The first scenario's seed")
+        ->check(within(0, 0x1p63));
+    command.add_option("--trace", arguments.trace, "Write the first scenario's trace here");
+    add_threads(command, arguments.threads);
+}
+
+int dispatch(int argc, char** argv) {
+    CLI::App app("Runs babeld-centrality's routers on a virtual clock.", "babel-sim");
+    app.set_version_flag("--version", "babel-sim " PROJECT_VERSION);
+    app.require_subcommand(1);
+    app.option_defaults()->always_capture_default();
+    RunArguments run_arguments{.command_line = "babel-sim"};
+    StressArguments stress_arguments;
+    const CLI::App* run_command = add_run(app, run_arguments);
+    add_stress(app, stress_arguments);
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error) == 0 ? 0 : wrong_usage;
+    }
+    for (int index = 1; index < argc; ++index) {
+        run_arguments.command_line += std::string(" ") + argv[index];
+    }
+    return run_command->parsed() ? run(run_arguments) : stress(stress_arguments);
+}
+
+}  // namespace
+}  // namespace babel_sim
+
+int main(int argc, char** argv) {
+    try {
+        return babel_sim::dispatch(argc, argv);
+    } catch (const std::bad_alloc&) {
+        std::fputs("babel-sim: out of memory; use fewer --threads\n", stderr);
+    } catch (const std::exception& error) {
+        std::fprintf(stderr, "babel-sim: %s\n", error.what());
+    }
+    return 1;
+}

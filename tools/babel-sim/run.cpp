@@ -1,0 +1,155 @@
+#include "run.hpp"
+
+#include <unistd.h>
+
+#include <chrono>
+#include <cstdio>
+
+#include "graph/files.hpp"
+#include "sim/campaign.hpp"
+#include "trace/summary.hpp"
+
+namespace babel_sim {
+namespace {
+
+/// Every router holds a route to every other, so memory grows with the square.
+constexpr graph::Node most_routers = 3000;
+
+trace::Plan plan_for(const RunArguments& arguments) {
+    const trace::PlanOptions options{
+        .network = {.ipv4 = arguments.ipv4, .segments = arguments.segments, .seed = arguments.seed},
+        .set = offline::parse_failure_set(arguments.set),
+        .selection = offline::parse_selection(arguments.failures)};
+    const auto topology = graph::open_topology(arguments.topology, {.weight = arguments.weight});
+    for (const std::string& note : topology.notes) {
+        std::fprintf(stderr, "babel-sim: %s\n", note.c_str());
+    }
+    if (topology.graph.node_count() > most_routers) {
+        throw graph::InputError(arguments.topology + ": " +
+                                std::to_string(topology.graph.node_count()) +
+                                " routers are more than the simulator's " +
+                                std::to_string(most_routers) + "; use a part of the network");
+    }
+    trace::Plan plan = trace::make_plan(topology, options);
+    if (plan.failures.empty()) {
+        throw graph::InputError(arguments.topology + ": nothing belongs to --set " + arguments.set +
+                                "; try --set nodes");
+    }
+    return plan;
+}
+
+/// The options that decide the results, which a resumed run must repeat.
+std::map<std::string, trace::Run::Option> recorded_options(const RunArguments& arguments) {
+    return {{"failures", arguments.failures},
+            {"set", arguments.set},
+            {"weight", arguments.weight ? trace::Run::Option(*arguments.weight) : false},
+            {"ipv4", arguments.ipv4},
+            {"wireless", arguments.wireless},
+            {"mode", arguments.mode},
+            {"loss", arguments.loss_percent},
+            {"delay", arguments.delay_ms},
+            {"jitter", arguments.jitter_ms},
+            {"segments", std::int64_t{arguments.segments}},
+            {"phases", std::int64_t{arguments.phases}},
+            {"quiet", arguments.quiet},
+            {"keep", arguments.keep}};
+}
+
+std::filesystem::path unused_folder(const std::string& name) {
+    for (int number = 1;; ++number) {
+        auto folder = std::filesystem::path("results") / (name + "-sim-" + std::to_string(number));
+        if (!std::filesystem::exists(folder)) {
+            return folder;
+        }
+    }
+}
+
+sim::Campaign campaign_for(const RunArguments& arguments) {
+    static const std::map<std::string, sim::Keep> keeps{
+        {"results", sim::Keep::results}, {"traces", sim::Keep::traces}, {"all", sim::Keep::all}};
+    sim::Campaign campaign{
+        .plan = plan_for(arguments),
+        .variants = arguments.variants,
+        .hello = sim::from_seconds(arguments.hello),
+        .wireless = arguments.wireless,
+        .links = {.loss = arguments.loss_percent / 100},
+        .trial = {.seed = arguments.seed,
+                  .mode = arguments.mode == "carrier" ? trace::Mode::carrier : trace::Mode::silent,
+                  .phases = arguments.phases,
+                  .quiet = arguments.quiet,
+                  .keep = keeps.at(arguments.keep),
+                  .lossy = arguments.loss_percent > 0},
+        .folder = arguments.out,
+        .resume = arguments.resume,
+        .threads = arguments.threads,
+        .command = arguments.command_line,
+        .options = recorded_options(arguments)};
+    campaign.links.delay += sim::from_seconds(arguments.delay_ms / 1000);
+    campaign.links.jitter += sim::from_seconds(arguments.jitter_ms / 1000);
+    if (campaign.folder.empty()) {
+        campaign.folder = unused_folder(campaign.plan.network.name);
+    }
+    return campaign;
+}
+
+/// Tells of a campaign on standard error, in one line for each variant unless that is a terminal.
+class Progress {
+public:
+    sim::CampaignObserver observer() {
+        return {.converged = [this](auto&&... news) { converged(news...); },
+                .measured = [this](auto&&... news) { measured(news...); }};
+    }
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    void converged(const std::string& variant, sim::Duration after, double speed) {
+        std::fprintf(stderr, "%s: settled after %.0f s; runs at %.1fx real time on one core\n",
+                     variant.c_str(), sim::to_seconds(after), speed);
+        start_ = Clock::now();
+        simulated_ = {};
+        measured_ = 0;
+    }
+
+    void measured(const std::string& variant, const sim::Trial& trial, std::size_t done,
+                  std::size_t total) {
+        simulated_ += trial.simulated;
+        const double spent = std::chrono::duration<double>(Clock::now() - start_).count();
+        const double left = spent / ++measured_ * static_cast<double>(total - done);
+        const char* clear = terminal_ ? "\r\033[K" : "";
+        for (const std::string& warning : trial.result.warnings) {
+            std::fprintf(stderr, "%s%s, %s, %s\n", clear, variant.c_str(), trial.result.id.c_str(),
+                         warning.c_str());
+        }
+        if (done == total) {
+            std::fprintf(stderr, "%s%s: %zu failures in %.1f s, at %.1fx real time\n", clear,
+                         variant.c_str(), total, spent, sim::to_seconds(simulated_) / spent);
+        } else if (terminal_) {
+            std::fprintf(stderr, "%s%s: %zu of %zu failures, %.0f s left", clear, variant.c_str(),
+                         done, total, left);
+        }
+    }
+
+    bool terminal_ = isatty(STDERR_FILENO) != 0;
+    Clock::time_point start_;
+    sim::Duration simulated_{};
+    int measured_ = 0;
+};
+
+}  // namespace
+
+int run(const RunArguments& arguments) {
+    const sim::Campaign campaign = campaign_for(arguments);
+    Progress progress;
+    const auto defects = sim::run_campaign(campaign, progress.observer());
+    const trace::Summary summary = trace::summarise(campaign.folder);
+    trace::write_summary(campaign.folder, summary);
+    std::fputs(trace::to_table(summary).c_str(), stdout);
+    std::fprintf(stderr, "Results are in %s\n", campaign.folder.c_str());
+    for (const std::string& defect : defects) {
+        std::fprintf(stderr, "babel-sim: failed: %s\n", defect.c_str());
+    }
+    return defects.empty() ? 0 : 1;
+}
+
+}  // namespace babel_sim
