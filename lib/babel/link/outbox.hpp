@@ -37,7 +37,8 @@ struct Unconfirmed {
 
 class Outbox {
 public:
-    explicit Outbox(std::uint16_t first_opaque = 0) : next_opaque_(first_opaque) {}
+    Outbox() = default;
+    explicit Outbox(std::uint16_t first_opaque) : next_opaque_(first_opaque) {}
 
     /// The recipient's parcel, which will now leave no later than `due`.
     Parcel& parcel_for(const Recipient& to, Time due);
@@ -62,7 +63,7 @@ private:
     std::map<Address, Parcel> unicast_;
     std::vector<Unconfirmed> unconfirmed_;
     std::vector<std::pair<std::uint16_t, Time>> timed_;
-    std::uint16_t next_opaque_;
+    std::uint16_t next_opaque_ = 0;
 };
 
 }  // namespace babel

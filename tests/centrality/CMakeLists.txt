@@ -1,0 +1,1 @@
+add_doctest(centrality_library SOURCES directory_test.cpp load_table_test.cpp LIBRARIES bc_centrality)
