@@ -137,6 +137,17 @@ def test_void_missing_and_unhealed_failures_are_named(view, tmp_path, bin_dir):
     assert first.endswith("(void)") and second == "no trace of this failure"
 
 
+def test_what_the_lab_noted_beside_the_figures_is_passed_on(view, tmp_path, bin_dir):
+    RingRun(tmp_path, bin_dir, BOTH).complete()
+    for name, notes in {"link/node-1/result.json": {"problems": ["the loads stayed wrong"]},
+                        "babeld/traffic.json": {"void": "packets were missed"}}.items():
+        path = tmp_path / name
+        path.write_text(json.dumps(json.loads(path.read_text()) | notes))
+    assert view(tmp_path).each(".notices li") == [
+        "Unreliable traffic count packets were missed babeld: steady state",
+        "Check failed the loads stayed wrong link: Router b"]
+
+
 def test_a_variant_that_does_worse_is_said_to(view, tmp_path, bin_dir):
     run = RingRun(tmp_path, bin_dir, BOTH)
     run.add_result("babeld", "node-1", {0: 2, 2: 2})
@@ -150,7 +161,7 @@ def test_a_wrong_online_load_and_a_damaged_dump_are_reported(view, tmp_path, bin
     (tmp_path / "babeld" / "start" / "router-3.json").write_text('{"format": "babel-du')
     page = view(tmp_path)
     assert [row[:2] for row in page.table("#comparisons")] == [["link", "FAILED: see the warnings"]]
-    assert set(page.each(".notices b")) == {"Before any failure", "Not shown"}
+    assert set(page.each(".notices b")) == {"Check failed", "Not shown"}
     assert "router-3.json" in page.each(".notices li")[-1]
     colours = dict(page.each("#network circle", "[e.dataset.node, e.getAttribute('fill')]"))
     assert colours["0"] == colours["1"] != colours["2"]

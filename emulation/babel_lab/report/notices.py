@@ -1,9 +1,10 @@
 """What a reader must know before trusting a run's figures."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .results import Results
+from .results import Record, Results
 from .text import amount, counted
 
 
@@ -15,31 +16,44 @@ class Notice:
     places: list[str]
 
 
-def gather(results: Results) -> list[Notice]:
-    """A message that repeats is given once, with all its places."""
-    places: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+def _remarks(record: Record, void_kind: str) -> Iterator[tuple[str, str]]:
+    """The kind and text of what the lab or the simulator noted in a result."""
+    if record.get("void") is not None:
+        yield void_kind, record["void"]
+    yield from (("Check failed", text) for text in record.get("problems") or [])
+    yield from (("Warning", text) for text in record.get("warnings") or [])
 
+
+def _findings(results: Results) -> Iterator[tuple[str, str, str]]:
+    """Each finding's kind, text and place."""
     planned = results.summary["planned"]
     for variant in results.summary["variants"]:
-        done = variant["failures"] + variant["void"]
-        if done < planned:
-            text = f"Results exist for {done} of {counted(planned, 'failure')}."
-            places["Partial run", text].append(variant["name"])
+        name, done = variant["name"], variant["failures"] + variant["void"]
+        if not planned:
+            yield "No failures", "Nothing fails in this run, so there is no loss to show.", name
+        elif done < planned:
+            yield "Partial run", f"Results exist for {done} of {counted(planned, 'failure')}.", name
+        for kind, text in _remarks(results.traffic(name), "Unreliable traffic count"):
+            yield kind, text, f"{name}: steady state"
+
+    for name, comparison in results.comparisons.items():
+        for fault in comparison["faults"]:
+            yield "Check failed", fault, f"{name}: before any failure"
 
     for failure in results.failures:
         for name, row in failure.rows.items():
             place = f"{name}: {failure.label}"
-            if row["void"] is not None:
-                places["Void", row["void"]].append(place)
-            if row["never_healed"]:
-                text = f"Pairs still broken when the failure ended: {amount(row['never_healed'])}."
-                places["Never healed", text].append(place)
-            for warning in row["warnings"]:
-                places["Warning", warning].append(place)
+            if left := row["never_healed"]:
+                text = f"Pairs still broken when the failure ended: {amount(left)}."
+                yield "Never healed", text, place
+            for kind, text in _remarks(results.result(name, failure), "Void"):
+                yield kind, text, place
 
-    for name, comparison in results.comparisons.items():
-        for fault in comparison["faults"]:
-            places["Before any failure", fault].append(name)
 
+def gather(results: Results) -> list[Notice]:
+    """A message that repeats is given once, with all its places."""
+    places: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+    for kind, text, place in _findings(results):
+        places[kind, text].append(place)
     return [*(Notice(kind, text, where) for (kind, text), where in places.items()),
             *(Notice("Not shown", text, []) for text in results.unreadable)]

@@ -63,12 +63,12 @@ def render(results: Results) -> str:
     # The most loaded of the failures that count for the most variants.
     example = max(replays, default=None, key=lambda candidate: sum(
         candidate.failure.counted(variant) is not None for variant in candidate.courses))
-    command = results.run.get("command", "")
+    commands = results.run.get("commands") or [results.run.get("command", "")]
     script = (ASSETS / "replay.js").read_text(encoding="utf-8")
 
     return _environment().get_template("report.html").render(
         run=results.run,
-        command=command if isinstance(command, str) else shlex.join(command),
+        commands=[words if isinstance(words, str) else shlex.join(words) for words in commands],
         network=network,
         synthetic=network["name"] == BUILT_IN,
         summary=results.summary,

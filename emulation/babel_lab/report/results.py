@@ -55,21 +55,27 @@ class Results:
                   if has_online_loads(comparison)]
         return next(reversed(online or list(self.comparisons)), None)
 
+    def result(self, variant: str, failure: Failure) -> Record:
+        return read_json(self.folder / variant / failure.id / "result.json", "babel-result")
+
+    def traffic(self, variant: str) -> Record:
+        """Empty if it has not been counted yet."""
+        path = self.folder / variant / "traffic.json"
+        return read_json(path, "babel-traffic") if path.exists() else {}
+
     def course(self, variant: str, failure: Failure) -> Record | None:
         """The loss of the failure's first repetition, with its timelines."""
         if variant not in failure.rows:
             return None
-        folder = self.folder / variant / failure.id
+        phases: list[Record] = self.result(variant, failure).get("phases") or [{}]
+        if phases[0].get("timeline"):
+            return phases[0]
+        trace = self.folder / variant / failure.id / "trace.jsonl"
         try:
-            result = read_json(folder / "result.json", "babel-result")
-            phases: list[Record] = result.get("phases") or [{}]
-            if phases[0].get("timeline"):
-                return phases[0]
-            if (folder / "trace.jsonl").exists():
-                return _ask_centrality("loss", folder / "trace.jsonl")
+            return _ask_centrality("loss", trace) if trace.exists() else None
         except LabError as error:
             self.unreadable.append(str(error))
-        return None
+            return None
 
 
 def has_online_loads(comparison: Record) -> bool:
