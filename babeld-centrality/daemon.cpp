@@ -106,11 +106,11 @@ void Daemon::run() {
 }
 
 void Daemon::start() {
-    sysctls_.set_up_router();
-    if (!config_.log_file.empty()) {
-        redirect_log(config_.log_file);
-    }
+    // Whatever can still fail does so while errors reach the terminal.
+    const auto log_file = open_log(config_.log_file);
     pid_file_.write(getpid());
+    sysctls_.set_up_router();
+    redirect_log(log_file);
     if (config_.daemonise) {
         detach();
     }
@@ -287,11 +287,8 @@ void Daemon::log_state() const {
 void Daemon::refresh_all() {
     links_stale_ = true;
     resync();
-    if (config_.log_file.empty()) {
-        return;
-    }
     try {
-        redirect_log(config_.log_file);
+        redirect_log(open_log(config_.log_file));
     } catch (const std::runtime_error& error) {
         log(error.what());
     }

@@ -5,7 +5,6 @@
 #include <cstdio>
 #include <ctime>
 
-#include "descriptor.hpp"
 #include "event_loop.hpp"
 
 namespace babeld {
@@ -21,10 +20,20 @@ void log(std::string_view message) {
                  static_cast<int>(message.size()), message.data());
 }
 
-void redirect_log(const std::string& path) {
-    const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0644));
-    if (!file || dup2(file.get(), STDOUT_FILENO) < 0 || dup2(file.get(), STDERR_FILENO) < 0) {
+Descriptor open_log(const std::string& path) {
+    if (path.empty()) {
+        return {};
+    }
+    Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0644));
+    if (!file) {
         fail("open the log file " + path, "choose another with -L");
+    }
+    return file;
+}
+
+void redirect_log(const Descriptor& file) {
+    if (file && (dup2(file.get(), STDOUT_FILENO) < 0 || dup2(file.get(), STDERR_FILENO) < 0)) {
+        fail("redirect the log");
     }
 }
 

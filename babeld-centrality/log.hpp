@@ -5,14 +5,17 @@
 #include <string_view>
 
 #include "babel/types.hpp"
+#include "descriptor.hpp"
 
 namespace babeld {
 
 /// Writes one line, with the time of day.
 void log(std::string_view message);
 
-/// Appends standard output and standard error to `path` from now on.
-void redirect_log(const std::string& path);
+/// For appending. An empty path gives no descriptor.
+[[nodiscard]] Descriptor open_log(const std::string& path);
+/// Sends standard output and standard error to `file`, if there is one.
+void redirect_log(const Descriptor& file);
 
 /// For a fault that may recur without end: at most one message a minute.
 class RateLimitedLog {

@@ -1,0 +1,1 @@
+add_pytest(daemon SERIAL PATHS ${CMAKE_CURRENT_SOURCE_DIR})
