@@ -1,7 +1,7 @@
 #include "sim/campaign.hpp"
 
 #include <algorithm>
-#include <chrono>
+#include <ctime>
 #include <mutex>
 
 #include "graph/files.hpp"
@@ -120,12 +120,12 @@ private:
             simulation.run_for(loss_learning_intervals * campaign_.hello);
         }
         simulation.reset_traffic();
-        const auto start = std::chrono::steady_clock::now();
+        const std::clock_t start = std::clock();
         simulation.run_for(traffic_intervals * campaign_.hello);
-        const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+        const double spent = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
         trace::write_traffic(folder_ / "traffic.json", simulation.traffic());
         observer_.converged(variant_, converged_after,
-                            simulation.traffic().seconds / spent.count());
+                            simulation.traffic().seconds / spent);
     }
 
     [[nodiscard]] std::vector<std::string> run_failures(

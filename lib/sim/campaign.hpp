@@ -34,7 +34,7 @@ struct Campaign {
 
 /// The calls come from any thread, one at a time.
 struct CampaignObserver {
-    /// `speed` is that of the steady state on one core, as a multiple of real time.
+    /// `speed` is the virtual time of the steady state, divided by the processor time it took.
     std::function<void(const std::string& variant, Duration converged_after, double speed)>
         converged = [](auto&&...) {};
     std::function<void(const std::string& variant, const Trial& trial, std::size_t done,

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "offline/paths.hpp"
+#include "sim/addressing.hpp"
 #include "trace/compare.hpp"
 
 namespace sim {
@@ -159,6 +161,26 @@ Finding check_loads(const Simulation& simulation) {
     return faults.empty() ? Finding() : faults.front();
 }
 
+Finding check_costs(const Simulation& simulation) {
+    const auto& network = simulation.network();
+    for (Node node = 0; node < node_count(simulation); ++node) {
+        const auto* router = simulation.router(node);
+        if (router == nullptr) {
+            continue;
+        }
+        for (const auto& neighbour : router->status().neighbours) {
+            const auto cost = network.links[simulation.link_of(node, neighbour.interface)].cost;
+            if (neighbour.rxcost.is_finite() &&
+                neighbour.rxcost != interface_settings(simulation.settings(node), cost).rxcost) {
+                return "node " + network.nodes[node] + " still hears node " +
+                       network.nodes[node_at(neighbour.address)] + " at cost " +
+                       std::to_string(neighbour.rxcost.value);
+            }
+        }
+    }
+    return {};
+}
+
 Finding check_no_loop(const Simulation& simulation) {
     const auto& loop = simulation.first_loop();
     if (!loop) {
@@ -210,25 +232,27 @@ Finding await_routes_and_loads(Simulation& simulation, Duration limit) {
 Finding converge(Simulation& simulation, Duration limit) {
     const Duration settling = settling_intervals * base_interval(simulation);
     std::vector<Duration> intervals;
-    Time changed = simulation.now();
+    Time disturbed = simulation.now();
     Finding finding;
     const auto converged = [&] {
-        auto present = hello_intervals(simulation);
-        if (present != intervals) {
-            intervals = std::move(present);
-            changed = simulation.now();
-        }
-        if (simulation.now() - simulation.last_change() < settling) {
+        const auto earlier = std::exchange(intervals, hello_intervals(simulation));
+        if (Finding costs = check_costs(simulation); costs || intervals != earlier) {
+            finding = costs.value_or("Hello intervals keep changing");
+            disturbed = simulation.now();
+        } else if (simulation.last_change() > disturbed) {
             finding = "routes keep changing";
-        } else if (simulation.now() - changed < settling) {
-            finding = "Hello intervals keep changing";
-        } else {
-            finding = check_routes_and_loads(simulation);
+            disturbed = simulation.last_change();
         }
+        if (simulation.now() - disturbed < settling) {
+            return false;
+        }
+        finding = check_routes_and_loads(simulation);
         return !finding;
     };
-    simulation.run_until(converged, limit, check_period(simulation));
-    return finding;
+    if (simulation.run_until(converged, limit, check_period(simulation))) {
+        return {};
+    }
+    return finding.value_or("there was no time to settle");
 }
 
 }  // namespace sim

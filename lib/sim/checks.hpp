@@ -26,6 +26,10 @@ using Finding = std::optional<std::string>;
 /// What every router holds of every router's load equals the value from the forwarding tables.
 [[nodiscard]] Finding check_loads(const Simulation& simulation);
 
+/// Each neighbour that is heard at all is heard at the configured cost: ETX and flap damping have
+/// forgotten the past.
+[[nodiscard]] Finding check_costs(const Simulation& simulation);
+
 [[nodiscard]] Finding check_no_loop(const Simulation& simulation);
 
 /// The Hello interval of each interface that is up, in the order of the nodes.
@@ -43,7 +47,7 @@ inline constexpr int settling_intervals = 16;
 /// Runs until `check_routes` and `check_loads` pass. Says what is still wrong at `limit`.
 [[nodiscard]] Finding await_routes_and_loads(Simulation& simulation, Duration limit);
 
-/// The same, and until the Hello intervals have settled.
+/// The same, and until `check_costs` passes and the Hello intervals have settled.
 [[nodiscard]] Finding converge(Simulation& simulation, Duration limit);
 
 }  // namespace sim

@@ -75,6 +75,9 @@ public:
     [[nodiscard]] const babel::Router* router(Node node) const { return hosts_[node].router(); }
     /// Throws std::out_of_range if the node is not on the link.
     [[nodiscard]] babel::InterfaceId interface_on(LinkId link, Node node) const;
+    [[nodiscard]] LinkId link_of(Node node, babel::InterfaceId id) const {
+        return hosts_[node].link_of(id);
+    }
 
     /// Counted on the wire since the start or `reset_traffic`, lost packets included.
     [[nodiscard]] trace::Traffic traffic() const;

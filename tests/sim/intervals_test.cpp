@@ -52,7 +52,7 @@ TEST_CASE("the node policy gives the intervals of Eq. 17") {
             CHECK(std::abs(to_seconds(own.hello_interval) - expected) <= 0.015);
         }
     }
-    CHECK(hello_seconds(simulation, 0, 0) < 0.8);
+    CHECK(hello_seconds(simulation, 0, 0) < hello_seconds(simulation, 2, 2));
 }
 
 TEST_CASE("tuned policies and fast repair send no more than fixed timers do") {
@@ -154,7 +154,10 @@ TEST_CASE("a shared segment is one interface, weighed by the load from all its n
     // Three senders to node 0, and nodes 2 and 3 to node 4; node 1 has two ways there.
     CHECK(from_neighbours >= 5);
     CHECK(interface(simulation, 0, 0).load == doctest::Approx(from_neighbours));
-    CHECK(stub_ends(simulation, 0) == 0);
+    // Nothing passes through nodes 2 and 3, so only their ends are stubs.
+    CHECK(hello_seconds(simulation, 0, 0) < 1);
+    CHECK(hello_seconds(simulation, 1, 0) < 1);
+    CHECK(stub_ends(simulation, 0) == 2);
     CHECK(hello_budget(simulation) == 10);
     check_within_budget(simulation);
 }
