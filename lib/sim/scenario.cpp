@@ -17,8 +17,10 @@ constexpr double budget_tolerance = 1.02;
 
 constexpr std::array<const char*, 4> variants{"fixed", "node", "fast", "link"};
 
+/// Squares, for which ETX's product of two costs needs no rounding and so keeps every tie.
 std::uint16_t random_cost(Random& random) {
-    return static_cast<std::uint16_t>(trace::nominal_cost + 32 * random.below(8));
+    const unsigned side = 4 + random.below(5);
+    return static_cast<std::uint16_t>(trace::nominal_cost / 16 * side * side);
 }
 
 trace::Network random_network(Random& random) {
