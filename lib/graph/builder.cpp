@@ -1,6 +1,7 @@
 #include "graph/builder.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <filesystem>
 #include <utility>
 
@@ -41,6 +42,20 @@ void Builder::add_link(std::string_view a, std::string_view b, double weight) {
     }
 }
 
+void Builder::note_lookalikes() {
+    std::unordered_map<std::string, const std::string*> seen;
+    for (const std::string& name : names_) {
+        std::string plain = name.substr(0, name.find_last_not_of('.') + 1);
+        std::ranges::transform(plain, plain.begin(),
+                               [](unsigned char c) { return std::tolower(c); });
+        if (const auto entry = seen.try_emplace(plain, &name); !entry.second) {
+            note("kept ids apart that look alike, such as " + quote(*entry.first->second) +
+                 " and " + quote(name));
+            return;
+        }
+    }
+}
+
 void Builder::sort_numeric_names() {
     std::vector<std::pair<std::int64_t, Node>> order;
     for (const std::string& name : names_) {
@@ -77,6 +92,7 @@ Topology Builder::finish(const std::string& source) && {
     count(declared_ > 0 ? names_.size() - declared_ : 0, "nodes added that only links name");
     count(self_loops_, "self-loops dropped");
     count(merged_links_, "parallel or reverse links merged, keeping the smallest weight");
+    note_lookalikes();
     sort_numeric_names();
     return {.name = std::filesystem::path(source).stem(),
             .graph = Graph(std::move(names_), std::move(links_)),

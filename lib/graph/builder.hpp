@@ -25,6 +25,7 @@ public:
 
 private:
     Node node(std::string_view name);
+    void note_lookalikes();
     void sort_numeric_names();
 
     std::vector<std::string> names_;

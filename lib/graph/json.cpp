@@ -187,7 +187,7 @@ std::string JsonView::text() const {
         return value_at(value_).dump();
     }
     if (type() != Type::string) {
-        fail("is not a string");
+        fail("is neither a string nor a number");
     }
     return value_at(value_).get<std::string>();
 }

@@ -22,6 +22,12 @@ constexpr std::string_view mesh30 =
 constexpr std::array<std::string_view, 7> extensions{".edges", ".csv",  ".tsv", ".graphml",
                                                      ".xml",   ".json", ".txt"};
 
+bool is_json(std::string_view text) {
+    const bool commented = text.starts_with("//") || text.starts_with("/*");
+    return text.starts_with('{') || (commented && text.ends_with('}')) ||
+           (text.starts_with('[') && text.ends_with(']'));
+}
+
 /// Formats whose lines would pass for links, and give a wrong graph.
 void refuse_other_formats(std::string_view text, const std::string& source) {
     const std::string_view head = text.substr(0, 4096);
@@ -100,7 +106,7 @@ Topology parse_topology(std::string_view text, const std::string& source,
     Builder builder;
     if (content.starts_with('<') && content.find('>') != std::string_view::npos) {
         read_graphml(decoded, source, options, builder);
-    } else if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']'))) {
+    } else if (is_json(content)) {
         read_netjson(decoded, source, options, builder);
     } else {
         refuse_other_formats(content, source);

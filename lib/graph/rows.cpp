@@ -147,16 +147,29 @@ private:
     std::size_t line_ = 1;
 };
 
+void drop_empty_columns(std::vector<Row>& rows) {
+    std::vector<bool> used(column_limit);
+    for (const Row& row : rows) {
+        for (std::size_t at = 0; at < row.cells.size(); ++at) {
+            used[at] = used[at] || !row.cells[at].empty();
+        }
+    }
+    for (Row& row : rows) {
+        std::size_t kept = 0;
+        for (std::size_t at = 0; at < row.cells.size(); ++at) {
+            if (used[at]) {
+                row.cells[kept++].swap(row.cells[at]);
+            }
+        }
+        row.cells.resize(kept);
+    }
+}
+
 }  // namespace
 
 std::vector<Row> split_rows(std::string_view text, const std::string& source) {
     std::vector<Row> rows = Splitter(text, source).rows();
-    while (!rows.empty() &&
-           std::ranges::all_of(rows, [](const Row& row) { return row.cells[0].empty(); })) {
-        for (Row& row : rows) {
-            row.cells.erase(row.cells.begin());
-        }
-    }
+    drop_empty_columns(rows);
     return rows;
 }
 

@@ -18,8 +18,8 @@ struct Row {
 };
 
 /// The separator is a tab, semicolon, bar, comma or blanks, whichever most lines use. Cells may be
-/// quoted as in RFC 4180, and are trimmed. Blank rows, comments (# or %) and empty columns at
-/// either side are left out. Throws InputError.
+/// quoted as in RFC 4180, and are trimmed. Blank rows, comments (# or %) and empty columns
+/// are left out. Throws InputError.
 [[nodiscard]] std::vector<Row> split_rows(std::string_view text, const std::string& source);
 
 }  // namespace graph

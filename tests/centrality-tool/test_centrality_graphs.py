@@ -15,14 +15,7 @@ NETWORKS = ["ninux", "ffgraz", "auerbach", "adorf", "interoute", "ion", "gtsce",
 
 
 def read(data_dir, name):
-    """Weights become whole numbers, so that networkx's sums are exact and ties are real ties."""
-    graph = nx.Graph()
-    for line in (data_dir / "topologies" / f"{name}.edges").read_text().splitlines():
-        a, b, weight = line.split()
-        scaled = Fraction(weight) * 10**18
-        assert scaled.denominator == 1
-        graph.add_edge(a, b, weight=scaled.numerator)
-    return graph
+    return nx.read_weighted_edgelist(data_dir / "topologies" / f"{name}.edges")
 
 
 def flows(graph, weight, destination, sources):
@@ -45,13 +38,6 @@ def exact_load(graph, weight):
     return nodes, links
 
 
-def direct_link_ties(graph):
-    """Whether a link is as long as a path round it: networkx then loses some of the traffic."""
-    return any(len(nx.dijkstra_predecessor_and_distance(graph, a, cutoff=length)[0].get(b, [])) > 1
-               and nx.dijkstra_path_length(graph, a, b) == length
-               for a, b, length in graph.edges(data="weight"))
-
-
 def same(values):
     return pytest.approx({key: float(value) for key, value in values.items()}, rel=1e-9, abs=1e-12)
 
@@ -68,16 +54,13 @@ def test_load_by_hops_equals_networkx(centrality, data_dir, name):
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_weighted_load_equals_networkx(centrality, data_dir, name):
-    graph = read(data_dir, name)
-    if direct_link_ties(graph):
-        expected = exact_load(graph, "weight")[0]
-    else:
-        expected = nx.load_centrality(graph, weight="weight", normalized=False)
+    expected = nx.load_centrality(read(data_dir, name), weight="weight", normalized=False)
     assert node_load(centrality, name, "--weight") == same(expected)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_node_and_link_load_follow_the_definition_on_ties(centrality, tmp_path, seed):
+    """networkx is no oracle for link load, nor where a direct link ties with a longer path."""
     graph = nx.gnm_random_graph(25, 40, seed=seed)
     graph = nx.relabel_nodes(graph, str)
     for index, (a, b) in enumerate(graph.edges):

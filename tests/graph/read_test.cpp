@@ -38,7 +38,7 @@ TEST_CASE("an edge list reads the same however it was saved") {
              "Our mesh,,\n\n\"from\",\"to\",\"cost\"\n\"a\",\"b\",\"1,5\"\nb,c,2,\n"s,
              "Links of our mesh\nu v w\na b 1.5\nb c 2\n"s,
              ",ETX,Target,Source\n0,1.5,b,a\n1,2,c,b\n"s,
-             ",,a,b,1.5\n,,b,c,2\n"s,
+             ",,a,,b,1.5\n,,b,,c,2\n"s,
              "source,target,weight\na,b,1.5\nsource,target,weight\nb,c,2\n"s,
              "a b {'kind': 'radio', 'weight': 1.5}\nb c {'weight': 2, 'up': 1}\n"s,
              "\xff\xfe"s + "a\0 \0b\0 \0\x31\0.\0\x35\0\n\0b\0 \0c\0 \0\x32\0"s,
@@ -67,6 +67,11 @@ TEST_CASE("what is merged or dropped is reported") {
           std::vector<std::string>{
               "self-loops dropped: 1",
               "parallel or reverse links merged, keeping the smallest weight: 2"});
+}
+
+TEST_CASE("ids that look alike stay apart, with a note") {
+    CHECK(parse("hub a 1\nHub. b 1\n").notes ==
+          std::vector<std::string>{R"(kept ids apart that look alike, such as "hub" and "Hub.")"});
 }
 
 TEST_CASE("a weight is chosen by name or by number, and ignored unless asked for") {
