@@ -78,6 +78,8 @@ def _add_network_options(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=_number(int, 0, 2**63 - 1), help="for samples and phases (default: 1)")
     add("--timeout", type=_number(float, 1, 86400), metavar="SECONDS",
         help="how long routes may take to settle (default: 360, or 120 Hellos)")
+    add("--hurry", action="store_true",
+        help="spare stock babeld's slow return to shortest paths between measurements")
     add("--raise-limits", action="store_true",
         help="raise kernel limits that are too low, until the end")
 

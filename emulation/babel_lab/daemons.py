@@ -4,6 +4,7 @@ import json
 import signal
 import socket
 import subprocess
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from .options import OWN_VARIANTS, Options
 from .topology import Network
 
 LOG_LINES_SHOWN = 20
+#: The default of `smoothing-half-life`, in seconds: see babeld(8).
+BABELD_HALF_LIFE = 4
 
 
 def program_of(variant: str) -> str:
@@ -84,7 +87,7 @@ class Daemons:
             configuration.write_text(
                 babeld_configuration(network, node, self._variant, self._options))
             arguments += ["-I", self.file(node, "pid"), "-S", self.file(node, "state"),
-                          "-g", self.file(node, "sock")]
+                          "-G" if self._variant == "babeld" else "-g", self.file(node, "sock")]
         self.processes[node] = self._fabric.spawn(
             node, list(map(str, arguments)), self.file(node, "log"))
 
@@ -120,15 +123,25 @@ class Daemons:
         """What `babelctl status --json` prints, or None for a stock daemon."""
         if self._variant not in OWN_VARIANTS:
             return None
+        status: dict[str, Any] = json.loads(self._ask(node, "status"))
+        return status
+
+    def set_smoothing(self, on: bool) -> None:
+        """Switches stock babeld's smoothing of metrics off, or back to its default."""
+        for node in self.processes:
+            self._ask(node, f"smoothing-half-life {BABELD_HALF_LIFE if on else 0}")
+
+    def _ask(self, node: int, request: str) -> bytes:
         try:
-            with socket.socket(socket.AF_UNIX) as channel:
+            with socket.socket(socket.AF_UNIX) as channel, channel.makefile("rb") as lines:
                 channel.settimeout(10)
                 channel.connect(str(self.file(node, "sock")))
-                status: dict[str, Any] = _ask_status(channel)
-                return status
-        except (OSError, ValueError) as error:
+                _read_reply(lines)
+                channel.sendall(request.encode() + b"\n")
+                return _read_reply(lines)
+        except OSError as error:
             self.check()
-            raise LabError(self._complaint(node, f"gave no status ({error})")) from error
+            raise LabError(self._complaint(node, f"did not take `{request}` ({error})")) from error
 
     def _complaint(self, node: int, what: str) -> str:
         lines = self.file(node, "log").read_text(errors="replace").splitlines()[-LOG_LINES_SHOWN:]
@@ -137,11 +150,13 @@ class Daemons:
         return f"{program_of(self._variant)} on router {name!r} (node {node}) {what}; {log}"
 
 
-def _ask_status(channel: socket.socket) -> Any:
-    """The daemon greets with some lines and `ok`, and answers in one line."""
-    with channel.makefile("rb") as lines:
-        for line in lines:
-            if line == b"ok\n":
-                break
-        channel.sendall(b"status\n")
-        return json.loads(lines.readline())
+def _read_reply(lines: Iterable[bytes]) -> bytes:
+    """The greeting and each reply on the local socket end in a line `ok`, `no` or `bad`."""
+    reply = b""
+    for line in lines:
+        if line == b"ok\n":
+            return reply
+        if line.split()[:1] in ([b"no"], [b"bad"]):
+            raise ConnectionError(f"it answered {line.decode(errors='replace').strip()}")
+        reply += line
+    raise ConnectionError("it closed the connection")

@@ -31,6 +31,7 @@ class Options:
     segments: int = 0
     phases: int = 1
     traffic_seconds: float | None = None
+    hurry: bool = False
     timeout: float | None = None
     #: These four describe a run without failures.
     watch: float | None = None

@@ -11,9 +11,11 @@ from .topology import Failure, Network
 class Verdict(enum.IntEnum):
     #: Some router cannot deliver to a prefix that it is still connected to.
     BROKEN = 0
-    #: All deliver, but on a longer path, or some router still forwards to a lost prefix.
-    DETOURS = 1
-    SHORTEST = 2
+    #: All deliver, but some router still forwards to a prefix that is gone.
+    STALE = 1
+    #: All deliver, but not all on shortest paths.
+    DETOURS = 2
+    SHORTEST = 3
 
 
 class Paths:
@@ -50,7 +52,7 @@ class Paths:
                 distance = distances.get(node)
                 if distance is None:
                     if hop != UNREACHABLE:
-                        verdict = Verdict.DETOURS
+                        verdict = Verdict.STALE
                 elif distance > 0:
                     if hop not in self._hops[node]:
                         return Verdict.BROKEN
@@ -58,7 +60,7 @@ class Paths:
                         # Every loop holds a hop that is on no shortest path.
                         if not self._arrives(tables, node, prefix):
                             return Verdict.BROKEN
-                        verdict = Verdict.DETOURS
+                        verdict = min(verdict, Verdict.DETOURS)
         return verdict
 
     def _arrives(self, tables: list[Table], node: int, prefix: int) -> bool:

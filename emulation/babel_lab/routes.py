@@ -17,6 +17,8 @@ class Hop(NamedTuple):
 
 
 UNREACHABLE = Hop(-1, -1)
+#: A route that is deleted and added again within so many seconds was replaced.
+REPLACEMENT = 0.02
 #: A router's next hop for each prefix that it has a route to.
 Table = dict[int, Hop]
 
@@ -26,8 +28,6 @@ class Change(NamedTuple):
     node: int
     prefix: int
     hop: Hop | None
-    #: False between no route and an unreachable one, which treat a packet alike.
-    moves_traffic: bool
 
 
 class Decoder:
@@ -63,6 +63,8 @@ class RouteLog:
         self.tables: list[Table] = [{} for _ in network.nodes]
         #: When traffic last moved.
         self.last_change = time.monotonic()
+        #: When a router last got a route that it had been without.
+        self.last_repair = self.last_change
         #: These four hold what happened since `forget`.
         self.changes: list[Change] = []
         self.lag = 0.0
@@ -72,6 +74,7 @@ class RouteLog:
         self._unread = b""
         # The kernel keeps one route for each priority, and uses the lowest.
         self._candidates: list[dict[int, dict[int, Hop]]] = [{} for _ in network.nodes]
+        self._lost: dict[tuple[int, int], float] = {}
         self._redumped: dict[int, set[tuple[int, int]]] = {}
 
     def forget(self) -> None:
@@ -132,10 +135,14 @@ class RouteLog:
             del table[prefix]
         else:
             table[prefix] = after
-        moves_traffic = {before, after} != {None, UNREACHABLE}
-        self.changes.append(Change(when, node, prefix, after, moves_traffic))
-        if moves_traffic:
+        self.changes.append(Change(when, node, prefix, after))
+        had, has = (hop not in (None, UNREACHABLE) for hop in (before, after))
+        if had or has:
             self.last_change = when
+        if had and not has:
+            self._lost[node, prefix] = when
+        elif has and not had and when - self._lost.pop((node, prefix), 0.0) > REPLACEMENT:
+            self.last_repair = when
 
 
 def dump_table(channel: socket.socket, decoder: Decoder, node: int) -> Table:

@@ -18,6 +18,11 @@ ETX_HISTORY = 16
 #: Seconds without a change after which a detour is taken to be the daemon's last word. Stock
 #: babeld's smoothed metrics need about 35 s, whatever the Hello interval.
 DETOUR_PATIENCE = 60.0
+#: Update intervals without smoothing in which every route is refreshed, and so forgets its past.
+SMOOTHING_PAUSE = 1.5
+#: Update intervals without a broken pair that end a hurried failure. RFC 8966, appendix B, lets a
+#: route expire after 3.5.
+HURRIED_QUIET = 4
 
 
 @dataclass
@@ -62,10 +67,13 @@ class _LoadWatch:
         self.timers = _Steady()
         self.right = False
         self.complaint = "they keep changing"
-        self._checked = 0.0
+        self._polled = self._checked = 0.0
         self._learning = False
 
     def poll(self) -> None:
+        if time.monotonic() - self._polled < 0.9 * min(self._bed.options.hello, 1.0):
+            return
+        self._polled = time.monotonic()
         statuses = self._bed.statuses()
         now = time.monotonic()
         interfaces = [entry for status in statuses.values() for entry in status["interfaces"]]
@@ -93,44 +101,88 @@ class _LoadWatch:
         return self.right and not self._learning and still >= TIMER_HOLD * self._bed.options.update
 
 
+class _RouteWatch:
+    """The verdict on the routes, and for how long they have been still and whole."""
+
+    def __init__(self, bed: Testbed, since: float) -> None:
+        self._bed = bed
+        self._judged: float | None = None
+        self.verdict = Verdict.BROKEN
+        self.now = self.moved = self._mended = since
+
+    def wait(self) -> None:
+        bed, routes = self._bed, self._bed.routes
+        bed.pause(min(bed.options.hello, 1.0) / 2)
+        self.now = time.monotonic()
+        if self._judged != routes.last_change:
+            self.verdict, self._judged = bed.paths.judge(routes.tables), routes.last_change
+        self.moved = max(self.moved, routes.last_change)
+        self._mended = max(self._mended, routes.last_repair)
+        if self.verdict < Verdict.DETOURS:
+            self._mended = self.now
+
+    @property
+    def still(self) -> float:
+        return self.now - self.moved
+
+    @property
+    def whole(self) -> float:
+        """Seconds for which every pair has delivered, whether or not routes have moved."""
+        return self.now - self._mended
+
+    def at_rest(self, quiet: float) -> bool:
+        needed = quiet if self.verdict == Verdict.SHORTEST else max(DETOUR_PATIENCE, 4 * quiet)
+        return self.verdict > Verdict.BROKEN and self.still >= needed
+
+
+def _hurry(bed: Testbed, routes: _RouteWatch, deadline: float, quiet: float) -> None:
+    """Once stock babeld delivers everywhere, lets it skip to where its smoothed metrics lead."""
+    while routes.whole < bed.options.update / 2:
+        if routes.now > deadline:
+            return
+        routes.wait()
+    bed.daemons.set_smoothing(False)
+    refreshed = routes.now + SMOOTHING_PAUSE * bed.options.update
+    while routes.now < min(refreshed, deadline) or (
+            routes.now < deadline and not bed.options.loss and not routes.at_rest(quiet)):
+        routes.wait()
+    bed.daemons.set_smoothing(True)
+
+
 def settle(bed: Testbed, since: float, quiet: float) -> Settling:
     """Returns once routes are on shortest paths and have not moved for `quiet` seconds, and loads
     and timers are at rest; or once that is overdue. `since` is the event that unsettled them."""
     options = bed.options
     result = Settling(BOUND_FACTOR * bed.plan.diameter * options.update)
-    watch = _LoadWatch(bed) if bed.variant in OWN_VARIANTS else None
+    routes = _RouteWatch(bed, since)
+    loads = _LoadWatch(bed) if bed.variant in OWN_VARIANTS and not options.loss else None
+    hurried = options.hurry and bed.variant == "babeld"
+    if hurried and not bed.failed:
+        _hurry(bed, routes, since + options.patience, quiet)
     earliest = since + (ETX_HISTORY * options.hello if options.wireless else 0)
-    verdict, judged, polled = Verdict.BROKEN, None, 0.0
     while True:
-        bed.pause(min(options.hello, 1.0) / 2)
-        now = time.monotonic()
-        if judged != bed.routes.last_change:
-            verdict, judged = bed.paths.judge(bed.routes.tables), bed.routes.last_change
-        moved = max(bed.routes.last_change, since)
-        still = now - moved
-        if options.loss and verdict > Verdict.BROKEN and now - since >= 2 * quiet:
-            # Lost Hellos keep routes and loads moving, so there is no rest to wait for.
-            result.routes = moved - since
+        routes.wait()
+        delivering = routes.verdict > Verdict.BROKEN
+        # Lost Hellos keep routes and loads moving, so with them there is no rest to wait for.
+        if (options.loss and delivering and routes.now - since >= 2 * quiet) or (
+                hurried and bed.failed and routes.whole >= HURRIED_QUIET * options.update):
+            result.routes = routes.moved - since
             return result
-        if watch and verdict > Verdict.BROKEN and not options.loss \
-                and now - polled >= 0.9 * min(options.hello, 1.0):
-            polled = now
-            watch.poll()
-        needed = quiet if verdict == Verdict.SHORTEST else max(DETOUR_PATIENCE, 4 * quiet)
-        if verdict > Verdict.BROKEN and still >= needed and now >= earliest:
-            overdue = still > result.bound + (TIMER_HOLD + 1) * options.update
-            if not watch or watch.at_rest(now) or overdue:
+        if loads and delivering:
+            loads.poll()
+        if routes.at_rest(quiet) and routes.now >= earliest:
+            overdue = routes.still > result.bound + (TIMER_HOLD + 1) * options.update
+            if not loads or loads.at_rest(routes.now) or overdue:
                 break
-        elif now - since > options.patience:
-            result.problems.append(
-                ("some pairs are still broken" if verdict == Verdict.BROKEN
-                 else "routes have not settled") + f" after {options.patience:g} s")
+        elif routes.now - since > options.patience:
+            what = "routes have not settled" if delivering else "some pairs are still broken"
+            result.problems.append(f"{what} after {options.patience:g} s")
             return result
-    result.routes = moved - since
-    if verdict != Verdict.SHORTEST:
+    result.routes = routes.moved - since
+    if routes.verdict != Verdict.SHORTEST:
         result.warnings.append("routes came to rest off the shortest paths")
-    if watch:
-        _time_loads(watch, moved, now, result)
+    if loads:
+        _time_loads(loads, routes.moved, routes.now, result)
     return result
 
 

@@ -9,14 +9,12 @@ from typing import Any
 from . import records, strain
 from .collector import urgent
 from .impairments import Impairment, choose_links, impair
-from .routes import UNREACHABLE, Change, Hop, Table
+from .routes import REPLACEMENT, UNREACHABLE, Change, Hop, Table
 from .settling import Settling, settle
 from .testbed import Testbed
 from .trials import QUIET_AFTER_RECOVERY, Outcome, analyse, await_phase
 
 PROBE_COUNTERS = ("probes_sent", "false_alarms", "false_downs", "wakes")
-#: A route that is deleted and added again within so many seconds was replaced.
-REPLACEMENT = 0.02
 
 
 def count_route_changes(tables: list[Table], changes: list[Change]) -> int:

@@ -1,0 +1,92 @@
+"""What the command line refuses before it starts anything, and the simulator as a backend."""
+
+import json
+import os
+
+import pytest
+
+from babel_lab import preflight, run_folder
+from babel_lab.errors import LabError
+from babel_lab.options import Options
+from babel_lab.topology import Failure, make_plan
+from lab_driver import KITE, TRIANGLE, read
+
+
+@pytest.mark.parametrize("arguments, message", [
+    (["--variants", "babeld,olsr"], "'olsr' is none of babeld, bird"),
+    (["--failures", "top:0"], "top:N, sample:N and all"),
+    (["--hello", "0.125"], "centiseconds"),
+    (["--hello", "nan"], "no number from 0.1 to 60"),
+    (["--jobs", "0"], "no whole number from 1"),
+    (["--resume"], "add --out DIR"),
+    (["--impair", "loss"], "--watch SECONDS"),
+    (["--watch", "5", "--impair", "loss:0.1"], "percent of packets lost"),
+    (["--watch", "5", "--impair", "one-way:3"], "takes no amount"),
+    (["--watch", "5", "--failures", "all"], "nothing fails"),
+    (["--watch", "5", "--backend", "sim"], "needs --backend mininet"),
+])
+def test_wrong_usage_names_itself(command, arguments, message):
+    assert message in command.call("run", *arguments, status=2)
+    assert not (command.folder / "results").exists()
+
+
+def test_a_tree_has_nothing_in_the_papers_set(command):
+    assert "--set nodes" in command.run("a b\nb c\n", status=1)
+
+
+def test_a_folder_with_other_files_is_left_alone(command):
+    command.out.mkdir()
+    (command.out / "thesis.tex").write_text("mine")
+    assert "holds no run" in command.run(TRIANGLE, "--resume", status=1)
+    assert [path.name for path in command.out.iterdir()] == ["thesis.tex"]
+
+
+@pytest.fixture
+def earlier(command):
+    """A folder that was started on the triangle."""
+    network = make_plan(command.topology(TRIANGLE), Options(), "nodes", "all").network
+    options = Options(hello=0.2, hurry=True)
+    run_folder.describe(command.out, network, options, ["babeld"], [Failure("node", 0)], None)
+    return command.out / "run.json"
+
+
+@pytest.mark.parametrize("links, arguments, message", [
+    (TRIANGLE, [], "add --resume"),
+    (TRIANGLE, ["--resume", "--seed", "7"], "made with --seed 1, not --seed 7"),
+    (TRIANGLE, ["--resume", "--wireless"], "made with no --wireless, not --wireless"),
+    (KITE, ["--resume"], "another network"),
+])
+def test_resume_refuses_other_conditions(command, earlier, links, arguments, message):
+    before = earlier.read_bytes()
+    assert message in command.run(links, *arguments, status=1)
+    assert earlier.read_bytes() == before
+
+
+def test_resume_refuses_a_later_format(command, earlier):
+    earlier.write_text(json.dumps({**read(earlier), "version": 2}))
+    assert "version 2" in command.run(TRIANGLE, "--resume", status=1)
+
+
+def test_two_runs_cannot_share_a_folder(tmp_path):
+    with run_folder.locked(tmp_path), pytest.raises(LabError, match="another run"):
+        with run_folder.locked(tmp_path):
+            pass
+
+
+def test_without_root_it_points_to_the_simulator(monkeypatch):
+    monkeypatch.setattr(os, "geteuid", lambda: 1000)
+    with pytest.raises(LabError, match="sudo.*--backend sim"):
+        preflight.check_machine(["babeld"])
+
+
+def test_the_simulator_takes_the_same_options(command):
+    output = command.run(KITE, "--backend", "sim", "--variants", "fixed,link", "--failures",
+                         "top:2", "--phases", "2", "--delay", "1", "--seed", "5")
+    run = read(command.out / "run.json")
+    assert (run["backend"], run["seed"], run["hello"]) == ("sim", 5, 0.2)
+    assert [row["phases"] for row in read(command.out / "summary.json")["failures"]] == [2] * 4
+    assert str(command.out / "report.html") in output
+
+
+def test_the_simulator_runs_no_stock_daemon(command):
+    assert "stock babeld" in command.run(KITE, "--backend", "sim", "--variants", "babeld", status=1)
