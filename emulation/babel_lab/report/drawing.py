@@ -8,8 +8,8 @@ import matplotlib
 from .layout import place
 from .results import Record
 
-WIDTH = 1000
-MAX_HEIGHT = 680
+MAX_WIDTH = 1000
+MAX_HEIGHT = 760
 MARGIN = 28
 # The layout's time and memory grow with the square of this.
 MAX_ROUTERS = 3000
@@ -79,8 +79,9 @@ def draw(network: Record, loads: dict[int, float]) -> Drawing | None:
     points = place(count, [line for link in lines for line in link])
     points -= points.min(axis=0)
     across, down = points.max(axis=0).clip(min=1e-6)
-    scale = min((WIDTH - 2 * MARGIN) / across, (MAX_HEIGHT - 2 * MARGIN) / down)
-    spots = (points * scale + [(WIDTH - across * scale) / 2, MARGIN]).round(1).tolist()
+    scale = min((MAX_WIDTH - 2 * MARGIN) / across, (MAX_HEIGHT - 2 * MARGIN) / down)
+    width, height = (round(extent * scale + 2 * MARGIN) for extent in (across, down))
+    spots = (points * scale + MARGIN).round(1).tolist()
 
     highest = max(loads.values(), default=0)
     smallest_radius = min(10.0, max(2.5, 60 / math.sqrt(len(names))))
@@ -96,6 +97,6 @@ def draw(network: Record, loads: dict[int, float]) -> Drawing | None:
 
     paths = ["".join("M{} {}L{} {}".format(*spots[u], *spots[v]) for u, v in link)
              for link in lines]
-    return Drawing(WIDTH, round(down * scale + 2 * MARGIN), dots, _choose_labels(dots), paths,
+    return Drawing(width, height, dots, _choose_labels(dots), paths,
                    ramp=[_colour(step / 8) for step in range(9)],
                    ticks=[highest * (step / 2) ** 2 for step in range(3)] if highest else [])

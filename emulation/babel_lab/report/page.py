@@ -14,13 +14,13 @@ from .results import Record, Results, has_online_loads
 ASSETS = Path(__file__).with_name("assets")
 
 VARIANTS = {
-    "babeld": "stock babeld",
-    "bird": "stock BIRD",
-    "frr": "stock FRR",
-    "fixed": "equal timers, no fast repair",
-    "node": "a Hello interval for each router, from its load",
-    "fast": "equal timers, with fast repair",
-    "link": "a Hello interval for each link, with fast repair",
+    "babeld": "Stock babeld",
+    "bird": "Stock BIRD",
+    "frr": "Stock FRR",
+    "fixed": "Equal timers, no fast repair",
+    "node": "A Hello interval for each router, from its load",
+    "fast": "Equal timers, with fast repair",
+    "link": "A Hello interval for each link, with fast repair",
 }
 
 

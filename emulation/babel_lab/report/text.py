@@ -17,7 +17,7 @@ def amount(value: float | None) -> str:
 
 
 def seconds(value: float) -> str:
-    return f"{value:.2f}\u00a0s"
+    return f"{value:.{3 if value < 0.1 else 2}f}\u00a0s"
 
 
 def percent(fraction: float | None) -> str:
