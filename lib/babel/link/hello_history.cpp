@@ -26,6 +26,7 @@ unsigned HelloHistory::receive(Seqno seqno, Duration interval, Duration fallback
     shift(1);
     bits_ |= 1;
     expected_ = seqno.next();
+    scheduled_ |= interval > Duration{};
     if (interval > Duration{} || deadline_ == never) {
         interval_ = interval > Duration{} ? interval : fallback;
         deadline_ = now + interval_ * 3 / 2;
@@ -39,7 +40,9 @@ bool HelloHistory::expire(Time now) {
     }
     const auto overdue = (now - deadline_) / interval_ + 1;
     shift(static_cast<unsigned>(std::min<Duration::rep>(overdue, 64)));
-    expected_.value = static_cast<std::uint16_t>(expected_.value + overdue);
+    if (scheduled_) {
+        expected_.value = static_cast<std::uint16_t>(expected_.value + overdue);
+    }
     deadline_ += overdue * interval_;
     return true;
 }

@@ -37,6 +37,8 @@ private:
     std::uint64_t bits_ = 0;
     unsigned length_ = 0;
     Seqno expected_;
+    /// Without a promised interval the history still ages, but no seqno is taken as used up.
+    bool scheduled_ = false;
     Duration interval_{};
     Time deadline_ = never;
 };
