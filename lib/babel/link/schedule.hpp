@@ -36,8 +36,10 @@ public:
     [[nodiscard]] Time deadline() const;
     [[nodiscard]] Duration interval() const { return interval_; }
     [[nodiscard]] Duration update_interval() const { return update_interval_; }
-    /// Three base intervals, unless Hellos are further apart than that.
-    [[nodiscard]] Duration ihu_interval() const { return std::max(3 * base_, interval_); }
+    /// Three base intervals, unless Hellos are further apart or an IHU cannot announce as much.
+    [[nodiscard]] Duration ihu_interval() const {
+        return announced(std::max(3 * base_, interval_));
+    }
     [[nodiscard]] Seqno seqno() const { return seqno_; }
     /// Where the grid lies within the update interval, if the Hellos are on it.
     [[nodiscard]] std::optional<Duration> phase() const;
