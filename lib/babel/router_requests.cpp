@@ -30,6 +30,15 @@ const Route* route_towards_origin(const Destination& destination, const PendingR
     return best;
 }
 
+/// Whether a neighbour that has the request can still take it towards the origin.
+bool is_under_way(const Destination& destination, const PendingRequest& request) {
+    return std::any_of(
+        destination.routes.begin(), destination.routes.end(), [&](const Route& route) {
+            return route.metric.is_finite() && contains(request.asked, route.from.id) &&
+                   !contains(request.requesters, route.from);
+        });
+}
+
 }  // namespace
 
 void Router::send_request(NeighbourRef to, const wire::Tlv& request, Time now) {
@@ -180,8 +189,8 @@ void Router::follow_up_requests(Entry& entry, Time now) {
                 answer(requester, entry, now);
             }
         } else if (advert.metric.is_finite() && !request.requesters.empty() &&
-                   now < request.expiry) {
-            // If our route has moved, the request went down one that leads nowhere.
+                   now < request.expiry && !is_under_way(destination, request)) {
+            // The route that the request went down has gone, and the request with it.
             forward(entry, request, now);
         }
         if (request.resend_at <= now) {

@@ -44,6 +44,8 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         route = &destination.routes.emplace_back(Route{from.ref});
     }
 
+    const bool same_path =
+        finite && route->router_id == update.router_id && route->advertised == update.metric;
     if (finite) {
         if (update.metric == Metric{} && !from.router_id) {
             from.router_id = update.router_id;
@@ -59,8 +61,8 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         route->expiry = hold_end(update.interval, now);
         route->refresh = route->expiry == never ? never : route->expiry - update.interval;
         next_sweep_ = std::min(next_sweep_, route->refresh);
-        const bool same = route->router_id == update.router_id && route->seqno == update.seqno &&
-                          route->advertised == update.metric && route->next_hop == update.next_hop;
+        const bool same =
+            same_path && route->seqno == update.seqno && route->next_hop == update.next_hop;
         route->outdated = false;
         if (same) {
             if (destination.asking) {
@@ -79,8 +81,11 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
     route->advertised = finite ? update.metric : Metric::infinity();
     destination.set_metric(*route, from.cost(), smoothing(), now);
     // What the neighbour did with an earlier request rested on the route that it had then.
+    // A seqno that merely falls short is a reason to repeat our own requests, but not another's.
     for (PendingRequest& request : destination.requests) {
-        std::erase(request.asked, from.ref.id);
+        if (!same_path || request.resend_at != never) {
+            std::erase(request.asked, from.ref.id);
+        }
     }
     reconsider(*position, now);
 }
