@@ -148,7 +148,8 @@ def test_an_unknown_name_is_answered_with_the_known_ones(toy):
         catalogue.ensure("tyo")
 
 
-@pytest.mark.parametrize("content", [TOY, codecs.BOM_UTF8 + TOY.replace(b"\n", b"\r\n")])
+@pytest.mark.parametrize("content", [
+    TOY, codecs.BOM_UTF8 + TOY.replace(b"\n", b"\r\n"), TOY.rstrip(), TOY + b"\n\n"])
 def test_a_published_file_on_this_machine_saves_the_download(toy, server, cache, content):
     (toy / "TOY_raw.txt").write_bytes(content)
     catalogue.ensure("toy")

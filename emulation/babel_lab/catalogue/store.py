@@ -32,8 +32,9 @@ def find_clean(entry: Entry) -> Path | None:
 
 
 def _verified(entry: Entry, content: bytes) -> bytes | None:
-    """The published bytes, also if an editor or git has since added a BOM or CRLF."""
-    for candidate in (content, content.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")):
+    """The published bytes, also if an editor or git has changed the BOM or the line ends."""
+    body = b"\n".join(content.removeprefix(codecs.BOM_UTF8).splitlines()).rstrip()
+    for candidate in (content, body, body + b"\n"):
         if hashlib.sha256(candidate).hexdigest() == entry.sha256:
             return candidate
     return None

@@ -91,6 +91,7 @@ def online_against_offline(comparison: Record) -> str:
     paired.axline((0, 0), slope=1, color=FAINT, linewidth=0.8)
     paired.set(xlabel="Offline load",
                ylabel="Online load" if measured else "Load on the routes in use")
+    paired.locator_params(axis="x", nbins=5)
     ranked.legend()
     paired.legend(loc="upper left")
     return _data_uri(figure)
