@@ -34,20 +34,8 @@ Address Address::link_local(std::uint64_t interface_id) {
     return address;
 }
 
-bool Address::is_ipv4() const {
-    return std::equal(bytes.begin(), bytes.begin() + 12, mapped_ipv4.bytes.begin());
-}
-
 bool Address::is_link_local() const {
     return bytes[0] == 0xFE && (bytes[1] & 0xC0) == 0x80;
-}
-
-std::uint64_t Address::low_bits() const {
-    std::uint64_t value = 0;
-    for (std::size_t index = 8; index < 16; ++index) {
-        value = value << 8 | bytes[index];
-    }
-    return value;
 }
 
 Prefix::Prefix(const Address& address, unsigned length)

@@ -2,11 +2,14 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <compare>
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace babel {
 
@@ -17,13 +20,24 @@ struct Address {
     /// fe80::/64 followed by `interface_id`.
     [[nodiscard]] static Address link_local(std::uint64_t interface_id);
 
-    [[nodiscard]] bool is_ipv4() const;
+    [[nodiscard]] bool is_ipv4() const { return word(0) == 0 && word(8) >> 32 == 0xFFFF; }
     /// Within fe80::/10.
     [[nodiscard]] bool is_link_local() const;
     /// The last eight octets.
-    [[nodiscard]] std::uint64_t low_bits() const;
+    [[nodiscard]] std::uint64_t low_bits() const { return word(8); }
 
-    friend auto operator<=>(const Address&, const Address&) = default;
+    // Two words compare far faster than sixteen octets, and every route lookup does it.
+    friend std::strong_ordering operator<=>(const Address& a, const Address& b) {
+        return std::pair(a.word(0), a.word(8)) <=> std::pair(b.word(0), b.word(8));
+    }
+    friend bool operator==(const Address& a, const Address& b) { return std::is_eq(a <=> b); }
+
+private:
+    [[nodiscard]] std::uint64_t word(std::size_t offset) const {
+        std::uint64_t value = 0;
+        std::memcpy(&value, &bytes[offset], sizeof value);
+        return std::endian::native == std::endian::little ? __builtin_bswap64(value) : value;
+    }
 };
 
 /// The default value is ::/0.

@@ -170,7 +170,10 @@ private:
     /// Another router sees that we share a prefix, which split horizon can hide from us.
     bool named_as_rival_ = false;
     bool announces_ = false;
-    bool survey_stale_ = true;
+    /// Routes have changed in this pass; when they first and last did since the latest survey.
+    bool routes_moved_ = true;
+    Time moving_since_ = never;
+    Time moved_at_;
     std::size_t reviewed_revision_ = 0;
     Time next_review_ = never;
     Time next_retune_ = never;

@@ -22,8 +22,10 @@ void Router::handle(Neighbour& from, const wire::Extension& container, Time now)
     }
     if (settings_.centrality && from.peer.can(wire::can_load)) {
         const LoadExchange::News news = exchange_.receive(interfaces_, from, container, now);
-        if (news.peer || news.reports) {
+        if (news.own_report) {
             review_soon(now);
+        }
+        if (news.budget) {
             retune_soon(now);
         }
     }
@@ -72,6 +74,14 @@ void Router::run_load_timers(Time now) {
         next_review_ = next_retune_ = never;
         return;
     }
+    if (std::exchange(routes_moved_, false)) {
+        moving_since_ = std::min(moving_since_, now);
+        moved_at_ = now;
+    }
+    if (moving_since_ != never) {
+        // Loads taken in mid-repair are soon wrong, and flooding them would slow the repair down.
+        next_review_ = std::min(moved_at_ + 2 * base_, moving_since_ + 4 * base_);
+    }
     if (next_review_ <= now) {
         review(now);
     }
@@ -79,14 +89,14 @@ void Router::run_load_timers(Time now) {
         retune(now);
     }
     exchange_.advance(interfaces_, now);
-    if (survey_stale_ || exchange_.table().revision() != reviewed_revision_) {
+    if (moving_since_ == never && exchange_.table().revision() != reviewed_revision_) {
         review_soon(now);
     }
 }
 
 /// Brings our contributions, branches, claims and report up to date.
 void Router::review(Time now) {
-    bool changed = std::exchange(survey_stale_, false);
+    bool changed = std::exchange(moving_since_, never) != never;
     if (changed) {
         Survey routes = survey(table_, settings_.id);
         exchange_.set_next_hops(routes.next_hops);

@@ -77,7 +77,7 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         route->expiry = now + base_;
         next_sweep_ = std::min(next_sweep_, route->expiry);
     }
-    survey_stale_ |= finite != route->advertised.is_finite();
+    routes_moved_ |= finite != route->advertised.is_finite();
     route->advertised = finite ? update.metric : Metric::infinity();
     destination.set_metric(*route, from.cost(), smoothing(), now);
     // What the neighbour did with an earlier request rested on the route that it had then.
@@ -95,7 +95,7 @@ void Router::handle(Neighbour& from, const wire::RetractAll& /*retraction*/, Tim
 }
 
 void Router::reprice_routes(const Neighbour& neighbour, Time now) {
-    survey_stale_ = true;
+    routes_moved_ = true;
     for (Entry& entry : table_) {
         if (Route* route = entry.second.route_from(neighbour.ref.id)) {
             entry.second.set_metric(*route, neighbour.cost(), smoothing(), now);
@@ -105,7 +105,7 @@ void Router::reprice_routes(const Neighbour& neighbour, Time now) {
 }
 
 void Router::drop_routes(const Neighbour& neighbour, Time now) {
-    survey_stale_ = true;
+    routes_moved_ = true;
     for (Entry& entry : table_) {
         if (std::erase_if(entry.second.routes,
                           [&](const Route& route) { return route.from == neighbour.ref; }) > 0) {
@@ -141,7 +141,7 @@ void Router::reconsider(Entry& entry, Time now) {
         const Duration step = base_ / 4;
         revisits_.emplace(now - now.time_since_epoch() % step + step, key);
     }
-    survey_stale_ |= destination.selected_id != before;
+    routes_moved_ |= destination.selected_id != before;
     trigger_updates(entry, now);
     if (destination.forwarding() != destination.installed) {
         rerouted_.push_back(key);
@@ -180,7 +180,7 @@ void Router::trigger_updates(Entry& entry, Time now) {
     if (finite && before.metric.is_finite() && !new_origin && !significant) {
         destination.triggered.metric = before.metric;
     }
-    survey_stale_ |= new_origin || finite != before.metric.is_finite();
+    routes_moved_ |= new_origin || finite != before.metric.is_finite();
 
     // Section 3.5.4: by then the route has expired at every neighbour.
     destination.hold_until = finite ? never : now + longest_interval * 7 / 2;
@@ -208,7 +208,7 @@ Time Router::age(Entry& entry, Time now) {
         if (route.expiry <= now) {
             route.advertised = route.metric = Metric::infinity();
             route.expiry = hold_end(route.interval, now);
-            survey_stale_ = changed = true;
+            routes_moved_ = changed = true;
         } else if (route.refresh <= now) {
             // Section 3.8.2.3.
             if (destination.selected_id == route.from.id) {

@@ -16,9 +16,9 @@ bool is_newer(std::uint16_t version, std::uint16_t than) {
 }  // namespace
 
 Directory::Verdict Directory::store(RouterId origin, const Report& report) {
-    const auto [position, fresh] = reports_.try_emplace(origin);
-    const bool same = !fresh && same_content(position->second, report);
-    position->second = report;
+    const Report* held = find(origin);
+    const bool same = held != nullptr && same_content(*held, report);
+    reports_[origin] = report;
     return same ? Verdict::renewed : Verdict::changed;
 }
 
@@ -48,13 +48,7 @@ Directory::Verdict Directory::accept(RouterId origin, const Report& report) {
 }
 
 bool Directory::expire(Time now) {
-    return std::erase_if(reports_, [&](const auto& entry) { return entry.second.expiry <= now; }) >
-           0;
-}
-
-const Report* Directory::find(RouterId origin) const {
-    const auto found = reports_.find(origin);
-    return found == reports_.end() ? nullptr : &found->second;
+    return reports_.erase_if([&](const auto& entry) { return entry.second.expiry <= now; }) > 0;
 }
 
 }  // namespace centrality

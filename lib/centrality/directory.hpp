@@ -1,11 +1,10 @@
 // The dissemination step (Maccari et al., section 4): every router learns every router's load.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
-#include <map>
 #include <string>
 
+#include "centrality/router_map.hpp"
 #include "centrality/types.hpp"
 
 namespace centrality {
@@ -24,9 +23,6 @@ struct Report {
 /// neighbours when `accept` calls it news, and sends back its own copy of an outdated one.
 class Directory {
 public:
-    /// Reports of further routers are refused.
-    static constexpr std::size_t max_routers = 1 << 14;
-
     enum class Verdict : std::uint8_t {
         changed,
         /// A newer version with the same content; passing it on can wait.
@@ -46,15 +42,15 @@ public:
     /// Returns whether any report went.
     bool expire(Time now);
 
-    [[nodiscard]] const Report* find(RouterId origin) const;
-    [[nodiscard]] const std::map<RouterId, Report>& reports() const { return reports_; }
+    [[nodiscard]] const Report* find(RouterId origin) const { return reports_.find(origin); }
+    [[nodiscard]] const RouterMap<Report>& reports() const { return reports_; }
 
 private:
     Verdict store(RouterId origin, const Report& report);
 
     RouterId self_;
     std::uint16_t version_ = 0;
-    std::map<RouterId, Report> reports_;
+    RouterMap<Report> reports_;
 };
 
 }  // namespace centrality

@@ -1,7 +1,6 @@
 #include "centrality/load_table.hpp"
 
 #include <algorithm>
-#include <iterator>
 
 namespace centrality {
 
@@ -20,6 +19,10 @@ Load LoadTable::Flow::share() const {
     return std::min(total / static_cast<Load>(next_hops.size()), max_amount);
 }
 
+bool LoadTable::has_room_for(RouterId destination) const {
+    return flows_.size() < max_routers || flows_.find(destination) != nullptr;
+}
+
 void LoadTable::mark_changed(RouterId destination, const Flow& flow) {
     for (const NeighbourId hop : flow.next_hops) {
         changed_[hop].insert(destination);
@@ -27,7 +30,7 @@ void LoadTable::mark_changed(RouterId destination, const Flow& flow) {
 }
 
 void LoadTable::set_next_hops(RouterId destination, std::span<const NeighbourId> next_hops) {
-    if (destination == self_) {
+    if (destination == self_ || !has_room_for(destination)) {
         return;
     }
     Flow& flow = flows_[destination];
@@ -37,12 +40,15 @@ void LoadTable::set_next_hops(RouterId destination, std::span<const NeighbourId>
         flow.next_hops.assign(next_hops.begin(), next_hops.end());
         mark_changed(destination, flow);
     }
-    if (flow.next_hops.empty() && flow.received.empty()) {
+    if (flow.is_empty()) {
         flows_.erase(destination);
     }
 }
 
 void LoadTable::set_contribution(NeighbourId from, RouterId destination, Load amount, Time expiry) {
+    if (!has_room_for(destination)) {
+        return;
+    }
     amount = amount > 0 ? std::min(amount, max_amount) : 0;
     Flow& flow = flows_[destination];
     auto entry = std::find_if(flow.received.begin(), flow.received.end(),
@@ -64,7 +70,7 @@ void LoadTable::set_contribution(NeighbourId from, RouterId destination, Load am
     if (amount > 0) {
         next_expiry_ = std::min(next_expiry_, expiry);
     }
-    if (flow.next_hops.empty() && flow.received.empty()) {
+    if (flow.is_empty()) {
         flows_.erase(destination);
     }
 }
@@ -72,9 +78,9 @@ void LoadTable::set_contribution(NeighbourId from, RouterId destination, Load am
 template <class Predicate>
 void LoadTable::drop_if(Predicate doomed) {
     next_expiry_ = never;
-    for (auto position = flows_.begin(); position != flows_.end();) {
-        const RouterId destination = position->first;
-        Flow& flow = position->second;
+    for (auto& position : flows_) {
+        const RouterId destination = position.first;
+        Flow& flow = position.second;
         const std::size_t dropped = std::erase_if(
             flow.received, [&](const Received& entry) { return doomed(destination, entry); });
         if (dropped > 0) {
@@ -85,9 +91,8 @@ void LoadTable::drop_if(Predicate doomed) {
         for (const Received& entry : flow.received) {
             next_expiry_ = std::min(next_expiry_, entry.expiry);
         }
-        const bool empty = flow.next_hops.empty() && flow.received.empty();
-        position = empty ? flows_.erase(position) : std::next(position);
     }
+    flows_.erase_if([](const auto& entry) { return entry.second.is_empty(); });
 }
 
 void LoadTable::retain(NeighbourId from, const std::set<RouterId>& kept) {
@@ -123,8 +128,8 @@ std::map<NeighbourId, Load> LoadTable::load_by_neighbour() const {
 }
 
 bool LoadTable::reaches(RouterId destination) const {
-    const auto found = flows_.find(destination);
-    return found != flows_.end() && !found->second.next_hops.empty();
+    const Flow* flow = flows_.find(destination);
+    return flow != nullptr && !flow->next_hops.empty();
 }
 
 std::vector<RouterId> LoadTable::reachable() const {
@@ -151,9 +156,9 @@ std::vector<Contribution> LoadTable::take_changes_for(NeighbourId to) {
     std::vector<Contribution> changes;
     if (const auto taken = changed_.extract(to)) {
         for (const RouterId destination : taken.mapped()) {
-            const auto found = flows_.find(destination);
-            const bool used = found != flows_.end() && found->second.leaves_by(to);
-            changes.push_back({destination, used ? found->second.share() : 0});
+            const Flow* flow = flows_.find(destination);
+            changes.push_back(
+                {destination, flow != nullptr && flow->leaves_by(to) ? flow->share() : 0});
         }
     }
     return changes;

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "centrality/router_map.hpp"
 #include "centrality/types.hpp"
 
 namespace centrality {
@@ -69,14 +70,16 @@ private:
 
         [[nodiscard]] bool leaves_by(NeighbourId neighbour) const;
         [[nodiscard]] Load share() const;
+        [[nodiscard]] bool is_empty() const { return next_hops.empty() && received.empty(); }
     };
 
+    [[nodiscard]] bool has_room_for(RouterId destination) const;
     void mark_changed(RouterId destination, const Flow& flow);
     template <class Predicate>
     void drop_if(Predicate doomed);
 
     RouterId self_;
-    std::map<RouterId, Flow> flows_;
+    RouterMap<Flow> flows_;
     std::map<NeighbourId, std::set<RouterId>> changed_;
     std::size_t contributions_ = 0;
     std::size_t revision_ = 0;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstddef>
 #include <cstdint>
 
 namespace centrality {
@@ -23,5 +24,8 @@ struct HostClock {};
 using Time = std::chrono::time_point<HostClock, Duration>;
 
 inline constexpr Time never = Time::max();
+
+/// What a router hears about further routers is refused.
+inline constexpr std::size_t max_routers = 1 << 14;
 
 }  // namespace centrality

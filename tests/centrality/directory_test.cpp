@@ -42,7 +42,7 @@ TEST_CASE("a restarted router supersedes the report that it left behind") {
 
 TEST_CASE("reports expire, and their number is bounded") {
     Directory directory(self);
-    for (std::size_t index = 0; index < Directory::max_routers; ++index) {
+    for (std::size_t index = 0; index < max_routers; ++index) {
         directory.accept(RouterId{index + 10}, {1, 0, "", Time(5s)});
     }
     CHECK(directory.accept(other, {1, 0, "", never}) == Verdict::refused);

@@ -155,8 +155,14 @@ TEST_CASE("absurd contributions keep the load finite and the table bounded") {
     table.set_contribution(left, far, std::numeric_limits<Load>::quiet_NaN(), never);
     table.set_contribution(right, far, -5, never);
     CHECK(table.own_load() == 0);
-    for (std::size_t index = 0; index < LoadTable::max_contributions + 10; ++index) {
+    for (std::size_t index = 0; index < max_routers + 10; ++index) {
         table.set_contribution(left, RouterId{index + 2}, 1, never);
+    }
+    CHECK(table.own_load() == max_routers);
+    for (std::uint32_t neighbour = 1; neighbour < 20; ++neighbour) {
+        for (std::size_t index = 0; index < max_routers; ++index) {
+            table.set_contribution(NeighbourId{neighbour}, RouterId{index + 2}, 1, never);
+        }
     }
     CHECK(table.own_load() == LoadTable::max_contributions);
     table.set_contribution(left, far, std::numeric_limits<Load>::infinity(), never);

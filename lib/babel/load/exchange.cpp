@@ -30,10 +30,12 @@ void schedule_full(Interface& interface, Time now) {
     feed.full_due = std::min(feed.full_due, std::max(soon(interface, now), feed.full_allowed));
 }
 
-void flood(std::span<Interface> interfaces, RouterId origin, Verdict verdict, Time now) {
+/// Passes a report on everywhere but on `heard_on`.
+void flood(std::span<Interface> interfaces, const Interface* heard_on, RouterId origin,
+           Verdict verdict, Time now) {
     for (Interface& interface : interfaces) {
-        if (has_listener(interface)) {
-            interface.feed.reports.insert(origin);
+        if (&interface != heard_on && has_listener(interface)) {
+            interface.feed.reports[origin] = true;
             interface.feed.hurry(verdict == Verdict::changed ? soon(interface, now) : never);
         }
     }
@@ -41,9 +43,9 @@ void flood(std::span<Interface> interfaces, RouterId origin, Verdict verdict, Ti
 
 }  // namespace
 
-void LoadExchange::set_next_hops(const std::map<RouterId, NeighbourId>& next_hops) {
+void LoadExchange::set_next_hops(const centrality::RouterMap<NeighbourId>& next_hops) {
     for (const RouterId destination : table_.reachable()) {
-        if (!next_hops.contains(destination)) {
+        if (next_hops.find(destination) == nullptr) {
             table_.set_next_hops(destination, {});
         }
     }
@@ -98,15 +100,15 @@ LoadExchange::News LoadExchange::receive(std::span<Interface> interfaces, Neighb
         } else if (!from.is_usable()) {
             continue;
         } else if (const auto* status = std::get_if<wire::Status>(&item)) {
-            news.peer |= std::exchange(from.peer.branch, status->branch) != status->branch;
+            news.own_report |= std::exchange(from.peer.branch, status->branch) != status->branch;
         } else if (const auto* report = std::get_if<wire::LoadReport>(&item)) {
-            news.reports |= receive(interfaces, from, *report, now);
+            receive(interfaces, from, *report, news, now);
         } else if (const auto* given = std::get_if<wire::Contributions>(&item);
                    given != nullptr && given->addressee == interface.link.link_local.low_bits()) {
             for (const auto& [destination, amount] : given->amounts) {
                 table_.set_contribution(from.ref.id, destination, amount, now + given->hold);
                 if (auto& named = from.peer.receiving;
-                    named && named->size() < centrality::Directory::max_routers) {
+                    named && named->size() < centrality::max_routers) {
                     named->insert(destination);
                 }
             }
@@ -130,33 +132,33 @@ void LoadExchange::receive(Interface& interface, Neighbour& from, const wire::Sy
         table_.retain(from.ref.id, *peer.receiving);
         peer.receiving.reset();
         peer.in_sync = true;
-        news.peer |= peer.synced_at == never;
+        news.own_report |= peer.synced_at == never;
         peer.synced_at = std::min(peer.synced_at, now);
     }
 }
 
-bool LoadExchange::receive(std::span<Interface> interfaces, Neighbour& from,
-                           const wire::LoadReport& report, Time now) {
+void LoadExchange::receive(std::span<Interface> interfaces, Neighbour& from,
+                           const wire::LoadReport& report, News& news, Time now) {
     Interface& interface = interfaces[static_cast<std::size_t>(from.ref.interface)];
     const Verdict verdict = directory_.accept(
         report.origin, {report.version, report.load, report.attachment, now + report.lifetime});
     if (verdict == Verdict::outdated) {
-        interface.feed.reports.insert(report.origin);
+        interface.feed.reports[report.origin] = true;
         interface.feed.hurry(soon(interface, now));
     } else if (verdict == Verdict::impostor) {
         renewal_ = now;
+        news.own_report = true;
     } else if (verdict != Verdict::refused) {
-        const Time due = interface.feed.due;
-        if (verdict != Verdict::known) {
-            flood(interfaces, report.origin, verdict, now);
-        }
         // Everyone on the link has heard it, unless radios there are hidden from each other.
-        if (interface.settings.split_horizon || interface.usable_count() == 1) {
+        const bool all_heard = interface.settings.split_horizon || interface.usable_count() == 1;
+        if (verdict != Verdict::known) {
+            flood(interfaces, all_heard ? &interface : nullptr, report.origin, verdict, now);
+        }
+        if (all_heard) {
             interface.feed.reports.erase(report.origin);
-            interface.feed.due = due;
         }
     }
-    return verdict == Verdict::changed || verdict == Verdict::impostor;
+    news.budget |= verdict == Verdict::changed;
 }
 
 Time LoadExchange::publish(std::span<Interface> interfaces, std::string profile, Duration base,
@@ -173,7 +175,7 @@ Time LoadExchange::publish(std::span<Interface> interfaces, std::string profile,
     // A renewal crosses each link with an IHU, perhaps on interfaces much slower than ours.
     const Time expiry = now + std::max<Duration>(6 * refresh, 300s);
     const Verdict verdict = directory_.publish(load, std::move(profile), expiry);
-    flood(interfaces, self_, verdict, now);
+    flood(interfaces, nullptr, self_, verdict, now);
     changed |= directory_.expire(now) || verdict == Verdict::changed;
     publish_allowed_ = now + base;
     renewal_ = now + refresh;
@@ -232,7 +234,7 @@ std::vector<wire::Item> LoadExchange::take_items(Interface& interface, Time now)
     const bool full = feed.full_due <= now;
     const bool refresh = full || feed.next_refresh <= now;
     const bool branch_changed = std::exchange(feed.branch_changed, false);
-    const std::set<RouterId> reports = std::exchange(feed.reports, {});
+    const auto reports = std::exchange(feed.reports, {});
     feed.due = never;
     if (full) {
         feed.full_due = never;
@@ -265,7 +267,7 @@ std::vector<wire::Item> LoadExchange::take_items(Interface& interface, Time now)
         }
         items.emplace_back(wire::Sync{wire::Sync::Step::end});
     } else {
-        for (const RouterId origin : reports) {
+        for (const auto& [origin, due] : reports) {
             add_report(origin, now, items);
         }
     }

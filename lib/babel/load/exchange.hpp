@@ -1,7 +1,6 @@
 // Carries the load algorithm of lib/centrality over Babel. See "Load" in docs/protocol.md.
 #pragma once
 
-#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -18,15 +17,15 @@ class LoadExchange {
 public:
     static constexpr int refresh_intervals = 60;
 
-    /// What a container changed, besides the table.
+    /// What a container may have put out of date.
     struct News {
-        bool peer = false;
-        bool reports = false;
+        bool own_report = false;
+        bool budget = false;
     };
 
     explicit LoadExchange(RouterId self) : self_(self), table_(self), directory_(self) {}
 
-    void set_next_hops(const std::map<RouterId, NeighbourId>& next_hops);
+    void set_next_hops(const centrality::RouterMap<NeighbourId>& next_hops);
     /// The link went up or down, or the neighbour restarted: what it told us no longer counts.
     void start_over(Interface& interface, Neighbour& neighbour, Time now);
     void forget(NeighbourId neighbour);
@@ -48,8 +47,8 @@ private:
     bool follow_serial(Interface& interface, Neighbour& from, Seqno serial, Time now);
     void receive(Interface& interface, Neighbour& from, const wire::Sync& sync, News& news,
                  Time now);
-    bool receive(std::span<Interface> interfaces, Neighbour& from, const wire::LoadReport& report,
-                 Time now);
+    void receive(std::span<Interface> interfaces, Neighbour& from, const wire::LoadReport& report,
+                 News& news, Time now);
     void add_contributions(const Interface& interface, bool all, std::vector<wire::Item>& items);
     void add_report(RouterId origin, Time now, std::vector<wire::Item>& items) const;
 

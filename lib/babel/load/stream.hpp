@@ -6,6 +6,7 @@
 #include <set>
 
 #include "babel/wire/extension.hpp"
+#include "centrality/router_map.hpp"
 
 namespace babel {
 
@@ -33,7 +34,8 @@ struct Feed {
     Seqno serial;
     wire::Branch branch;
     bool branch_changed = false;
-    std::set<RouterId> reports;
+    /// The origins whose reports are to be passed on.
+    centrality::RouterMap<bool> reports;
     /// When changes go out if no Hello has taken them along. Renewals always wait for an IHU.
     Time due = never;
     /// When to send our whole state, and how soon that may be.

@@ -13,7 +13,7 @@ using RouteTable = std::map<RouteKey, Destination>;
 struct Survey {
     /// For each router, the next hop of the prefix that stands for it: of its selected routes, the
     /// IPv6 ones before the IPv4 ones, then the longest, then the lowest.
-    std::map<RouterId, NeighbourId> next_hops;
+    centrality::RouterMap<NeighbourId> next_hops;
     /// Routers, this one too, that are seen to originate a prefix which another also does.
     std::set<RouterId> rivals;
     bool announces = false;
