@@ -124,8 +124,7 @@ private:
         simulation.run_for(traffic_intervals * campaign_.hello);
         const double spent = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
         trace::write_traffic(folder_ / "traffic.json", simulation.traffic());
-        observer_.converged(variant_, converged_after,
-                            simulation.traffic().seconds / spent);
+        observer_.converged(variant_, converged_after, simulation.traffic().seconds / spent);
     }
 
     [[nodiscard]] std::vector<std::string> run_failures(

@@ -13,21 +13,35 @@ void check_link_0_avoided(const Simulation& simulation) {
     CHECK_NOTHING_WRONG(check_no_loop(simulation));
 }
 
-TEST_CASE("a link that keeps flapping is damped, and used again once it is steady") {
-    constexpr std::size_t flaps = 30;
-    auto simulation = converged(ring(5), "fast");
-    simulation.start_trace();
-    for (std::size_t flap = 0; flap < flaps; ++flap) {
+TEST_CASE("traffic stays off a link that keeps flapping, and returns once it is steady") {
+    constexpr int flaps = 20;
+    const auto flaps_that_hit_traffic = [](const char* variant) {
+        auto simulation = converged(ring(5), variant);
+        int hits = 0;
+        for (int flap = 0; flap < flaps; ++flap) {
+            hits += simulation.forwarding().hop(0, 1).via == 1 ? 1 : 0;
+            simulation.fail(link_target(0));
+            simulation.run_for(4s);
+            simulation.restore(link_target(0));
+            simulation.run_for(8s);
+        }
+        settle(simulation);
+        CHECK(simulation.forwarding().hop(0, 1).via == 1);
+        return hits;
+    };
+    CHECK(flaps_that_hit_traffic("fixed") == flaps);
+    CHECK(flaps_that_hit_traffic("fast") <= 3);
+}
+
+TEST_CASE("a flapping link that is the only way is still used") {
+    auto simulation = converged(line(3), "fast");
+    for (int flap = 0; flap < 10; ++flap) {
         simulation.fail(link_target(0));
-        simulation.run_for(1500ms);
+        simulation.run_for(4s);
         simulation.restore(link_target(0));
-        simulation.run_for(4500ms);
+        simulation.run_for(8s);
+        CHECK_NOTHING_WRONG(check_delivery(simulation));
     }
-    const auto ups = notices(simulation, 0, 1, Kind::up).size();
-    CHECK(ups >= 1);
-    CHECK(ups <= flaps / 2);
-    settle(simulation);
-    CHECK(simulation.forwarding().hop(0, 1).via == 1);
 }
 
 TEST_CASE("a link that failed once comes back at once") {

@@ -21,9 +21,12 @@ Notice down_after(Simulation simulation, Failure target, Node node, Node neighbo
     return notice;
 }
 
-/// The mean outage in seconds over 20 phases.
-double outage(const trace::Network& network, const std::string& variant, Failure failure) {
-    const auto trial = run_trial(converged(network, variant), failure,
+/// The mean outage in seconds, over 20 phases, when the mesh's most loaded router dies.
+double busiest_outage(const std::string& variant) {
+    const auto failures = offline::select_failures(
+        offline::failure_set(trace::to_graph(mesh()), offline::FailureSet::paper),
+        trace::network_load(mesh()).node, {offline::Selection::Kind::top, 1}, 1);
+    const auto trial = run_trial(converged(mesh(), variant), failures.at(0),
                                  {.phases = 20, .keep = Keep::results}, variant, {});
     CHECK_FALSE(trial.defective);
     double sum = 0;
@@ -156,14 +159,12 @@ TEST_CASE("being woken takes no link down, and happens at a limited rate") {
     CHECK(wakes <= 5);
 }
 
-TEST_CASE("fast repair cuts the outage of a router's failure, and per-link timers cut it further") {
-    const auto load = trace::network_load(mesh());
-    const auto failures = offline::select_failures(
-        offline::failure_set(trace::to_graph(mesh()), offline::FailureSet::paper), load.node,
-        {offline::Selection::Kind::top, 1}, 1);
-    const double fast = outage(mesh(), "fast", failures.at(0));
-    CHECK(fast < 0.25 * outage(mesh(), "fixed", failures.at(0)));
-    CHECK(outage(mesh(), "link", failures.at(0)) < 0.9 * fast);
+TEST_CASE("fast repair saves most of the loss at the busiest router") {
+    CHECK(busiest_outage("fast") < 0.25 * busiest_outage("fixed"));
+}
+
+TEST_CASE("per-link timers save more at the busiest router") {
+    CHECK(busiest_outage("link") < 0.9 * busiest_outage("fast"));
 }
 
 TEST_CASE("a repair whose first packets are lost is sent again without waiting for an update") {
