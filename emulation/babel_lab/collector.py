@@ -5,6 +5,7 @@ It appends a `RECORD` and the netlink datagram to a file, for `routes.py` to par
 
 import contextlib
 import errno
+import gc
 import os
 import select
 import socket
@@ -59,6 +60,8 @@ def _drain(listener: socket.socket, node: int, since: float, records: list[bytes
 def collect(listeners: list[socket.socket], path: Path) -> None:
     """Listens to each node's socket until killed, or until the parent has gone."""
     parent = os.getppid()
+    # A collection would walk the whole heap that was forked from the parent.
+    gc.disable()
     nodes = {listener.fileno(): node for node, listener in enumerate(listeners)}
     poller = select.epoll()
     for descriptor in nodes:

@@ -156,7 +156,6 @@ def dump_table(channel: socket.socket, decoder: Decoder, node: int) -> Table:
 
 def start_collector(listeners: list[socket.socket], path: Path) -> int:
     """Forks the collector, hands it the sockets and returns its process id."""
-    path.touch()
     pid = os.fork()
     if pid == 0:
         try:

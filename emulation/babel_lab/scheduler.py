@@ -55,8 +55,10 @@ def choose_queue(queues: list[Queue], served: list[str]) -> Queue | None:
         networks = served.count(queue.variant)
         return len(queue.waiting) > networks and queue.backlog() > networks * queue.seconds(None)
 
-    def need(queue: Queue) -> float:
-        return queue.backlog() / (served.count(queue.variant) + 1)
+    def need(queue: Queue) -> tuple[bool, float]:
+        # Each variant must boot once anyway, so serving those first saves boots.
+        networks = served.count(queue.variant)
+        return networks == 0, queue.backlog() / (networks + 1)
 
     candidates = [queue for queue in queues if useful(queue)]
     return max(candidates, key=need) if candidates else None

@@ -60,12 +60,15 @@ class Testbed:
             with namespace.entered():
                 listeners.append(netlink.route_listener())
                 self._dumpers.append(stack.enter_context(netlink.open_socket()))
-        self._collector = start_collector(listeners, self.scratch / "events")
+        # In memory, because a write to a busy disk would hold the collector up.
+        memory = os.memfd_create("route-events")
+        stack.callback(os.close, memory)
+        path = Path(f"/proc/self/fd/{memory}")
+        self._collector = start_collector(listeners, path)
         stack.callback(os.waitpid, self._collector, 0)
         stack.callback(os.kill, self._collector, signal.SIGKILL)
         self.fabric.ledger.add_process(self._collector)
-        events = stack.enter_context((self.scratch / "events").open("rb"))
-        self.routes = RouteLog(self.network, events)
+        self.routes = RouteLog(self.network, stack.enter_context(path.open("rb")))
 
     def refresh(self) -> None:
         """Catches up with the instruments, and raises if a process has died."""

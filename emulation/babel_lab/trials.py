@@ -137,4 +137,5 @@ def _repeat(bed: Testbed, failure: Failure, folder: Path, outcome: Outcome) -> d
         "repair_traffic": repair_traffic,
         "settling": {"failed": failed.to_json(), "restored": restored.to_json()},
         "machine": {"busy": busy, "collector_lag": round(lag, 6), "events": bed.routes.events,
-                    "failure_uncertainty": round(uncertainty, 6)}}
+                    "failure_uncertainty": round(uncertainty, 6),
+                    "trace_lag": round(bed.routes.lag, 6)}}

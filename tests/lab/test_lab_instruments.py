@@ -1,6 +1,7 @@
 """The lab's instruments and faults against real packets and against other tools."""
 
 import contextlib
+import dataclasses
 import select
 import socket
 import statistics
@@ -138,6 +139,24 @@ def test_ipv4_routes_that_vanish_silently_are_noticed(lab):
         assert bed.dump(lab.folder / "dump") is None
         bed.routes.tables[0][1] = Hop(1, 0)
         assert "disagrees" in bed.dump(lab.folder / "dump")
+
+
+def test_a_pair_that_never_heals_is_a_failed_check(lab):
+    with lab.network(TRIANGLE, "fixed") as bed:
+        bed.options = dataclasses.replace(bed.options, timeout=2)
+        bed.daemons.freeze(bed.network.link_ports[0][0].node)
+        failed_at, _ = bed.fail(Failure("link", 0))
+        assert trials.settle(bed, failed_at, 1).problems == [
+            "some pairs are still broken after 2 s"]
+
+
+def test_a_wrong_load_is_a_failed_check(lab):
+    with lab.network(TRIANGLE, "fixed") as bed:
+        honest = bed.daemons.status
+        bed.daemons.status = lambda node: {**honest(node), "load": 1}
+        (problem,) = trials.settle(bed, time.monotonic(), 0.5).problems
+    # Three times a diameter of 1, in update intervals of four Hellos.
+    assert f"loads were not right within {12 * HELLO:g} s" in problem
 
 
 def test_links_lose_and_delay_what_they_are_told_to(lab, require_program):
