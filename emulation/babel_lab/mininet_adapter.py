@@ -35,7 +35,9 @@ def empty_network() -> Any:
 def adopt_link(net: Any, ends: list[tuple[Any, str, str | None]]) -> None:
     """Tells Mininet of an existing link, given each end's host, interface and address."""
     base = load("link").Link
-    existing = type("Link", (base,), {"makeIntfPair": lambda *arguments, **keywords: None})
+    existing = type("Link", (base,), {
+        "makeIntfPair": lambda *arguments, **keywords: None,
+        "__str__": lambda _: "<->".join(f"{host}:{name}" for host, name, _ in ends)})
     (first, first_name, _), (second, second_name, _) = ends
     link = existing(first, second, intfName1=first_name, intfName2=second_name, up=None)
     for interface, (_, _, address) in zip((link.intf1, link.intf2), ends):

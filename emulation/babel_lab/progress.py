@@ -42,7 +42,7 @@ class Progress:
         if outcome.void:
             self.say(f"    void{', to be tried again' if again else ''}: {outcome.void}")
         for label, texts in (("warning", outcome.warnings), ("failed", outcome.problems)):
-            for text in texts:
+            for text in dict.fromkeys(texts):
                 self.say(f"    {label}: {text}")
 
     def close(self) -> None:
