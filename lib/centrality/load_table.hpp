@@ -26,7 +26,7 @@ struct Contribution {
 class LoadTable {
 public:
     /// Contributions beyond this many are refused.
-    static constexpr std::size_t max_contributions = 1 << 18;
+    static constexpr std::size_t max_contributions = 1 << 20;
     /// Amounts are capped here, so that sums stay finite whatever neighbours claim.
     static constexpr Load max_amount = 0x1p200;
 
