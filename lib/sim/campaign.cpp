@@ -14,8 +14,14 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Both in base intervals.
-constexpr int convergence_limit = 600;
+constexpr int convergence_limit = 300;
 constexpr int loss_learning_intervals = 60;
+
+/// JSON does not tell 2 from 2.0.
+trace::Run::Option as_real(const trace::Run::Option& option) {
+    const auto* whole = std::get_if<std::int64_t>(&option);
+    return whole != nullptr ? static_cast<double>(*whole) : option;
+}
 
 /// What sets two runs apart as experiments; empty if nothing does.
 std::string difference(const trace::Run& saved, const trace::Run& wanted) {
@@ -30,7 +36,7 @@ std::string difference(const trace::Run& saved, const trace::Run& wanted) {
     }
     for (const auto& [name, value] : wanted.options) {
         const auto option = saved.options.find(name);
-        if (option == saved.options.end() || option->second != value) {
+        if (option == saved.options.end() || as_real(option->second) != as_real(value)) {
             return "--" + name;
         }
     }
@@ -86,6 +92,7 @@ public:
             .seed = campaign_.trial.seed,
             .routers = variant_settings(variant_, campaign_.hello, campaign_.wireless),
             .links = {.delay = campaign_.links.delay, .jitter = campaign_.links.jitter}};
+        observer_.booting(variant_);
         Simulation simulation(campaign_.plan.network, settings);
         Finding finding = converge(simulation, convergence_limit * campaign_.hello);
         if (finding || (finding = check_no_loop(simulation))) {

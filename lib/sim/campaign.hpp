@@ -34,6 +34,7 @@ struct Campaign {
 
 /// The calls come from any thread, one at a time.
 struct CampaignObserver {
+    std::function<void(const std::string& variant)> booting = [](auto&&...) {};
     /// `speed` is the virtual time of the steady state, divided by the processor time it took.
     std::function<void(const std::string& variant, Duration converged_after, double speed)>
         converged = [](auto&&...) {};

@@ -92,20 +92,27 @@ sim::Campaign campaign_for(const RunArguments& arguments) {
     return campaign;
 }
 
-/// Tells of a campaign on standard error, in one line for each variant unless that is a terminal.
+/// Tells of a campaign on standard error. A terminal also gets a line that counts the failures.
 class Progress {
 public:
     sim::CampaignObserver observer() {
-        return {.converged = [this](auto&&... news) { converged(news...); },
+        return {.booting = [this](auto&&... news) { booting(news...); },
+                .converged = [this](auto&&... news) { converged(news...); },
                 .measured = [this](auto&&... news) { measured(news...); }};
     }
 
 private:
     using Clock = std::chrono::steady_clock;
 
+    void booting(const std::string& variant) const {
+        if (terminal_) {
+            std::fprintf(stderr, "%s%s: converging and counting traffic", clear(), variant.c_str());
+        }
+    }
+
     void converged(const std::string& variant, sim::Duration after, double speed) {
-        std::fprintf(stderr, "%s: settled after %.0f s; runs at %.1fx real time on one core\n",
-                     variant.c_str(), sim::to_seconds(after), speed);
+        std::fprintf(stderr, "%s%s: settled after %.0f s; runs at %.1fx real time on one core\n",
+                     clear(), variant.c_str(), sim::to_seconds(after), speed);
         start_ = Clock::now();
         simulated_ = {};
         measured_ = 0;
@@ -116,19 +123,20 @@ private:
         simulated_ += trial.simulated;
         const double spent = std::chrono::duration<double>(Clock::now() - start_).count();
         const double left = spent / ++measured_ * static_cast<double>(total - done);
-        const char* clear = terminal_ ? "\r\033[K" : "";
         for (const std::string& warning : trial.result.warnings) {
-            std::fprintf(stderr, "%s%s, %s, %s\n", clear, variant.c_str(), trial.result.id.c_str(),
-                         warning.c_str());
+            std::fprintf(stderr, "%s%s, %s, %s\n", clear(), variant.c_str(),
+                         trial.result.id.c_str(), warning.c_str());
         }
         if (done == total) {
-            std::fprintf(stderr, "%s%s: %zu failures in %.1f s, at %.1fx real time\n", clear,
+            std::fprintf(stderr, "%s%s: %zu failures in %.1f s, at %.1fx real time\n", clear(),
                          variant.c_str(), total, spent, sim::to_seconds(simulated_) / spent);
         } else if (terminal_) {
-            std::fprintf(stderr, "%s%s: %zu of %zu failures, %.0f s left", clear, variant.c_str(),
+            std::fprintf(stderr, "%s%s: %zu of %zu failures, %.0f s left", clear(), variant.c_str(),
                          done, total, left);
         }
     }
+
+    [[nodiscard]] const char* clear() const { return terminal_ ? "\r\033[K" : ""; }
 
     bool terminal_ = isatty(STDERR_FILENO) != 0;
     Clock::time_point start_;
