@@ -79,7 +79,7 @@ def _add_network_options(parser: argparse.ArgumentParser) -> None:
     add("--timeout", type=_number(float, 1, 86400), metavar="SECONDS",
         help="how long routes may take to settle (default: 360, or 120 Hellos)")
     add("--hurry", action="store_true",
-        help="spare stock babeld's slow return to shortest paths between measurements")
+        help="shorten the waits between failures, above all for stock babeld")
     add("--raise-limits", action="store_true",
         help="raise kernel limits that are too low, until the end")
 

@@ -69,6 +69,8 @@ class _LoadWatch:
         self.complaint = "they keep changing"
         self._polled = self._checked = 0.0
         self._learning = False
+        #: A hurried run restores a failure without waiting for the intervals to follow it.
+        self.with_timers = not (bed.options.hurry and bed.failed)
 
     def poll(self) -> None:
         if time.monotonic() - self._polled < 0.9 * min(self._bed.options.hello, 1.0):
@@ -95,7 +97,7 @@ class _LoadWatch:
         self.complaint = done.stderr.strip().partition("\n")[0] or "`centrality compare` fails"
 
     def at_rest(self, now: float) -> bool:
-        if OWN_VARIANTS[self._bed.variant][0] == "fixed":
+        if OWN_VARIANTS[self._bed.variant][0] == "fixed" or not self.with_timers:
             return self.right
         still = now - max(self.loads.since, self.timers.since)
         return self.right and not self._learning and still >= TIMER_HOLD * self._bed.options.update
@@ -192,9 +194,9 @@ def _time_loads(watch: _LoadWatch, moved: float, now: float, result: Settling) -
         result.problems.append(f"loads were not right {within}: {watch.complaint}")
         return
     result.loads = max(0.0, watch.loads.since - moved)
-    if watch.at_rest(now):
+    if watch.with_timers and watch.at_rest(now):
         result.timers = max(0.0, watch.timers.since - moved)
     if result.loads > result.bound:
         result.problems.append(f"loads took {result.loads:.1f} s and were due {within}")
-    elif result.timers is None or result.timers > result.bound:
+    elif watch.with_timers and (result.timers is None or result.timers > result.bound):
         result.problems.append(f"Hello intervals did not settle {within}")

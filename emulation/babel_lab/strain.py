@@ -9,11 +9,12 @@ MAX_BUSY = 0.85
 
 
 def _ticks() -> tuple[int, int]:
-    """All and idle time of the processors that we may run on."""
+    """All and spare time of the processors that we may run on. Niced work gives way to the
+    daemons, so its time is spare."""
     ours = {f"cpu{number}" for number in os.sched_getaffinity(0)}
     rows = [line.split() for line in Path("/proc/stat").read_text().splitlines()]
     times = [list(map(int, row[1:9])) for row in rows if row[0] in ours]
-    return sum(sum(row) for row in times), sum(row[3] + row[4] for row in times)
+    return sum(sum(row) for row in times), sum(row[1] + row[3] + row[4] for row in times)
 
 
 class ProcessorUse:

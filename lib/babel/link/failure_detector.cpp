@@ -14,11 +14,8 @@ constexpr unsigned most_probes = 40;
 constexpr Duration closest_spacing = 10ms;
 /// The accepted chance, for each Hello, of taking a living link down.
 constexpr double risk = 1e-7;
-
-/// 2-out-of-3 sits out a silence of this length, so there is no use in being slower still.
-Duration stock_timeout(const InterfaceSettings& settings) {
-    return settings.hello_interval * 5 / 2;
-}
+/// For how many base intervals a link's long silences are held against it in full.
+constexpr int memory = 600;
 
 }  // namespace
 
@@ -48,18 +45,35 @@ FailureDetector::Relief FailureDetector::on_packet(const InterfaceSettings& sett
         if (now - began_ >= stock_timeout(settings)) {
             return Relief::revived;
         }
-        patience_ = std::min(std::max(patience(settings, now), 2 * (now - began_)),
-                             stock_timeout(settings));
-        mistaken_at_ = now;
+        on_mistake(now - began_, settings, now);
         return Relief::false_down;
     }
     if (!probing) {
         return Relief::none;
     }
+    if (sent_ > plan_.probes / 2) {
+        // A near miss is the cheapest way to learn of a link's bursts.
+        expect_silences(2 * (now - began_), settings, now);
+    }
     const Duration overdue = now - began_ - round_trip_.mean().value_or(plan_.timeout);
     probe_loss_.record(
         static_cast<unsigned>(std::clamp<Duration::rep>(overdue / plan_.spacing, 0, sent_ - 1)), 1);
     return late_round_ ? Relief::false_alarm : Relief::none;
+}
+
+void FailureDetector::on_mistake(Duration silence, const InterfaceSettings& settings, Time now) {
+    // One may be a hiccup. After two, haste on this link does more harm than good.
+    const bool again = now < mistake_counts_until_;
+    mistake_counts_until_ = now + memory * settings.hello_interval;
+    expect_silences(again ? stock_timeout(settings) : 3 * silence, settings, now);
+}
+
+void FailureDetector::expect_silences(Duration length, const InterfaceSettings& settings,
+                                      Time now) {
+    if (length > patience(settings, now)) {
+        patience_ = std::min(length, stock_timeout(settings));
+        patient_since_ = now;
+    }
 }
 
 bool FailureDetector::doubt(Time now) {
@@ -80,7 +94,7 @@ void FailureDetector::excuse(Time now) {
 }
 
 Duration FailureDetector::patience(const InterfaceSettings& settings, Time now) const {
-    const auto halvings = (now - mistaken_at_) / (600 * settings.hello_interval);
+    const auto halvings = (now - patient_since_) / (memory * settings.hello_interval);
     return halvings < 32 ? patience_ / (Duration::rep{1} << halvings) : Duration{};
 }
 

@@ -8,6 +8,11 @@
 
 namespace babel {
 
+/// 2-out-of-3 sits out a silence of this length, so there is no use in being slower still.
+[[nodiscard]] inline Duration stock_timeout(const InterfaceSettings& settings) {
+    return settings.hello_interval * 5 / 2;
+}
+
 /// A late Hello, or any other doubt, starts a round of probes. Any packet ends it. If the last
 /// probe goes unanswered too, the neighbour is dead until it is heard again.
 class FailureDetector {
@@ -29,6 +34,8 @@ public:
     void on_hello(Duration interval, unsigned lost, bool punctual, Time now);
     Relief on_packet(const InterfaceSettings& settings, Time now);
     void on_round_trip(Duration sample) { round_trip_.record(sample); }
+    /// A living link was taken down, by either end, after this silence.
+    void on_mistake(Duration silence, const InterfaceSettings& settings, Time now);
     /// Starts a round unless one is on. Returns whether it did.
     bool doubt(Time now);
     /// We were not running ourselves, so the round so far proves nothing.
@@ -51,6 +58,7 @@ private:
         Duration timeout{};
     };
 
+    void expect_silences(Duration length, const InterfaceSettings& settings, Time now);
     [[nodiscard]] Plan plan(const InterfaceSettings& settings, Time now) const;
     [[nodiscard]] Duration patience(const InterfaceSettings& settings, Time now) const;
 
@@ -58,9 +66,10 @@ private:
     LossRate probe_loss_;
     RoundTrip round_trip_;
     Lateness lateness_;
-    /// The longest silence that we mistook for death, with a margin, and when that was.
+    /// The least length of a round, from the silences that the neighbour has outlived.
     Duration patience_{};
-    Time mistaken_at_;
+    Time patient_since_;
+    Time mistake_counts_until_ = Time::min();
 
     Duration interval_{};
     Time hello_due_ = never;

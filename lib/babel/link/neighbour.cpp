@@ -42,6 +42,7 @@ void Neighbour::reset(DownReason reason) {
     rxcost_ = txcost_ = Metric::infinity();
     ihu_expiry_ = never;
     delivery_ = 1;
+    given_up_at_ = never;
     reset_for_ = reason;
 }
 
@@ -106,7 +107,7 @@ DownReason Neighbour::deafness(const InterfaceSettings& settings, Time now) cons
         std::log(1e-5) / std::log(std::min(detector.hello_loss().cautious(), 0.9));
     const double limit =
         std::clamp<double>(by_chance, settings.link_quality ? etx_patience : 4, history_length);
-    const bool lost = missed >= limit && now - last_hello_ >= settings.hello_interval * 5 / 2;
+    const bool lost = missed >= limit && now - last_hello_ >= stock_timeout(settings);
     return lost ? DownReason::multicast_lost : DownReason::none;
 }
 
@@ -143,8 +144,13 @@ void Neighbour::update_costs(const InterfaceSettings& settings, Time now) {
                      : deaf != DownReason::none    ? deaf
                                                    : DownReason::not_heard;
         damper_.went_down(settings.hello_interval, now);
+        given_up_at_ = last_down_ == DownReason::not_heard ? now : never;
     } else if (!is_usable() && cost.is_finite() && settings.fast_repair) {
         damper_.came_up(settings.hello_interval, now);
+        // The neighbour gave us up and thought better of it. What fooled it would fool us.
+        if (given_up_at_ != never && now - given_up_at_ < stock_timeout(settings)) {
+            detector.on_mistake(detector.detection_time(settings, now), settings, now);
+        }
     }
     cost_ = cost + penalty();
 }

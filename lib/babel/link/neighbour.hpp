@@ -83,6 +83,8 @@ private:
     Metric txcost_ = Metric::infinity();
     Metric cost_ = Metric::infinity();
     FlapDamper damper_;
+    /// When the link went down, if that was because the neighbour stopped hearing us.
+    Time given_up_at_ = never;
     DownReason last_down_ = DownReason::none;
     DownReason reset_for_ = DownReason::none;
 };

@@ -1,0 +1,1 @@
+"""The campaigns behind docs/results.md."""

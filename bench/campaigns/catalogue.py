@@ -1,0 +1,78 @@
+"""Which runs each table needs."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+NETWORKS = ("ninux", "ffgraz", "auerbach", "adorf", "interoute", "ion", "gtsce", "tatanld")
+#: Loss reduction in percent, from Table 3 of Maccari et al.
+PAPER_SAVINGS = dict(zip(NETWORKS, (10.65, 13.11, 11.29, 13.27, 8.37, 3.10, 6.05, 7.34)))
+FAILURE_SETS = ("paper", "nodes", "links")
+#: The name of each kind of bad link, and its options.
+IMPAIRMENTS = {
+    "loss": "--impair loss:10",
+    "wireless": "--wireless --impair loss:30",
+    "bursts": "--impair bursts",
+    "one-way": "--impair one-way",
+    "multicast": "--impair multicast",
+    "delay": "--delay 100 --jitter 50",
+    "delay-step": "--impair delay:100",
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    """One command. Runs with the same `name` share a folder, and so a baseline."""
+
+    name: str
+    tool: Literal["lab", "sim", "speed", "stress"]
+    #: A catalogue name, or the arguments of `centrality generate`.
+    topology: str
+    options: str
+    busy_loops: int = 0
+
+
+def _lab(network: str, variants: str, failures: str) -> Run:
+    return Run(network, "lab", network, f"--hurry --variants {variants} --failures {failures}")
+
+
+def _sim(name: str, topology: str, variants: str, options: str) -> Run:
+    return Run(f"sim-{name}", "sim", topology, f"--keep results --variants {variants} {options}")
+
+
+def _phases(network: str, failure_set: str) -> int:
+    """A few routers carry most of Ninux's and FFGraz's load, so each failure needs many phases.
+    The larger sets have a hundred failures and more to average over."""
+    return 20 if network in NETWORKS[:2] and failure_set == "paper" else 4
+
+
+def _sim_set(network: str, failure_set: str, variants: str) -> Run:
+    return _sim(f"{network}-{failure_set}", network, variants,
+                f"--set {failure_set} --phases {_phases(network, failure_set)}")
+
+
+TABLES: dict[str, list[Run]] = {
+    "paper": [_lab("ninux", "babeld,fixed,node", "all"),
+              _lab("ffgraz", "babeld,fixed,node", "sample:10")],
+    "headline": [_lab("ninux", "babeld,link", "all"), _lab("ffgraz", "babeld,link", "all"),
+                 _lab("auerbach", "babeld,link", "sample:10"),
+                 _lab("ion", "babeld,link", "sample:10")],
+    "peers": [_lab("ninux", "bird,link", "sample:8"),
+              Run("ninux-firmware", "lab", "ninux",
+                  "--hurry --wireless --hello 4 --variants babeld,link --failures sample:8")],
+    "quiet": [Run("quiet", "lab", "ninux", "--variants link --watch 600"),
+              Run("quiet-busy", "lab", "ninux", "--variants link --watch 600", busy_loops=2),
+              Run("stall", "lab", "ninux",
+                  "--variants link --stall 0.04,0.06,0.08,0.1,0.15 --phases 8")],
+    "bad-links": [Run(f"bad-{name}", "lab", "mesh30",
+                      f"--hurry --variants babeld,link --watch 300 {options}")
+                  for name, options in IMPAIRMENTS.items()],
+    "eq17": [_sim_set(network, "paper", "fixed,node") for network in NETWORKS],
+    "share": [_sim_set(network, failure_set, "fast,link")
+              for failure_set in FAILURE_SETS for network in NETWORKS],
+    "least": [_sim("ring", "ring --nodes 30", "fixed,node,fast,link", "--phases 20"),
+              _sim("segments", "mesh30", "fixed,node,fast,link", "--segments 6 --phases 20")],
+    "simulator": [_sim("hamburg", "hamburg", "link", "--failures sample:30 --threads 1"),
+                  Run("speed-ninux", "speed", "ninux", ""),
+                  Run("speed-hamburg", "speed", "hamburg", ""),
+                  Run("stress", "stress", "", "--scenarios 20000")],
+}
