@@ -159,7 +159,7 @@ TEST_CASE("absurd contributions keep the load finite and the table bounded") {
         table.set_contribution(left, RouterId{index + 2}, 1, never);
     }
     CHECK(table.own_load() == max_routers);
-    for (std::uint32_t neighbour = 1; neighbour < 20; ++neighbour) {
+    for (std::uint32_t neighbour = 1; neighbour < 70; ++neighbour) {
         for (std::size_t index = 0; index < max_routers; ++index) {
             table.set_contribution(NeighbourId{neighbour}, RouterId{index + 2}, 1, never);
         }
