@@ -14,6 +14,11 @@ Neighbour* Router::neighbour_at(Interface& interface, const Address& address, Ti
     if (interface.neighbours.size() >= Interface::max_neighbours) {
         return nullptr;
     }
+    if (!starting_) {
+        // It may have missed our retraction, and any packet of ours would revive the routes of our
+        // earlier life. A Hello leaves first, and shows the restart.
+        interface.schedule.add_hello(now);
+    }
     return &interface.neighbours.emplace_back(
         NeighbourRef{interface.id, NeighbourId{neighbours_seen_++}}, address, now);
 }

@@ -115,6 +115,22 @@ TEST_CASE("a router that stalls while it probes waits for the answer") {
     }
 }
 
+TEST_CASE("answering a probe does not revive the routes from before a restart") {
+    for (std::uint64_t seed = 1; seed <= 20; ++seed) {
+        CAPTURE(seed);
+        auto simulation =
+            converged(line(3), {.seed = seed, .routers = variant_settings("fast", 1s, true)});
+        // Node 2 misses node 1's retractions, and is still probing when their link returns.
+        simulation.fail(link_target(0));
+        simulation.fail(link_target(1));
+        simulation.restart(1);
+        simulation.run_for(1800ms);
+        simulation.restore(link_target(1));
+        simulation.run_for(5s);
+        CHECK_NOTHING_WRONG(check_no_loop(simulation));
+    }
+}
+
 TEST_CASE("loss of carrier is repaired at once") {
     for (const Failure target : {link_target(0), node_target(0)}) {
         auto simulation = converged(ring(7), "link");
