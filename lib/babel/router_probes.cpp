@@ -68,7 +68,7 @@ void Router::handle(Neighbour& from, const wire::Wake& wake, Time now) {
         for (Neighbour& neighbour : interface.neighbours) {
             if (interface.settings.fast_repair && neighbour.is_usable() &&
                 neighbour.router_id == doubted && now >= neighbour.next_wake &&
-                neighbour.detector.doubt(now)) {
+                neighbour.detector.doubt(FailureDetector::Cause::woken, now)) {
                 neighbour.next_wake = now + interface.base() / 2;
                 ++interface.counters.wakes;
             }

@@ -64,7 +64,7 @@ void Router::flush(Interface& interface, Time now) {
         bool wanted = overdue.awaited.empty();
         for (const auto& [id, opaque] : overdue.awaited) {
             if (Neighbour* silent = interface.find(id); silent != nullptr && silent->is_usable()) {
-                silent->detector.doubt(now);
+                silent->detector.doubt(FailureDetector::Cause::no_acknowledgment, now);
                 wanted = true;
             }
         }

@@ -10,6 +10,7 @@ using namespace std::chrono_literals;
 
 /// Enough that a link which turns 10% lossy without warning fails a round once in 20,000.
 constexpr unsigned fewest_probes = 6;
+constexpr unsigned probes_before_waking = 2;
 constexpr unsigned most_probes = 40;
 constexpr Duration closest_spacing = 10ms;
 /// The accepted chance, for each Hello, of taking a living link down.
@@ -19,8 +20,13 @@ constexpr int memory = 600;
 
 }  // namespace
 
-void FailureDetector::on_hello(Duration interval, unsigned lost, bool punctual, Time now) {
+void FailureDetector::on_hello(Duration interval, unsigned lost, bool punctual,
+                               const InterfaceSettings& settings, Time now) {
     hello_loss_.record(lost, 1);
+    if (std::exchange(outlived_silence_, false) && lost > 0) {
+        // No stall, then, but a burst of loss, and longer ones will follow.
+        expect_silences(stock_timeout(settings), settings, now);
+    }
     if (interval == Duration{}) {
         return;
     }
@@ -46,6 +52,7 @@ FailureDetector::Relief FailureDetector::on_packet(const InterfaceSettings& sett
             return Relief::revived;
         }
         on_mistake(now - began_, settings, now);
+        outlived_silence_ = true;
         return Relief::false_down;
     }
     if (!probing) {
@@ -54,11 +61,12 @@ FailureDetector::Relief FailureDetector::on_packet(const InterfaceSettings& sett
     if (sent_ > plan_.probes / 2) {
         // A near miss is the cheapest way to learn of a link's bursts.
         expect_silences(2 * (now - began_), settings, now);
+        outlived_silence_ = true;
     }
     const Duration overdue = now - began_ - round_trip_.mean().value_or(plan_.timeout);
     probe_loss_.record(
         static_cast<unsigned>(std::clamp<Duration::rep>(overdue / plan_.spacing, 0, sent_ - 1)), 1);
-    return late_round_ ? Relief::false_alarm : Relief::none;
+    return cause_ == Cause::late_hello ? Relief::false_alarm : Relief::none;
 }
 
 void FailureDetector::on_mistake(Duration silence, const InterfaceSettings& settings, Time now) {
@@ -76,13 +84,13 @@ void FailureDetector::expect_silences(Duration length, const InterfaceSettings& 
     }
 }
 
-bool FailureDetector::doubt(Time now) {
+bool FailureDetector::doubt(Cause cause, Time now) {
     if (dead_ || next_step_ != never) {
         return false;
     }
     next_step_ = now;
     sent_ = 0;
-    late_round_ = false;
+    cause_ = cause;
     return true;
 }
 
@@ -126,20 +134,23 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
         next_step_ = recent ? now + settings.hello_interval / 4 : never;
         return {.probe = recent};
     }
-    if (doubt(now)) {
-        late_round_ = true;
-    }
+    doubt(Cause::late_hello, now);
     if (sent_ == 0) {
         plan_ = plan(settings, now);
+        // The witness has had probes go unanswered already, so we can finish when it does.
+        if (cause_ == Cause::woken && plan_.probes == fewest_probes &&
+            plan_.spacing == closest_spacing) {
+            plan_.probes -= probes_before_waking;
+        }
         began_ = now;
         woke_others_ = false;
     }
 
     Step step;
     step.died = sent_ == plan_.probes;
+    const bool unanswered = sent_ >= probes_before_waking && now - began_ >= plan_.timeout;
     // On a clean link two unanswered probes are evidence enough for the others to start theirs.
-    const bool likely =
-        sent_ >= 2 && now - began_ >= plan_.timeout && plan_.probes == fewest_probes;
+    const bool likely = unanswered && plan_.probes <= fewest_probes;
     step.wake = (likely || step.died) && !std::exchange(woke_others_, true);
     if (step.died) {
         dead_ = true;
@@ -147,7 +158,7 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
         return step;
     }
     step.probe = true;
-    step.insist = sent_ >= 2 && now - began_ >= plan_.timeout;
+    step.insist = unanswered;
     next_step_ = now + (++sent_ == plan_.probes ? plan_.timeout : plan_.spacing);
     return step;
 }

@@ -27,17 +27,20 @@ public:
         bool died = false;
     };
 
+    enum class Cause : std::uint8_t { late_hello, no_acknowledgment, woken };
+
     /// What a packet proved.
     enum class Relief : std::uint8_t { none, false_alarm, revived, false_down };
 
     /// `lost` Hellos preceded this one. A `punctual` neighbour is known to keep its promises.
-    void on_hello(Duration interval, unsigned lost, bool punctual, Time now);
+    void on_hello(Duration interval, unsigned lost, bool punctual,
+                  const InterfaceSettings& settings, Time now);
     Relief on_packet(const InterfaceSettings& settings, Time now);
     void on_round_trip(Duration sample) { round_trip_.record(sample); }
     /// A living link was taken down, by either end, after this silence.
     void on_mistake(Duration silence, const InterfaceSettings& settings, Time now);
     /// Starts a round unless one is on. Returns whether it did.
-    bool doubt(Time now);
+    bool doubt(Cause cause, Time now);
     /// We were not running ourselves, so the round so far proves nothing.
     void excuse(Time now);
 
@@ -69,6 +72,8 @@ private:
     /// The least length of a round, from the silences that the neighbour has outlived.
     Duration patience_{};
     Time patient_since_;
+    /// A long silence has ended, and the next Hello will show whether packets were lost in it.
+    bool outlived_silence_ = false;
     Time mistake_counts_until_ = Time::min();
 
     Duration interval_{};
@@ -80,7 +85,7 @@ private:
     Time began_;
     Plan plan_;
     unsigned sent_ = 0;
-    bool late_round_ = false;
+    Cause cause_ = Cause::late_hello;
     bool woke_others_ = false;
     bool dead_ = false;
 };

@@ -24,7 +24,7 @@ void Neighbour::receive(const wire::Hello& hello, bool punctual, const Interface
     last_hello_ = now;
     if (&history == &hellos()) {
         // Hellos missed while the link was down say nothing about its loss when it is up.
-        detector.on_hello(hello.interval, rxcost_.is_finite() ? lost : 0, punctual, now);
+        detector.on_hello(hello.interval, rxcost_.is_finite() ? lost : 0, punctual, settings, now);
     }
 }
 
