@@ -102,7 +102,7 @@ TEST_CASE("on bad links fast repair breaks no more than fixed timers do") {
                 converged(mesh(), {.routers = variant_settings(variant, 1s, bad.wireless)});
             set_all_links(simulation, bad.model);
             simulation.run_for(60s);
-            const auto loss = loss_from(
+            auto loss = loss_from(
                 simulation, [] {}, 300s);
             CHECK_NOTHING_WRONG(check_no_loop(simulation));
             return loss;
