@@ -165,10 +165,19 @@ void Router::receive(InterfaceId id, const Address& source, std::span<const std:
 }
 
 void Router::greet(Interface& interface, Time now) {
-    Parcel& parcel = interface.outbox.parcel_for({}, now);
-    parcel.once.emplace_back(
-        wire::RetractAll{settings_.id, announced(interface.schedule.update_interval())});
-    parcel.once.emplace_back(wire::AckRequest{greeting_opaque_, Centiseconds(2)});
+    const auto retract = [&](const Recipient& to) {
+        Parcel& parcel = interface.outbox.parcel_for(to, now);
+        parcel.once.emplace_back(
+            wire::RetractAll{settings_.id, announced(interface.schedule.update_interval())});
+        parcel.once.emplace_back(wire::AckRequest{greeting_opaque_, Centiseconds(2)});
+    };
+    retract({});
+    for (const Neighbour& neighbour : interface.neighbours) {
+        // Where multicast is dead, our answers to its probes keep our old routes in use.
+        if (!neighbour.knows_we_started) {
+            retract(neighbour.address);
+        }
+    }
     interface.schedule.add_hello(now);
     const bool again = ++interface.greetings_sent < max_greetings && starting_;
     interface.next_greeting = again ? now + interface.base() / 4 : never;

@@ -19,6 +19,13 @@ TEST_CASE("random scenarios never loop, and come right in the end") {
     }
 }
 
+TEST_CASE("scenarios in which a neighbour misses a restarted router's retraction do not loop") {
+    for (const std::uint64_t seed : {1615, 9901}) {
+        CAPTURE(seed);
+        CHECK(run_scenario(seed).fault.value_or("") == "");
+    }
+}
+
 TEST_CASE("a scenario is a function of its seed") {
     trace::Trace first;
     trace::Trace second;
