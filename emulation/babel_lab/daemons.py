@@ -1,6 +1,7 @@
 """Configures, starts and stops the routing daemon of each router."""
 
 import json
+import math
 import signal
 import socket
 import subprocess
@@ -23,10 +24,20 @@ def program_of(variant: str) -> str:
     return "babeld-centrality" if variant in OWN_VARIANTS else variant
 
 
+def _rxcost(cost: int, wireless: bool) -> int:
+    """What both ends configure to get a link cost in proportion to `cost`."""
+    if not wireless:
+        return cost
+    # ETX starts at 256, not 96, and above that it multiplies the costs of the two directions
+    # (RFC 8966, appendix A.2.2).
+    ratio = cost / 96
+    return round(256 * min(ratio, math.sqrt(ratio)))
+
+
 def _interface_costs(network: Network, node: int, options: Options) -> dict[str, int | None]:
-    """None leaves the daemon's own default. A wireless link's scale starts at 256, not 96."""
-    scale = 256 / 96 if options.wireless else 1
-    return {port.name: None if options.weight is None else round(network.costs[port.link] * scale)
+    """None leaves the daemon's own default."""
+    return {port.name: None if options.weight is None
+            else _rxcost(network.costs[port.link], options.wireless)
             for port in network.node_ports[node]}
 
 

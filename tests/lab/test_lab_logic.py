@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 from babel_lab import strain
+from babel_lab.daemons import babeld_configuration
 from babel_lab.fabric import host_names
 from babel_lab.impairments import burst_schedule, choose_links
 from babel_lab.options import Options
@@ -123,3 +124,13 @@ def test_node_names_reach_no_shell():
 
     assert names("43", "rome") == ["r43", "rrome"]
     assert names("43", "$(date)") == ["r0", "r1"]
+
+
+@pytest.mark.parametrize("cost", [24, 96, 150, 960, 16000])
+def test_wireless_link_costs_are_in_proportion_to_the_weights(cost):
+    network = Network({"name": "pair", "nodes": ["a", "b"], "prefixes": [],
+                       "links": [{"nodes": [0, 1], "cost": cost}]})
+    lines = babeld_configuration(network, 0, "babeld", Options(weight="", wireless=True))
+    rxcost = txcost = int(lines.partition("rxcost")[2])
+    # RFC 8966, appendix A.2.2.
+    assert max(txcost, 256) * rxcost / 256 == pytest.approx(cost * 256 / 96, rel=0.005)
