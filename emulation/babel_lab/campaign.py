@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import re
+import shlex
 import subprocess
 import sys
 import time
@@ -55,7 +56,8 @@ def run(arguments: argparse.Namespace, options: Options) -> int:
             with contextlib.closing(Progress(total)) as progress:
                 Scheduler(plan, queues, arguments.jobs, ledger, folder).run(progress, summarise)
         except BaseException:
-            print(f"what is measured is saved; go on with --out {folder} --resume", file=sys.stderr)
+            print("what is measured is saved; to go on, repeat the command with "
+                  f"--out {shlex.quote(str(folder))} --resume", file=sys.stderr)
             raise
     if failures:
         subprocess.run([programs.find("centrality"), "summary", folder, "--format", "table"])
@@ -94,7 +96,8 @@ def _conclude(plan: Plan, variants: list[str], tasks: list[Task], folder: Path) 
 
 
 def _simulate(topology: str, arguments: argparse.Namespace, options: Options, folder: Path) -> int:
-    variants = arguments.variants or DEFAULT_VARIANTS["sim"]
+    earlier = run_folder.saved_run(folder, "sim", arguments.resume)
+    variants = arguments.variants or (earlier["variants"] if earlier else DEFAULT_VARIANTS["sim"])
     for variant in variants:
         if variant not in OWN_VARIANTS:
             raise LabError(f"the simulator cannot run stock {variant}; use --backend mininet, or "
@@ -105,7 +108,14 @@ def _simulate(topology: str, arguments: argparse.Namespace, options: Options, fo
         if (value := getattr(arguments, name)) is not None:
             command += [f"--{name}", str(value)]
     command += [f"--{name}" for name in ("wireless", "resume") if getattr(arguments, name)]
+    before = _summary_stamp(folder)
     status = subprocess.run(command).returncode
-    if status in (0, 1) and (folder / "summary.json").exists():
+    # Status 1 is a refusal, which writes nothing, or a defect, which the report should show.
+    if status == 0 or (status == 1 and _summary_stamp(folder) != before):
         _write_report(folder)
     return status if status >= 0 else 1
+
+
+def _summary_stamp(folder: Path) -> int | None:
+    path = folder / "summary.json"
+    return path.stat().st_mtime_ns if path.exists() else None

@@ -61,7 +61,7 @@ def _stalls(text: str) -> tuple[float, ...]:
 
 
 def _add_network_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("topology", nargs="?", default="mesh30", metavar="TOPOLOGY",
+    parser.add_argument("topology", nargs="?", metavar="TOPOLOGY",
                         help="a file or a catalogue name (default: the synthetic mesh30)")
     add = parser.add_argument_group("the network").add_argument
     add("--hello", type=_hello, metavar="SECONDS", help="base Hello interval (default: 1)")
@@ -113,6 +113,14 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
         help="the share of links to damage (default: 20)")
     add("--stall", type=_stalls, metavar="SECONDS,...",
         help="freeze the most loaded router for each of these times")
+
+
+def _complete_topology(arguments: argparse.Namespace) -> None:
+    if arguments.topology is None and arguments.weight:
+        # In "--weight FILE", the option has taken the topology for its name.
+        arguments.topology, arguments.weight = arguments.weight, ""
+    elif arguments.topology is None:
+        arguments.topology = "mesh30"
 
 
 def _options(arguments: argparse.Namespace) -> Options:
@@ -177,6 +185,8 @@ def make_parser() -> argparse.ArgumentParser:
 
 def main() -> int:
     arguments = make_parser().parse_args()
+    if "topology" in arguments:
+        _complete_topology(arguments)
     interruption.install()
     try:
         status: int = arguments.handler(arguments)

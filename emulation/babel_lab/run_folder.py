@@ -14,10 +14,11 @@ from .errors import LabError
 from .options import Options
 from .topology import Failure, Network
 
+REMEDY = "or choose another folder with --out"
 
-def earlier_run(folder: Path, network: Network, options: Options,
-                resume: bool) -> dict[str, Any] | None:
-    """The `run.json` to go on from, or None for a fresh start. Refuses to mix two runs."""
+
+def saved_run(folder: Path, backend: str, resume: bool) -> dict[str, Any] | None:
+    """The `run.json` to go on from, or None for a fresh start. Refuses a folder in other use."""
     path = folder / "run.json"
     if folder.exists() and not folder.is_dir():
         raise LabError(f"{folder} is not a folder; choose another with --out")
@@ -26,19 +27,26 @@ def earlier_run(folder: Path, network: Network, options: Options,
             raise LabError(f"{folder} is not empty and holds no run; choose another with --out")
         return None
     if not resume:
-        raise LabError(f"{folder} holds a run; add --resume to go on with it, "
-                       "or choose another folder with --out")
+        raise LabError(f"{folder} holds a run; add --resume to go on with it, {REMEDY}")
     run = records.read_json(path, "babel-run")
-    remedy = "or choose another folder with --out"
-    if run["backend"] != "mininet":
-        raise LabError(f"{folder} was made with --backend {run['backend']}; give that, {remedy}")
+    if run["backend"] != backend:
+        raise LabError(f"{folder} was made with --backend {run['backend']}; give that, {REMEDY}")
+    return run
+
+
+def earlier_run(folder: Path, network: Network, options: Options,
+                resume: bool) -> dict[str, Any] | None:
+    """The saved run of real daemons, if any. Refuses to mix two runs."""
+    run = saved_run(folder, "mininet", resume)
+    if run is None:
+        return None
     for name, value in options.conditions().items():
         if run["options"].get(name) != value:
             raise LabError(f"{folder} was made with {_spell(name, run['options'].get(name))}, "
-                           f"not {_spell(name, value)}; repeat its options, {remedy}")
+                           f"not {_spell(name, value)}; repeat its options, {REMEDY}")
     if run["network"] != network.document:
         raise LabError(f"{folder} was made on another network ({run['network']['name']}); "
-                       f"give the same topology, {remedy}")
+                       f"give the same topology, {REMEDY}")
     return run
 
 
@@ -57,8 +65,7 @@ def locked(folder: Path) -> Iterator[None]:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise LabError(f"another run is writing to {folder}; wait for it, "
-                           "or choose another folder with --out") from None
+            raise LabError(f"another run is writing to {folder}; wait for it, {REMEDY}") from None
         yield
     finally:
         os.close(descriptor)

@@ -34,10 +34,16 @@ def test_a_tree_has_nothing_in_the_papers_set(command):
     assert "--set nodes" in command.run("a b\nb c\n", status=1)
 
 
-def test_a_folder_with_other_files_is_left_alone(command):
+def test_the_topology_may_follow_a_bare_weight_option(command):
+    tree = command.topology("a b 1\nb c 2\n")
+    assert "every router of network" in command.call("run", "--weight", tree, status=1)
+
+
+@pytest.mark.parametrize("backend", ["mininet", "sim"])
+def test_a_folder_with_other_files_is_left_alone(command, backend):
     command.out.mkdir()
     (command.out / "thesis.tex").write_text("mine")
-    assert "holds no run" in command.run(TRIANGLE, "--resume", status=1)
+    assert "holds no run" in command.run(TRIANGLE, "--resume", "--backend", backend, status=1)
     assert [path.name for path in command.out.iterdir()] == ["thesis.tex"]
 
 
@@ -86,6 +92,15 @@ def test_the_simulator_takes_the_same_options(command):
     assert (run["backend"], run["seed"], run["hello"]) == ("sim", 5, 0.2)
     assert [row["phases"] for row in read(command.out / "summary.json")["failures"]] == [2] * 4
     assert str(command.out / "report.html") in output
+
+
+def test_the_simulator_resumes_its_own_variants_and_a_refusal_gives_no_report(command):
+    options = ["--backend", "sim", "--failures", "top:1"]
+    command.run(KITE, *options, "--variants", "fast")
+    command.run(KITE, *options, "--resume")
+    assert read(command.out / "run.json")["variants"] == ["fast"]
+    output = command.run(KITE, *options, "--resume", "--seed", "2", status=1)
+    assert "--seed" in output and "report.html" not in output
 
 
 def test_the_simulator_runs_no_stock_daemon(command):
