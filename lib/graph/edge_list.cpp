@@ -56,6 +56,21 @@ bool has_words_after_ends(const Row& row) {
     return !third.empty() && !third.starts_with('{') && !parse_decimal(third);
 }
 
+/// As in "a -> b", where it would pass for the second node.
+bool is_arrow(std::string_view cell) {
+    return !cell.empty() && cell.find_first_not_of("<-=>") == std::string_view::npos;
+}
+
+/// Whether the rows are a square of numbers with zeros on its diagonal.
+bool is_matrix(Rows rows) {
+    for (std::size_t at = 0; at < rows.size(); ++at) {
+        if (rows[at].cells.size() != rows.size() || parse_decimal(rows[at].cell(at)) != 0.0) {
+            return false;
+        }
+    }
+    return rows.size() >= 3;
+}
+
 bool most(Rows rows, bool (*holds)(const Row&)) {
     return 2 * static_cast<std::size_t>(std::ranges::count_if(rows, holds)) > rows.size();
 }
@@ -111,6 +126,10 @@ public:
             if (row.cell(layout_.a).empty() || row.cell(layout_.b).empty() || prose) {
                 fail(row, "the line with " + quote(row.cells[0]) +
                               " is not a link; give two nodes, or start a remark with #");
+            }
+            if (is_arrow(row.cell(layout_.b))) {
+                fail(row, quote(row.cell(layout_.b)) +
+                              " is not a node; separate the two nodes by a blank or a comma");
             }
             builder.add_link(row.cell(layout_.a), row.cell(layout_.b),
                              options.weight ? weight(row, column, *options.weight) : 1);
@@ -186,6 +205,10 @@ void read_edge_list(std::string_view text, const std::string& source, const Read
                     Builder& builder) {
     const std::vector<Row> rows = split_rows(text, source);
     const Layout layout = find_layout(rows);
+    if (is_matrix(Rows(rows).subspan(layout.first_link))) {
+        throw InputError(source + ": an adjacency matrix is not supported; convert it to an edge " +
+                         "list, GraphML or NetJSON");
+    }
     for (const Row& row : Rows(rows).first(layout.first_link)) {
         if (!named_columns(row)) {
             builder.note("took line " + std::to_string(row.line) + ", " + quote(row.cells[0]) +

@@ -112,6 +112,8 @@ TEST_CASE("an error names the place and the cause") {
         {"a b 1\nb\n", "net.txt:2: the line with \"b\" is not a link"},
         {"a;b;1.5\nb;c;1,000\n", "net.txt:2: weight \"1,000\" is ambiguous"},
         {"a,b,1\n\"b,c,1\n", "net.txt:2: a quotation mark"},
+        {"a -> b\nb -> c\n", R"(net.txt:1: "->" is not a node)"},
+        {"0 1 0\n1 0 1\n0 1 0\n", "net.txt: an adjacency matrix is not supported"},
         {"PK\3\4\0\0\0"s, "not a text file"},
         {"%%MatrixMarket matrix\n3 3 1\n1 2\n", "Matrix Market is not supported"},
         {"graph [\n node [\n id 0\n ]\n]\n", "GML is not supported"},
