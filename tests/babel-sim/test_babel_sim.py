@@ -105,7 +105,7 @@ def test_every_failure_heals_under_each_option(sim, tmp_path, options):
 
 @pytest.mark.parametrize("options, status, named", [
     ("mesh30 --variants link,babeld", 1, "babeld"),
-    ("mesh30 --failures some", 1, "some"),
+    ("mesh30 --failures some", 2, "some"),
     ("mesh30 --hello nan", 2, "--hello"),
     ("mesh30 --phases 0", 2, "--phases"),
     ("mesh30 --loss 101", 2, "--loss"),

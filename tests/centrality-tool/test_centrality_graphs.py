@@ -186,6 +186,9 @@ def test_a_pipe_gets_csv_in_which_names_stay_text(centrality):
 
 @pytest.mark.parametrize("arguments, named", [
     ([], "subcommand"), (["load"], "TOPOLOGY"), (["load", "mesh30", "--threads", "0"], "--threads"),
-    (["plan", "mesh30", "--failures", "top"], "--failures"), (["generate", "cube"], "cube")])
+    (["plan", "mesh30", "--failures", "top"], "--failures"), (["generate", "cube"], "cube"),
+    (["lod", "mesh30"], "info, load"), (["timers", "mesh30", "--hello", "nan"], "--hello"),
+    (["compare", ".", "--tolerance", "nan"], "--tolerance"),
+    (["generate", "ring", "--links", "9"], "--links")])
 def test_wrong_usage_exits_with_2(centrality, arguments, named):
     assert named in centrality.run(*arguments, status=2).stderr

@@ -3,26 +3,29 @@
 #include <cstdio>
 #include <exception>
 #include <new>
-#include <sstream>
+#include <string>
 
+#include "graph/files.hpp"
+#include "number_range.hpp"
+#include "offline/failures.hpp"
 #include "run.hpp"
 #include "stress.hpp"
 
 namespace babel_sim {
 namespace {
 
+using tool::within;
+
 constexpr int wrong_usage = 2;
 
-/// Unlike CLI::Range, it refuses "nan".
-CLI::Validator within(double low, double high) {
-    std::ostringstream range;
-    range << low << " to " << high;
-    const auto check = [low, high, text = range.str()](const std::string& input) {
-        double value = 0;
-        const bool good = CLI::detail::lexical_cast(input, value) && value >= low && value <= high;
-        return good ? std::string() : "\"" + input + "\" is not a number from " + text;
-    };
-    return {check, range.str()};
+/// Empty if nothing is wrong.
+std::string fault_of_selection(const std::string& text) {
+    try {
+        static_cast<void>(offline::parse_selection(text));
+    } catch (const graph::InputError& error) {
+        return error.what();
+    }
+    return {};
 }
 
 void add_threads(CLI::App& command, unsigned& threads) {
@@ -59,7 +62,8 @@ CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
     command.add_option("--variants", arguments.variants, "What the routers run; baseline first")
         ->delimiter(',')
         ->allow_extra_args(false);
-    command.add_option("--failures", arguments.failures, "all, top:N or sample:N");
+    command.add_option("--failures", arguments.failures, "all, top:N or sample:N")
+        ->check(CLI::Validator(fault_of_selection, std::string()));
     command.add_option("--set", arguments.set, "What may fail")
         ->check(CLI::IsMember({"paper", "nodes", "links", "all-links"}));
     command.add_option("--mode", arguments.mode, "How it fails")

@@ -6,6 +6,7 @@
 
 #include "commands.hpp"
 #include "graph/files.hpp"
+#include "number_range.hpp"
 
 namespace {
 
@@ -27,6 +28,9 @@ public:
 
     int run(int argc, char** argv) {
         try {
+            if (argc > 1 && argv[1][0] != '-') {
+                check_subcommand(argv[1]);
+            }
             app_.parse(argc, argv);
             complete_arguments();
         } catch (const CLI::ParseError& error) {
@@ -108,7 +112,7 @@ private:
         timers->add_option("--policy", arguments_.policy, "Default: link")
             ->check(CLI::IsMember({"link", "node"}));
         timers->add_option("--hello", arguments_.hello, "The base interval in seconds; default: 1")
-            ->check(CLI::Range(0.01, 655.0));
+            ->check(tool::within(0.01, 655));
         timers->add_flag("--saving", arguments_.saving,
                          "Print only the loss that each policy saves in the paper's model");
     }
@@ -144,9 +148,21 @@ private:
         with_format(add("compare", tool::compare, "Online against offline load; 1 on a mismatch",
                         "DUMP_DIR", "A folder with network.json and router-N.json"))
             ->add_option("--tolerance", arguments_.tolerance, "Relative; default: 1e-5")
-            ->check(CLI::Range(0.0, 1.0));
+            ->check(tool::within(0, 1));
         with_format(add("summary", tool::summary, "Sum a run; writes summary.json and results.csv",
                         "RUN_DIR", "A folder with run.json"));
+    }
+
+    void check_subcommand(const std::string& word) const {
+        std::string names;
+        for (const CLI::App* sub : app_.get_subcommands({})) {
+            if (sub->get_name() == word) {
+                return;
+            }
+            names += names.empty() ? "" : ", ";
+            names += sub->get_name();
+        }
+        throw CLI::ValidationError(word, "no such subcommand; give one of " + names);
     }
 
     void complete_arguments() {
@@ -159,6 +175,9 @@ private:
         }
         if (arguments_.input.empty()) {
             throw CLI::RequiredError(input_name_);
+        }
+        if (arguments_.link_count && arguments_.input != "random") {
+            throw CLI::ValidationError("--links", "only the model random takes it");
         }
         if (format_ == "json") {
             arguments_.format = Format::json;
