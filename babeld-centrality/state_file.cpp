@@ -14,6 +14,7 @@ namespace {
 
 /// The second line. The first holds the seqno alone, which is all that babeld reads.
 constexpr std::string_view format_line = "babeld-centrality-state 1\n";
+constexpr std::size_t longest_state = 64;
 constexpr int reservation = 64;
 /// Long enough for the repair that changed the seqno to be over.
 constexpr babel::Duration save_delay = std::chrono::milliseconds(500);
@@ -36,7 +37,17 @@ std::optional<babel::Seqno> parse_state(const std::string& text) {
     return babel::Seqno{static_cast<std::uint16_t>(value)};
 }
 
-/// The file that a rename should replace: the target of a symbolic link, and never a device.
+/// Whether the file holds something that we must not overwrite. A power cut can leave zero bytes
+/// in a state file, but does not make it longer.
+bool is_foreign(const char* path) {
+    const Descriptor file(open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+    const auto text = file ? file.read_start() : std::string();
+    const bool damaged = text.size() <= longest_state && text.find('\0') != std::string::npos;
+    return !text.empty() && !damaged && !parse_state(text);
+}
+
+/// The file that a rename should replace: the target of a symbolic link, and never a device or a
+/// file with other content.
 std::string replaceable_path(const std::string& path) {
     char resolved[PATH_MAX];
     struct stat status {};
@@ -45,6 +56,11 @@ std::string replaceable_path(const std::string& path) {
     }
     if (!S_ISREG(status.st_mode)) {
         log("keeping no state, since " + path + " is not a regular file");
+        return {};
+    }
+    if (is_foreign(resolved)) {
+        log("keeping no state, since " + path +
+            " holds something else; remove it, or choose another file with -S");
         return {};
     }
     return resolved;

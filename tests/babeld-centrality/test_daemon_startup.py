@@ -105,6 +105,14 @@ def test_a_damaged_or_unwritable_state_file_stops_nothing(node):
     assert (node.folder / "pipe").is_fifo()
 
 
+@pytest.mark.parametrize("text", ["interface eth0\n", "7\nbabeld-centrality-state 2\n"])
+def test_another_file_named_as_the_state_file_is_left_alone(node, text):
+    node.state_file.write_text(text)
+    node.start()
+    node.stop()
+    assert node.state_file.read_text() == text and "holds something else" in node.log()
+
+
 def test_in_the_background_it_logs_to_a_file_that_can_be_rotated(node):
     node.run("babeld-centrality", *node.flags(), "-D", "-L", node.log_file, "to2")
     pid = int(node.pid_file.read_text())
