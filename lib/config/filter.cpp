@@ -50,6 +50,12 @@ bool matches_prefix(const Filter& filter, const babel::Prefix& prefix) {
     return prefix.length() >= filter.min_length && prefix.length() <= filter.max_length;
 }
 
+bool has_possible_lengths(const Filter& filter) {
+    const unsigned shortest = filter.within ? filter.within->length() : 0U;
+    const unsigned longest = filter.within && filter.within->is_ipv4() ? 32U : 128U;
+    return std::max(filter.min_length, shortest) <= std::min(filter.max_length, longest);
+}
+
 bool matches_origin(const Filter& filter, const Candidate& candidate) {
     if (filter.local || !candidate.protocol) {
         return filter.local && !candidate.protocol;
@@ -69,6 +75,9 @@ Filter read_filter(Words& words) {
     }
     if (filter.local && filter.protocol) {
         throw Error("local selects addresses and proto selects routes; give each its own line");
+    }
+    if (!has_possible_lengths(filter)) {
+        throw Error("no prefix can match this line; check its ip, eq, le and ge");
     }
     return filter;
 }

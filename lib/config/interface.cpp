@@ -1,5 +1,8 @@
 #include "config/interface.hpp"
 
+#include <algorithm>
+#include <iterator>
+
 namespace config {
 namespace {
 
@@ -74,6 +77,11 @@ void read_interface_options(Words& words, Options& options) {
             words.reject_keyword("interface parameter", unsupported);
         }
     }
+}
+
+bool is_babeld_parameter(std::string_view keyword) {
+    return std::any_of(std::begin(babeld_rules), std::end(babeld_rules),
+                       [keyword](const Rule<Options>& rule) { return rule.keyword == keyword; });
 }
 
 bool read_tuning_option(std::string_view keyword, Words& words, Options& options) {

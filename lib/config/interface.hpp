@@ -12,6 +12,9 @@ namespace config {
 /// Reads the rest of the line over `options`.
 void read_interface_options(Words& words, InterfaceOptions& options);
 
+/// Whether `keyword` is a parameter that needs a `default` or `interface` line.
+[[nodiscard]] bool is_babeld_parameter(std::string_view keyword);
+
 /// Reads a parameter that may also stand as a global statement. False if `keyword` is none.
 bool read_tuning_option(std::string_view keyword, Words& words, InterfaceOptions& options);
 

@@ -131,6 +131,10 @@ void read_statement(Words words, Config& config) {
         return;
     }
     const auto keyword = words.keyword();
+    if (is_babeld_parameter(keyword)) {
+        throw Error(keyword +
+                    " belongs to interfaces; put 'default' or 'interface NAME' before it");
+    }
     if (!apply_rule(rules, keyword, words, config) &&
         !read_tuning_option(keyword, words, config.defaults)) {
         words.reject_keyword("statement", unsupported);

@@ -89,6 +89,10 @@ TEST_CASE("an error gives the file, the line and the cause") {
         {"debug 1 debug 2", "unexpected \"debug\""},
         {"log-file \"open", "not closed"},
         {"redistribute ip 10.0.0.0/33", "is not a prefix"},
+        {"redistribute ge 24 le 16", "no prefix can match"},
+        {"redistribute ip 10.0.0.0/8 eq 64", "no prefix can match"},
+        {"redistribute ip 10.0.0.0/8 le 4 deny", "no prefix can match"},
+        {"hello-interval 1", "put 'default' or 'interface NAME' before it"},
         {"redistribute local proto 4", "its own line"},
     };
     for (const auto& test : cases) {
