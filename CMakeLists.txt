@@ -20,9 +20,7 @@ foreach(folder
     lib/centrality lib/timers lib/babel lib/config
     lib/graph lib/offline lib/trace lib/sim
     babeld-centrality tools/centrality tools/babel-sim emulation)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 if(BUILD_TESTING)
