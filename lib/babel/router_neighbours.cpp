@@ -88,7 +88,12 @@ void Router::update_link(Neighbour& neighbour, Time now) {
     Interface& interface = interface_at(neighbour.ref.interface);
     const Metric rxcost = neighbour.rxcost();
     const Metric cost = neighbour.cost();
+    const bool long_gone = neighbour.is_long_gone(interface.settings, now);
     neighbour.update_costs(interface.settings, now);
+    if (long_gone && neighbour.is_usable()) {
+        // It may have restarted unseen, and would then take our copy of its old routes for good.
+        drop_routes(neighbour, now);
+    }
 
     if (interface.up && neighbour.rxcost() != rxcost) {
         const bool urgent = neighbour.rxcost().is_finite() != rxcost.is_finite();

@@ -42,7 +42,7 @@ void Neighbour::reset(DownReason reason) {
     rxcost_ = txcost_ = Metric::infinity();
     ihu_expiry_ = never;
     delivery_ = 1;
-    given_up_at_ = never;
+    down_since_ = never;
     reset_for_ = reason;
 }
 
@@ -144,11 +144,12 @@ void Neighbour::update_costs(const InterfaceSettings& settings, Time now) {
                      : deaf != DownReason::none    ? deaf
                                                    : DownReason::not_heard;
         damper_.went_down(settings.hello_interval, now);
-        given_up_at_ = last_down_ == DownReason::not_heard ? now : never;
+        down_since_ = reset_for == DownReason::none ? now : never;
     } else if (!is_usable() && cost.is_finite() && settings.fast_repair) {
         damper_.came_up(settings.hello_interval, now);
         // The neighbour gave us up and thought better of it. What fooled it would fool us.
-        if (given_up_at_ != never && now - given_up_at_ < stock_timeout(settings)) {
+        if (last_down_ == DownReason::not_heard && down_since_ != never &&
+            !is_long_gone(settings, now)) {
             detector.on_mistake(detector.detection_time(settings, now), settings, now);
         }
     }

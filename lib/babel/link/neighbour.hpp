@@ -48,6 +48,10 @@ public:
     [[nodiscard]] Metric cost() const { return cost_; }
     [[nodiscard]] bool is_usable() const { return cost_.is_finite(); }
     [[nodiscard]] DownReason last_down() const;
+    /// The link was up once, and has been down for longer than a burst of loss explains.
+    [[nodiscard]] bool is_long_gone(const InterfaceSettings& settings, Time now) const {
+        return !is_usable() && down_since_ != never && now - down_since_ >= stock_timeout(settings);
+    }
     /// The multicast Hellos, or the unicast ones if it sends no others.
     [[nodiscard]] const HelloHistory& hellos() const;
     /// Whether the detector is to be polled.
@@ -83,8 +87,7 @@ private:
     Metric txcost_ = Metric::infinity();
     Metric cost_ = Metric::infinity();
     FlapDamper damper_;
-    /// When the link went down, if that was because the neighbour stopped hearing us.
-    Time given_up_at_ = never;
+    Time down_since_ = never;
     DownReason last_down_ = DownReason::none;
     DownReason reset_for_ = DownReason::none;
 };
