@@ -17,7 +17,7 @@ RouterStatus Router::status() const {
             .fast_repair = settings.fast_repair,
             .base_interval = interface.base(),
             .hello_interval = interface.up ? interface.schedule.interval() : interface.base(),
-            .reason = tuner_.reason(interface),
+            .reason = settings_.centrality ? tuner_.reason(interface) : timers::Reason::fixed,
             .update_interval = settings.update_interval.value_or(Duration{}),
             .load = entering_load(interface, entering),
             .counters = interface.counters,

@@ -13,6 +13,13 @@ constexpr Duration longest = 0xFFFE * centisecond;
 /// until all others are at their shortest, and then share what is left.
 constexpr Load least_load = 1e-12;
 
+/// What a unit of load counts for when its router fails, against when one link does. A link's
+/// failure is watched for from both ends, which makes 2, and a router is taken to fail
+/// four times as often as a single link.
+constexpr double router_failure_weight = 8;
+/// Loads within this factor would get intervals within 26% of their pooled one.
+constexpr double pooled_spread = 2.5;
+
 double micros(Duration duration) {
     return static_cast<double>(duration.count());
 }
@@ -60,6 +67,28 @@ Claim link_claim(Range range, Load entering) {
 
 Claim stub_claim(Range range) {
     return {range, Pace::parked, 0, 1};
+}
+
+void allow_for_waking(std::span<Claim*> claims, Load forwarded) {
+    // One more Hello saves load / rate^2 for the link, and forwarded / (sum of rates)^2 for the
+    // router. The rates go with the square roots of the loads.
+    double rates = 0;
+    for (const Claim* claim : claims) {
+        rates += std::sqrt(claim->load);
+    }
+    const double factor = rates > 0 ? 1 + router_failure_weight * forwarded / (rates * rates) : 1;
+
+    std::sort(claims.begin(), claims.end(), [](const Claim* a, const Claim* b) { return *a > *b; });
+    for (auto first = claims.begin(); first != claims.end();) {
+        const auto last = std::find_if(first, claims.end(), [&](const Claim* claim) {
+            return claim->range != (*first)->range || claim->load * pooled_spread < (*first)->load;
+        });
+        Load sum = 0;
+        std::for_each(first, last, [&](const Claim* claim) { sum += claim->load; });
+        const Load pooled = factor * sum / static_cast<Load>(last - first);
+        std::for_each(first, last, [&](Claim* claim) { claim->load = pooled; });
+        first = last;
+    }
 }
 
 Duration interval_at(const Claim& claim, double scale) {

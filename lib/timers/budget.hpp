@@ -59,6 +59,12 @@ struct Claim {
 /// An interface on a link that has no way round it.
 [[nodiscard]] Claim stub_claim(Range range);
 
+/// Adjusts the link claims of one router whose neighbours wake each other. Any one missed Hello
+/// then reveals the router's failure, so the Hellos of all its interfaces protect `forwarded`
+/// together: each claim grows by what one more Hello is worth to that, which is little at a hub.
+/// Similar claims are then made equal, because only equal intervals interleave evenly.
+void allow_for_waking(std::span<Claim*> claims, Load forwarded);
+
 /// The smallest scale at which the claims stay within their budget. Costs O(claims).
 [[nodiscard]] double solve_scale(std::span<const Claim> claims);
 

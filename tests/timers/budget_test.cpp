@@ -96,6 +96,25 @@ TEST_CASE("random claims stay within their clamps and spend the budget without e
     }
 }
 
+TEST_CASE("with waking, a relay's claims grow more than a hub's, and similar ones are pooled") {
+    const auto adjusted = [](const std::vector<Load>& loads, Load forwarded) {
+        std::vector<Claim> claims(loads.size(), link_claim(Range::around(1s), 0));
+        std::vector<Claim*> pointers;
+        for (std::size_t index = 0; index < loads.size(); ++index) {
+            claims[index].load = loads[index];
+            pointers.push_back(&claims[index]);
+        }
+        allow_for_waking(pointers, forwarded);
+        return claims;
+    };
+    CHECK(adjusted({100, 100}, 200)[0].load == doctest::Approx(500));
+    CHECK(adjusted(std::vector<Load>(100, 100), 10000)[0].load == doctest::Approx(108));
+    const std::vector<Claim> pooled = adjusted({100, 10, 200}, 0);
+    CHECK(pooled[0].load == 150);
+    CHECK(pooled[1].load == 10);
+    CHECK(pooled[2].load == 150);
+}
+
 TEST_CASE("the clamps fit Babel's centiseconds") {
     CHECK(Range::around(250ms) == Range{250ms, 30ms, 1s});
     CHECK(Range::around(10ms).min == 10ms);

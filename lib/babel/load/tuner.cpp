@@ -72,6 +72,20 @@ Tuner::Wish Tuner::link_wish(const Interface& interface, Load entering, Time now
     return {reason, timers::link_claim(range, wire::rounded_claim_load(entering, link_steps))};
 }
 
+void Tuner::allow_for_waking(std::span<const Interface> interfaces, Load own_load) {
+    std::vector<Claim*> claims;
+    for (std::size_t index = 0; index < wishes_.size(); ++index) {
+        if (auto& claim = wishes_[index].claim; claim && claim->pace == timers::Pace::stepped &&
+                                                interfaces[index].settings.fast_repair) {
+            claims.push_back(&*claim);
+        }
+    }
+    timers::allow_for_waking(claims, own_load);
+    for (Claim* claim : claims) {
+        claim->load = wire::rounded_claim_load(claim->load, link_steps);
+    }
+}
+
 std::string Tuner::claim(std::span<Interface> interfaces, const centrality::LoadTable& table,
                          wire::Profile profile, Time now) {
     const std::map<NeighbourId, Load> loads = table.load_by_neighbour();
@@ -96,6 +110,8 @@ std::string Tuner::claim(std::span<Interface> interfaces, const centrality::Load
             wish = link_wish(interface, entering_load(interface, loads), now);
         }
     }
+
+    allow_for_waking(interfaces, own_load);
 
     // A hub's claims may not fit in a report. Coarser loads merge; if that is not enough, the
     // last interfaces stay out of the budget.
@@ -148,7 +164,8 @@ bool Tuner::has_claims() const {
 Reason Tuner::reason(const Interface& interface) const {
     const auto index = static_cast<std::size_t>(interface.id);
     if (index >= wishes_.size()) {
-        return Reason::fixed;
+        const bool tuned = interface.settings.hello_policy != timers::Policy::fixed;
+        return tuned ? Reason::learning : Reason::fixed;
     }
     const auto& [reason, claim] = wishes_[index];
     if (claim && (reason == Reason::node_load || reason == Reason::link_load)) {

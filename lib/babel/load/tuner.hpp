@@ -33,6 +33,8 @@ private:
 
     static Wish link_wish(const Interface& interface, Load entering, Time now);
 
+    void allow_for_waking(std::span<const Interface> interfaces, Load own_load);
+
     std::vector<Wish> wishes_;
 };
 
