@@ -61,8 +61,8 @@ TABLES: dict[str, list[Run]] = {
                   "--hurry --wireless --hello 4 --variants babeld,link --failures sample:8")],
     "quiet": [Run("quiet", "lab", "ninux", "--variants link --watch 600"),
               Run("quiet-busy", "lab", "ninux", "--variants link --watch 600", busy_loops=2),
-              Run("stall", "lab", "ninux",
-                  "--variants link --stall 0.04,0.06,0.08,0.1,0.15 --phases 8")],
+              Run("stall", "lab", "mesh30",
+                  "--variants link --stall 0.04,0.06,0.08,0.1,0.15 --phases 20")],
     "bad-links": [Run(f"bad-{name}", "lab", "mesh30",
                       f"--hurry --variants babeld,link --watch 300 {options}")
                   for name, options in IMPAIRMENTS.items()],

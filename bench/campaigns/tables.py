@@ -84,7 +84,8 @@ def _share(raw: Path) -> Rows:
     for network in NETWORKS:
         sets = [Results(raw, f"sim-{network}-{name}") for name in FAILURE_SETS]
         rows.append([network, sets[0].outage("fast"), sets[0].outage("link"),
-                     sets[0].saved("fast", "fixed"), *(each.saved("link", "fast") for each in sets)])
+                     sets[0].saved("fast", "fixed"),
+                     *(each.saved("link", "fast") for each in sets)])
     return rows
 
 
@@ -99,10 +100,11 @@ def _watched(raw: Path, run: str, variant: str) -> list[str]:
 
 def _quiet(raw: Path) -> Rows:
     stall = Results(raw, "stall").files.get("link/stall/result.json", {})
-    return [["Ninux, `link`", "Route changes", "Broken pair-seconds", "False alarms", "False downs"],
-            ["10 quiet minutes", *_watched(raw, "quiet", "link")],
+    return [["`link`", "Route changes", "Broken pair-seconds", "False alarms",
+             "False downs"],
+            ["Ninux, 10 quiet minutes", *_watched(raw, "quiet", "link")],
             ["The same beside two busy loops", *_watched(raw, "quiet-busy", "link")],
-            [f"Stalls of up to {_number(stall.get('longest_survived'), 'g', ' s')}, the longest "
+            [f"mesh30, stalls of up to {_number(stall.get('longest_survived'), 'g', ' s')}, the longest "
              "survived", *(["0", "0.0"] if stall.get("longest_survived") else ["-", "-"]), "", ""]]
 
 

@@ -1,0 +1,64 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT / "bench"))
+
+from campaigns import catalogue, kept, tables  # noqa: E402
+
+
+@pytest.fixture(scope="module")
+def run_folder(bin_dir, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bench") / "run"
+    subprocess.run([bin_dir / "babel-sim", "run", "mesh30", "--variants", "fixed,link",
+                    "--failures", "top:3", "--keep", "results", "--out", folder], check=True)
+    return folder
+
+
+def summary_of(bin_dir, folder):
+    return json.loads(subprocess.run(
+        [bin_dir / "centrality", "summary", folder, "--format", "json"],
+        check=True, capture_output=True).stdout)
+
+
+def test_kept_results_give_the_same_summary_without_holding_the_topology(
+        bin_dir, run_folder, tmp_path):
+    raw = tmp_path / "raw.json"
+    kept.store(raw, kept.gather(run_folder, with_results=True))
+    assert "fd00::" not in raw.read_text()
+
+    network = json.loads((run_folder / "run.json").read_text())["network"]
+    kept.restore(kept.load(raw), tmp_path / "again", network, stock_only=False)
+    assert summary_of(bin_dir, tmp_path / "again") == summary_of(bin_dir, run_folder)
+
+
+def test_measuring_ours_again_keeps_only_the_stock_results(tmp_path):
+    document = {"run.json": {}, "babeld/node-1/result.json": {}, "link/node-1/result.json": {}}
+    kept.restore(document, tmp_path, {}, stock_only=True)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["babeld", "run.json"]
+
+
+def test_a_later_format_is_refused(tmp_path):
+    (tmp_path / "raw.json").write_text('{"format": "babel-kept", "version": 2}')
+    with pytest.raises(ValueError, match="raw.json is not version 1"):
+        kept.load(tmp_path / "raw.json")
+
+
+def test_a_table_shows_what_is_measured_and_dashes_for_the_rest(bin_dir, run_folder, tmp_path):
+    kept.store(tmp_path / "sim-ring.json", kept.gather(run_folder, with_results=False))
+    rows = [line.strip("| ").split(" | ") for line in tables.render("least", tmp_path).splitlines()]
+    ring = {row[1]: dict(zip(rows[0], row)) for row in rows if row[0] == "sim-ring"}
+    fixed, link = summary_of(bin_dir, run_folder)["variants"]
+    assert ring["`link`"]["Saved"].startswith(f"{1 - link['loss'] / fixed['loss']:.1%} (")
+    assert ring["`node`"]["Outage"] == "-"
+
+
+def test_the_results_page_has_every_table_as_the_raw_results_give_it():
+    page = (ROOT / "docs" / "results.md").read_text()
+    assert set(re.findall(r"<!-- table (\S+) -->", page)) == set(catalogue.TABLES)
+    assert tables.refresh(page, ROOT / "bench" / "raw") == page
