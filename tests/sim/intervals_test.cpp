@@ -74,7 +74,10 @@ TEST_CASE("tuned policies and fast repair send no more than fixed timers do") {
 }
 
 TEST_CASE("a link's interval goes with the inverse square root of the load that enters by it") {
-    const auto simulation = converged(mesh(), "link");
+    // The allowance for waking is a factor of each router's own, and has its test in tests/timers.
+    Settings settings{.routers = variant_settings("link")};
+    settings.routers.interface.fast_repair = false;
+    const auto simulation = converged(mesh(), settings);
     std::vector<double> products;
     std::vector<Duration> intervals;
     for (Node node = 0; node < 30; ++node) {
