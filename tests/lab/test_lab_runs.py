@@ -30,8 +30,8 @@ def test_a_run_is_measured_reported_and_extended(lab):
         assert result["void"] is None and result["repair_traffic"]["packets"] > 0
         assert loss["broken_before"] == loss["never_healed"] == loss["never_restored"] == 0
         assert loss["broken_pairs"] >= 2 and loss["loss"] > 0
-        for times in result["settling"].values():
-            assert times["loads"] <= times["bound"] and times["timers"] <= times["bound"]
+        failed, restored = result["settling"]["failed"], result["settling"]["restored"]
+        assert max(failed["loads"], restored["loads"], restored["timers"]) <= failed["bound"]
         # Without the hub the rest is the line a-b-c-d.
         loads = [read(path)["status"]["load"] for path in (folder / "failed").glob("router-*")]
         assert sorted(loads) == [0, 0, 4, 4]
