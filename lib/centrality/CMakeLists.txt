@@ -1,1 +1,1 @@
-add_project_library(centrality directory.cpp load_table.cpp)
+add_project_library(centrality directory.cpp load_table.cpp relay.cpp traffic_weight.cpp)

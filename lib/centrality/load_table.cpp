@@ -1,22 +1,34 @@
 #include "centrality/load_table.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace centrality {
+namespace {
+
+/// What is negative or not a number counts as nothing.
+Load limited(Load amount, Load most) {
+    return amount > 0 ? std::min(amount, most) : 0;
+}
+
+}  // namespace
 
 bool LoadTable::Flow::leaves_by(NeighbourId neighbour) const {
     return std::find(next_hops.begin(), next_hops.end(), neighbour) != next_hops.end();
 }
 
-Load LoadTable::Flow::share() const {
-    Load total = 1;
-    for (const Received& entry : received) {
+Contribution LoadTable::share(RouterId destination, const Flow& flow) const {
+    Load total = weight_;
+    Load estimated = 0;
+    for (const Received& entry : flow.received) {
         // While a route turns round, its two ends would otherwise hand each other a growing sum.
-        if (!leaves_by(entry.from)) {
+        if (!flow.leaves_by(entry.from)) {
             total += entry.amount;
+            estimated += entry.estimated;
         }
     }
-    return std::min(total / static_cast<Load>(next_hops.size()), max_amount);
+    const auto ways = static_cast<Load>(flow.next_hops.size());
+    return {destination, limited(total / ways, max_amount), limited(estimated / ways, max_amount)};
 }
 
 bool LoadTable::has_room_for(RouterId destination) const {
@@ -26,6 +38,15 @@ bool LoadTable::has_room_for(RouterId destination) const {
 void LoadTable::mark_changed(RouterId destination, const Flow& flow) {
     for (const NeighbourId hop : flow.next_hops) {
         changed_[hop].insert(destination);
+    }
+}
+
+void LoadTable::set_weight(Load weight) {
+    weight = limited(weight, max_amount);
+    if (std::exchange(weight_, weight) != weight) {
+        for (const auto& [destination, flow] : flows_) {
+            mark_changed(destination, flow);
+        }
     }
 }
 
@@ -45,16 +66,18 @@ void LoadTable::set_next_hops(RouterId destination, std::span<const NeighbourId>
     }
 }
 
-void LoadTable::set_contribution(NeighbourId from, RouterId destination, Load amount, Time expiry) {
+void LoadTable::set_contribution(NeighbourId from, RouterId destination, Load amount, Time expiry,
+                                 Load estimated) {
     if (!has_room_for(destination)) {
         return;
     }
-    amount = amount > 0 ? std::min(amount, max_amount) : 0;
+    amount = limited(amount, max_amount);
+    estimated = limited(estimated, amount);
     Flow& flow = flows_[destination];
     auto entry = std::find_if(flow.received.begin(), flow.received.end(),
                               [&](const Received& other) { return other.from >= from; });
     const bool known = entry != flow.received.end() && entry->from == from;
-    if (amount != (known ? entry->amount : 0)) {
+    if (known ? amount != entry->amount || estimated != entry->estimated : amount > 0) {
         mark_changed(destination, flow);
         ++revision_;
     }
@@ -62,9 +85,9 @@ void LoadTable::set_contribution(NeighbourId from, RouterId destination, Load am
         flow.received.erase(entry);
         --contributions_;
     } else if (known) {
-        *entry = {from, amount, expiry};
+        *entry = {from, amount, estimated, expiry};
     } else if (amount > 0 && contributions_ < max_contributions) {
-        flow.received.insert(entry, {from, amount, expiry});
+        flow.received.insert(entry, {from, amount, estimated, expiry});
         ++contributions_;
     }
     if (amount > 0) {
@@ -107,14 +130,22 @@ void LoadTable::expire(Time now) {
     }
 }
 
-Load LoadTable::own_load() const {
+Load LoadTable::forwarded(Load Received::*part) const {
     Load total = 0;
     for (const auto& [destination, flow] : flows_) {
         for (const Received& entry : flow.received) {
-            total += destination == self_ ? 0 : entry.amount;
+            total += destination == self_ ? 0 : entry.*part;
         }
     }
     return total;
+}
+
+Load LoadTable::own_load() const {
+    return forwarded(&Received::amount);
+}
+
+Load LoadTable::estimated_load() const {
+    return forwarded(&Received::estimated);
 }
 
 std::map<NeighbourId, Load> LoadTable::load_by_neighbour() const {
@@ -146,7 +177,7 @@ std::vector<Contribution> LoadTable::contributions_to(NeighbourId to) const {
     std::vector<Contribution> all;
     for (const auto& [destination, flow] : flows_) {
         if (flow.leaves_by(to)) {
-            all.push_back({destination, flow.share()});
+            all.push_back(share(destination, flow));
         }
     }
     return all;
@@ -157,8 +188,8 @@ std::vector<Contribution> LoadTable::take_changes_for(NeighbourId to) {
     if (const auto taken = changed_.extract(to)) {
         for (const RouterId destination : taken.mapped()) {
             const Flow* flow = flows_.find(destination);
-            changes.push_back(
-                {destination, flow != nullptr && flow->leaves_by(to) ? flow->share() : 0});
+            changes.push_back(flow != nullptr && flow->leaves_by(to) ? share(destination, *flow)
+                                                                     : Contribution{destination});
         }
     }
     return changes;

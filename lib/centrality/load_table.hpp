@@ -16,12 +16,15 @@ namespace centrality {
 struct Contribution {
     RouterId destination{};
     Load amount = 0;
+    /// The part of `amount` that some router guessed for a neighbour which reports nothing.
+    Load estimated = 0;
 
     friend bool operator==(const Contribution&, const Contribution&) = default;
 };
 
-/// The load that this router forwards, from its neighbours' contributions. The router sends one
-/// unit to each destination, adds what it is handed, and splits the sum evenly over its next hops.
+/// The load that this router forwards, from its neighbours' contributions. The router sends its
+/// weight to each destination, adds what it is handed, and splits the sum evenly over its next
+/// hops.
 /// Feed it events in any order: the result depends only on the latest value of each.
 class LoadTable {
 public:
@@ -32,9 +35,13 @@ public:
 
     explicit LoadTable(RouterId self) : self_(self) {}
 
+    /// What this router itself sends to each destination: 1 until it is set.
+    void set_weight(Load weight);
+    [[nodiscard]] Load weight() const { return weight_; }
     /// An empty list means that the destination is unreachable.
     void set_next_hops(RouterId destination, std::span<const NeighbourId> next_hops);
-    void set_contribution(NeighbourId from, RouterId destination, Load amount, Time expiry);
+    void set_contribution(NeighbourId from, RouterId destination, Load amount, Time expiry,
+                          Load estimated = 0);
     /// Drops the neighbour's contributions for all but the `kept` destinations.
     void retain(NeighbourId from, const std::set<RouterId>& kept);
     void expire(Time now);
@@ -43,9 +50,11 @@ public:
 
     /// The sum of the contributions received for destinations other than this router.
     [[nodiscard]] Load own_load() const;
+    /// The part of `own_load` that rests on estimates.
+    [[nodiscard]] Load estimated_load() const;
     /// What each neighbour hands us, that for this router included.
     [[nodiscard]] std::map<NeighbourId, Load> load_by_neighbour() const;
-    /// Changes whenever one of the two results above may have.
+    /// Changes whenever one of the three results above may have.
     [[nodiscard]] std::size_t revision() const { return revision_; }
 
     [[nodiscard]] bool reaches(RouterId destination) const;
@@ -61,6 +70,7 @@ private:
     struct Received {
         NeighbourId from{};
         Load amount = 0;
+        Load estimated = 0;
         Time expiry;
     };
     struct Flow {
@@ -69,16 +79,18 @@ private:
         std::vector<Received> received;
 
         [[nodiscard]] bool leaves_by(NeighbourId neighbour) const;
-        [[nodiscard]] Load share() const;
         [[nodiscard]] bool is_empty() const { return next_hops.empty() && received.empty(); }
     };
 
+    [[nodiscard]] Contribution share(RouterId destination, const Flow& flow) const;
+    [[nodiscard]] Load forwarded(Load Received::*part) const;
     [[nodiscard]] bool has_room_for(RouterId destination) const;
     void mark_changed(RouterId destination, const Flow& flow);
     template <class Predicate>
     void drop_if(Predicate doomed);
 
     RouterId self_;
+    Load weight_ = 1;
     RouterMap<Flow> flows_;
     std::map<NeighbourId, std::set<RouterId>> changed_;
     std::size_t contributions_ = 0;

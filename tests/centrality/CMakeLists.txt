@@ -1,1 +1,3 @@
-add_doctest(centrality_library SOURCES directory_test.cpp load_table_test.cpp LIBRARIES bc_centrality)
+add_doctest(centrality_library
+  SOURCES directory_test.cpp load_table_test.cpp relay_test.cpp traffic_weight_test.cpp
+  LIBRARIES bc_centrality)
