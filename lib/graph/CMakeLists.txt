@@ -9,6 +9,6 @@ file(CONFIGURE OUTPUT mesh30.inc CONTENT "R\"edges(@MESH30@)edges\"\n" @ONLY)
 
 add_project_library(graph
   builder.cpp edge_list.cpp files.cpp generate.cpp graph.cpp graphml.cpp json.cpp netjson.cpp
-  read.cpp rows.cpp text.cpp)
+  node_column.cpp read.cpp rows.cpp text.cpp)
 target_include_directories(bc_graph PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(bc_graph PRIVATE fmt::fmt nlohmann_json::nlohmann_json pugixml::pugixml)

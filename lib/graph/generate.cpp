@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <set>
 #include <utility>
 
@@ -19,7 +21,7 @@ public:
     Draft(const char* model, Node nodes, Node fewest) : nodes_(nodes) {
         if (nodes < fewest || nodes > size_limit) {
             throw InputError(
-                fmt::format("a {} has {} to {} nodes, not {}", model, fewest, size_limit, nodes));
+                fmt::format("{} has {} to {} nodes, not {}", model, fewest, size_limit, nodes));
         }
     }
 
@@ -28,6 +30,14 @@ public:
         if (a != b && pairs_.insert(std::minmax(a, b)).second) {
             links_.push_back({std::min(a, b), std::max(a, b), weight});
         }
+    }
+
+    /// As many of `links` as the nodes can have.
+    [[nodiscard]] std::size_t feasible(LinkId links) const {
+        if (links > size_limit) {
+            throw InputError(fmt::format("a generated network has at most {} links", size_limit));
+        }
+        return std::min<std::uint64_t>(links, std::uint64_t{nodes_} * (nodes_ - 1) / 2);
     }
 
     [[nodiscard]] std::size_t link_count() const { return links_.size(); }
@@ -54,10 +64,18 @@ double draw_etx(Random& random) {
     return hundredths / 100.0;
 }
 
+void fill_evenly(Draft& draft, Node nodes, std::size_t links, Random& random) {
+    while (draft.link_count() < links) {
+        const Node a = random.below(nodes);
+        const Node b = random.below(nodes);
+        draft.link(a, b, draw_etx(random));
+    }
+}
+
 }  // namespace
 
 Graph ring(Node nodes) {
-    Draft draft("ring", nodes, 3);
+    Draft draft("a ring", nodes, 3);
     for (Node node = 0; node < nodes; ++node) {
         draft.link(node, (node + 1) % nodes, 1);
     }
@@ -65,26 +83,19 @@ Graph ring(Node nodes) {
 }
 
 Graph random_connected(Node nodes, LinkId links, std::uint64_t seed) {
-    Draft draft("random network", nodes, 2);
-    if (links > size_limit) {
-        throw InputError(fmt::format("a random network has at most {} links", size_limit));
-    }
+    Draft draft("a random network", nodes, 2);
+    const std::size_t wanted = draft.feasible(links);
     Random random(seed);
     for (Node node = 1; node < nodes; ++node) {
         const Node parent = random.below(node);
         draft.link(parent, node, draw_etx(random));
     }
-    const auto wanted = std::min<std::uint64_t>(links, std::uint64_t{nodes} * (nodes - 1) / 2);
-    while (draft.link_count() < wanted) {
-        const Node a = random.below(nodes);
-        const Node b = random.below(nodes);
-        draft.link(a, b, draw_etx(random));
-    }
+    fill_evenly(draft, nodes, wanted, random);
     return draft.finish();
 }
 
 Graph mesh(Node nodes, std::uint64_t seed) {
-    Draft draft("mesh", nodes, 8);
+    Draft draft("a mesh", nodes, 8);
     Random random(seed);
     const Node core = nodes - nodes / 4;
     constexpr Node backbone = 5;
@@ -105,6 +116,68 @@ Graph mesh(Node nodes, std::uint64_t seed) {
         // Leaves gather on a few of the core's nodes, as they do round a mast.
         const Node mast = 4 * random.below((core + 3) / 4);
         draft.link(mast, leaf, draw_etx(random));
+    }
+    return draft.finish();
+}
+
+Graph barabasi_albert(Node nodes, LinkId links, std::uint64_t seed) {
+    Draft draft("a Barabási-Albert network", nodes, 2);
+    const std::uint64_t wanted = std::max<std::uint64_t>(draft.feasible(links), nodes - 1);
+    Random random(seed);
+    // Each node stands here once for each of its links.
+    std::vector<Node> ends;
+    for (Node node = 1; node < nodes; ++node) {
+        const std::uint64_t share = (wanted - draft.link_count()) / (nodes - node);
+        const std::size_t goal = draft.link_count() + std::clamp<std::uint64_t>(share, 1, node);
+        const std::size_t old_ends = ends.size();
+        while (draft.link_count() < goal) {
+            const Node old = old_ends == 0 ? 0 : ends[random.below(old_ends)];
+            draft.link(old, node, draw_etx(random));
+            if (2 * draft.link_count() > ends.size()) {
+                ends.insert(ends.end(), {old, node});
+            }
+        }
+    }
+    return draft.finish();
+}
+
+Graph erdos_renyi(Node nodes, LinkId links, std::uint64_t seed) {
+    Draft draft("an Erdős-Rényi network", nodes, 2);
+    Random random(seed);
+    fill_evenly(draft, nodes, draft.feasible(links), random);
+    return draft.finish();
+}
+
+Graph waxman(Node nodes, LinkId links, std::uint64_t seed) {
+    Draft draft("a Waxman network", nodes, 2);
+    const std::size_t wanted = draft.feasible(links);
+    Random random(seed);
+    std::vector<std::array<double, 2>> places(nodes);
+    for (auto& place : places) {
+        place = {random.fraction(), random.fraction()};
+    }
+    const double reach = 0.15 * std::sqrt(2.0);
+    while (draft.link_count() < wanted) {
+        const Node a = random.below(nodes);
+        const Node b = random.below(nodes);
+        const double apart = std::hypot(places[a][0] - places[b][0], places[a][1] - places[b][1]);
+        if (random.fraction() < std::exp(-apart / reach)) {
+            draft.link(a, b, draw_etx(random));
+        }
+    }
+    return draft.finish();
+}
+
+Graph caveman(Node nodes, LinkId links, std::uint64_t seed) {
+    Draft draft("a Caveman network", nodes, 2);
+    const auto cave =
+        std::max<Node>(2, static_cast<Node>((2 * draft.feasible(links) + nodes / 2) / nodes + 1));
+    Random random(seed);
+    for (Node a = 0; a < nodes; ++a) {
+        for (Node b = a + 1; b < nodes && b / cave == a / cave; ++b) {
+            const Node end = random.below(10) == 0 ? random.below(nodes) : b;
+            draft.link(a, end, draw_etx(random));
+        }
     }
     return draft.finish();
 }

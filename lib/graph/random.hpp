@@ -23,6 +23,9 @@ public:
     /// In [0, bound), with a bias under 2^-32.
     std::uint32_t below(std::size_t bound) { return static_cast<std::uint32_t>(next() % bound); }
 
+    /// In [0, 1).
+    double fraction() { return static_cast<double>(next() >> 11U) * 0x1p-53; }
+
     template <typename T>
     void shuffle(std::vector<T>& items) {
         for (std::size_t left = items.size(); left > 1; --left) {

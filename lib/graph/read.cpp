@@ -78,23 +78,18 @@ std::optional<fs::path> search(const fs::path& folder, const std::string& name) 
     return found.empty() ? std::nullopt : std::optional(std::ranges::min(found).second);
 }
 
-fs::path locate(const std::string& name) {
+std::optional<fs::path> locate(const std::string& name) {
     const std::string folders = environment("BABEL_LAB_DATA");
     for (std::size_t start = 0; start < folders.size();) {
         const std::size_t end = std::min(folders.find(':', start), folders.size());
         if (const auto path = search(folders.substr(start, end - start), name)) {
-            return *path;
+            return path;
         }
         start = end + 1;
     }
     fs::path cached = cache_folder() / (name + ".edges");
-    if (std::error_code error; !fs::is_regular_file(cached, error)) {
-        throw InputError(quote(name) + " is no file, and no network in BABEL_LAB_DATA or in " +
-                         cache_folder().string() + "; give a path, put " + printable(name) +
-                         ".edges there, or get a catalogue network with `babel-lab topologies "
-                         "fetch`");
-    }
-    return cached;
+    std::error_code error;
+    return fs::is_regular_file(cached, error) ? std::optional(cached) : std::nullopt;
 }
 
 }  // namespace
@@ -115,6 +110,10 @@ Topology parse_topology(std::string_view text, const std::string& source,
     return std::move(builder).finish(source);
 }
 
+bool is_known(const std::string& name) {
+    return name == "mesh30" || locate(name).has_value();
+}
+
 Topology open_topology(const std::string& path_or_name, const ReadOptions& options) {
     // A folder of results named after a network must not hide the network.
     std::error_code error;
@@ -124,7 +123,15 @@ Topology open_topology(const std::string& path_or_name, const ReadOptions& optio
     if (!is_path && path_or_name == "mesh30") {
         return parse_topology(mesh30, path_or_name, options);
     }
-    const std::string path = is_path ? path_or_name : locate(path_or_name).string();
+    const auto found = is_path ? std::optional<fs::path>(path_or_name) : locate(path_or_name);
+    if (!found) {
+        throw InputError(quote(path_or_name) +
+                         " is no file, and no network in BABEL_LAB_DATA or in " +
+                         cache_folder().string() + "; give a path, put " + printable(path_or_name) +
+                         ".edges there, or get a catalogue network with `babel-lab topologies "
+                         "fetch`");
+    }
+    const std::string path = found->string();
     return parse_topology(read_file(path), path == "-" ? "stdin" : path, options);
 }
 

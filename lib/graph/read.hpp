@@ -29,6 +29,9 @@ struct Topology {
 [[nodiscard]] Topology parse_topology(std::string_view text, const std::string& source,
                                       const ReadOptions& options = {});
 
+/// Whether a catalogue network of this name is at hand.
+[[nodiscard]] bool is_known(const std::string& name);
+
 /// Reads a file, or a catalogue network: the embedded `mesh30`, or one that is in a folder of
 /// BABEL_LAB_DATA or in the user's cache. Throws InputError.
 [[nodiscard]] Topology open_topology(const std::string& path_or_name,

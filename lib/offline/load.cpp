@@ -21,17 +21,19 @@ std::size_t arc_slot(const Graph& graph, graph::LinkId link, Node to) {
     return 2 * std::size_t{link} + (graph.links()[link].b == to ? 0 : 1);
 }
 
-/// Passes on what `node` has received, and its own unit.
+/// Passes on what `node` has received, and its own traffic.
 void forward(const Graph& graph, Node node, std::span<const Arc> next_hops,
-             std::vector<double>& received, Loads& loads) {
-    const double share = (received[node] + 1) / static_cast<double>(next_hops.size());
+             std::span<const double> sent, std::vector<double>& received, Loads& loads) {
+    const double own = sent.empty() ? 1 : sent[node];
+    const double share = (received[node] + own) / static_cast<double>(next_hops.size());
     for (const Arc arc : next_hops) {
         received[arc.to] += share;
         loads.arc[arc_slot(graph, arc.link, arc.to)] += share;
     }
 }
 
-Loads load_towards(const Graph& graph, Node first, Node last, PathSearch& search) {
+Loads load_towards(const Graph& graph, Node first, Node last, std::span<const double> sent,
+                   PathSearch& search) {
     Loads loads(graph);
     std::vector<double> received(graph.node_count());
     std::vector<Arc> next_hops;
@@ -45,7 +47,7 @@ Loads load_towards(const Graph& graph, Node first, Node last, PathSearch& search
                     next_hops.push_back(arc);
                 }
             }
-            forward(graph, node, next_hops, received, loads);
+            forward(graph, node, next_hops, sent, received, loads);
             loads.node[node] += received[node];
             received[node] = 0;
         }
@@ -67,7 +69,7 @@ double Loads::entering(const Graph& graph, graph::LinkId link, Node to) const {
     return arc[arc_slot(graph, link, to)];
 }
 
-Loads load(const Graph& graph, int threads) {
+Loads load(const Graph& graph, int threads, std::span<const double> sent) {
     Loads total(graph);
     const Node nodes = graph.node_count();
     if (threads <= 0) {
@@ -80,7 +82,7 @@ Loads load(const Graph& graph, int threads) {
 #pragma omp for ordered schedule(dynamic)
         for (Node first = 0; first < nodes; first += block_size) {
             const Loads part =
-                load_towards(graph, first, std::min(nodes, first + block_size), search);
+                load_towards(graph, first, std::min(nodes, first + block_size), sent, search);
 #pragma omp ordered
             {
                 add(total.node, part.node);
@@ -92,7 +94,8 @@ Loads load(const Graph& graph, int threads) {
 }
 
 void add_routed_load(const Graph& graph, Node destination,
-                     std::span<const std::vector<Arc>> next_hops, Loads& loads) {
+                     std::span<const std::vector<Arc>> next_hops, Loads& loads,
+                     std::span<const double> sent) {
     const auto hops_of = [&](Node node) {
         return node == destination ? std::span<const Arc>() : next_hops[node];
     };
@@ -113,7 +116,7 @@ void add_routed_load(const Graph& graph, Node destination,
         const Node node = ready.back();
         ready.pop_back();
         if (!hops_of(node).empty()) {
-            forward(graph, node, hops_of(node), received, loads);
+            forward(graph, node, hops_of(node), sent, received, loads);
         }
         for (const Arc arc : hops_of(node)) {
             if (--awaited[arc.to] == 0) {

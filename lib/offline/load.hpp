@@ -1,7 +1,8 @@
 // Load centrality (Maccari et al., Definition 1): every node sends one unit to every other, and
 // each node on the way splits what it holds evenly among its next hops.
 //
-// Values count ordered pairs and are not normalised.
+// Values count ordered pairs and are not normalised. `sent`, unless empty, replaces each node's
+// unit.
 #pragma once
 
 #include <span>
@@ -28,13 +29,15 @@ struct Loads {
 
 /// Load on all shortest paths. Paths whose weights agree to 1e-12 tie. Costs O(nm), or
 /// O(nm log n) if the weights differ. `threads` 0 uses all cores; the result does not depend on it.
-[[nodiscard]] Loads load(const graph::Graph& graph, int threads = 0);
+[[nodiscard]] Loads load(const graph::Graph& graph, int threads = 0,
+                         std::span<const double> sent = {});
 
 /// Adds the traffic for `destination` that follows `next_hops`, which holds each node's arcs
 /// towards it. Traffic stops where it meets a node without next hops or enters a loop. Costs
 /// O(n + next hops).
 void add_routed_load(const graph::Graph& graph, graph::Node destination,
-                     std::span<const std::vector<graph::Arc>> next_hops, Loads& loads);
+                     std::span<const std::vector<graph::Arc>> next_hops, Loads& loads,
+                     std::span<const double> sent = {});
 
 /// Divides by the (n - 1)(n - 2) ordered pairs of other nodes, as networkx does.
 [[nodiscard]] std::vector<double> normalized(std::vector<double> node_load);

@@ -73,6 +73,16 @@ void PathSearch::dijkstra(Node root) {
     }
 }
 
+std::vector<std::vector<graph::Arc>> next_hops(const graph::Graph& graph,
+                                               const PathSearch& search) {
+    std::vector<std::vector<graph::Arc>> hops(graph.node_count());
+    for (const graph::Node node : search.order()) {
+        std::ranges::copy_if(graph.arcs(node), std::back_inserter(hops[node]),
+                             [&](graph::Arc arc) { return search.leads_to_root(node, arc); });
+    }
+    return hops;
+}
+
 double diameter(const graph::Graph& graph, Length length) {
     // A search from r bounds every v: max(d, ecc(r) - d) <= ecc(v) <= ecc(r) + d, for d = d(r, v).
     // Roots alternate between the likeliest end of a long path and the likeliest centre.

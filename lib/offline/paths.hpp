@@ -44,6 +44,10 @@ private:
     std::vector<std::uint32_t> rank_;
 };
 
+/// After a search: each node's arcs that start a shortest path to its root.
+[[nodiscard]] std::vector<std::vector<graph::Arc>> next_hops(const graph::Graph& graph,
+                                                             const PathSearch& search);
+
 /// The longest shortest path within any component. Exact; at worst a search from every node, but
 /// bounds on the eccentricities spare most of them.
 [[nodiscard]] double diameter(const graph::Graph& graph, Length length = Length::hops);

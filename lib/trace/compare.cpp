@@ -11,6 +11,7 @@
 #include "offline/statistics.hpp"
 #include "offline/structure.hpp"
 #include "trace/encoding.hpp"
+#include "trace/routed_load.hpp"
 
 namespace trace {
 namespace {
@@ -21,51 +22,22 @@ double relative_error(double value, double expected) {
     return std::abs(value - expected) / std::max(1.0, std::abs(expected));
 }
 
-Forwarding replay(const Dump& dump) {
-    Forwarding forwarding(dump.network);
-    for (const Node node : dump.failed_nodes) {
-        forwarding.apply(Event::fail(0, {Failure::Kind::node, node}));
-    }
-    for (const LinkId link : dump.failed_links) {
-        forwarding.apply(Event::fail(0, {Failure::Kind::link, link}));
-    }
-    for (const RouterDump& router : dump.routers) {
-        for (const RouterDump::Route& route : router.routes) {
-            forwarding.apply(Event::route(0, router.node, route.prefix, route.hop));
-        }
-    }
-    return forwarding;
+/// The groups of routers that compute load and are joined without one that does not.
+Components islands(const graph::Graph& living, const std::vector<bool>& upgraded) {
+    std::vector<graph::Link> links = living.links();
+    std::erase_if(links, [&](const graph::Link& l) { return !upgraded[l.a] || !upgraded[l.b]; });
+    return offline::components({living.names(), std::move(links)}).of;
 }
 
-std::vector<double> table_loads(const Network& network, const Forwarding& forwarding,
-                                const graph::Graph& living) {
-    offline::Loads loads(living);
-    const auto standing = standing_prefixes(network);
-    std::vector<std::vector<graph::Arc>> next_hops(living.node_count());
-    for (Node destination = 0; destination < living.node_count(); ++destination) {
-        if (!standing[destination] || !forwarding.alive(destination)) {
-            continue;
-        }
-        for (Node node = 0; node < living.node_count(); ++node) {
-            const Hop hop = forwarding.hop(node, *standing[destination]);
-            next_hops[node].clear();
-            if (const auto link = living.link_between(node, hop.via);
-                link && forwarding.link_up(hop.link)) {
-                next_hops[node].push_back({hop.via, *link});
-            }
-        }
-        offline::add_routed_load(living, destination, next_hops, loads);
-    }
-    return loads.node;
-}
-
-void check_forwarding(const Network& network, const Forwarding& forwarding,
-                      const Components& component, Comparison& result) {
+void check_forwarding(const Dump& dump, const Forwarding& forwarding, const Components& component,
+                      Comparison& result) {
+    const Network& network = dump.network;
     for (PrefixId prefix = 0; prefix < network.prefixes.size(); ++prefix) {
         for (std::vector<Node>& loop : forwarding.loops(prefix)) {
             result.loops.push_back({.prefix = prefix, .nodes = std::move(loop)});
         }
-        for (Node node = 0; node < network.nodes.size(); ++node) {
+        for (const RouterDump& router : dump.routers) {
+            const Node node = router.node;
             const Hop hop = forwarding.hop(node, prefix);
             const bool passes_on =
                 hop.forwards() && forwarding.alive(hop.via) && forwarding.link_up(hop.link);
@@ -81,7 +53,8 @@ void check_forwarding(const Network& network, const Forwarding& forwarding,
     }
 }
 
-void check_views(const Dump& dump, const std::vector<double>& tables, const Components& component,
+/// `loads` is what each router should report of itself.
+void check_views(const Dump& dump, const std::vector<double>& loads, const Components& component,
                  double tolerance, Comparison& result) {
     std::map<std::string, Node> owners;
     for (const RouterDump& router : dump.routers) {
@@ -98,7 +71,7 @@ void check_views(const Dump& dump, const std::vector<double>& tables, const Comp
             const auto entry = held.find(id);
             const auto seen = entry == held.end() ? std::nullopt : std::optional(entry->second);
             const auto expected = component[subject] == component[observer.node]
-                                      ? std::optional(tables[subject])
+                                      ? std::optional(loads[subject])
                                       : std::nullopt;
             if (seen && expected ? relative_error(*seen, *expected) > tolerance
                                  : seen || expected) {
@@ -113,18 +86,19 @@ void check_views(const Dump& dump, const std::vector<double>& tables, const Comp
     }
 }
 
-std::optional<double> rank_correlation(const std::vector<Comparison::Router>& routers) {
+std::optional<double> rank_correlation(const std::vector<Comparison::Router>& routers,
+                                       double Comparison::Router::*against) {
     const bool any_online =
         std::ranges::any_of(routers, [](const auto& router) { return router.online.has_value(); });
     std::vector<double> measured;
-    std::vector<double> topology;
+    std::vector<double> reference;
     for (const Comparison::Router& router : routers) {
         if (router.online || !any_online) {
             measured.push_back(router.online.value_or(router.tables));
-            topology.push_back(router.topology);
+            reference.push_back(router.*against);
         }
     }
-    return offline::spearman(measured, topology);
+    return offline::spearman(measured, reference);
 }
 
 }  // namespace
@@ -134,29 +108,52 @@ bool Comparison::ok() const {
            black_holes.empty();
 }
 
-Comparison compare(const Dump& dump, double tolerance) {
+Comparison compare(const Dump& dump, double tolerance, std::vector<double> sent) {
     const Forwarding forwarding = replay(dump);
     const graph::Graph living = to_graph(dump.network, forwarding.down());
-    const Components component = offline::components(living).of;
-    const std::vector<double> tables = table_loads(dump.network, forwarding, living);
-    const std::vector<double> topology = offline::load(living, 1).node;
-    Comparison result;
+    if (sent.empty()) {
+        sent = reported_weights(dump);
+    }
+    std::vector<bool> upgraded(living.node_count());
+    std::size_t reporting = 0;
     for (const RouterDump& router : dump.routers) {
+        upgraded[router.node] = router.status.has_value();
+        reporting += router.status ? 1 : 0;
+    }
+    const std::vector<double> tables = routed_load(dump.network, forwarding, living, sent).node;
+    const std::vector<double> exact =
+        reporting == dump.routers.size()
+            ? tables
+            : routed_load(dump.network, forwarding, living, sent, upgraded).node;
+    const std::vector<double> topology = offline::load(living, 1, sent).node;
+
+    Comparison result;
+    std::vector<double> due = exact;
+    for (const RouterDump& router : dump.routers) {
+        const Node node = router.node;
         Comparison::Router row{
-            .node = router.node, .tables = tables[router.node], .topology = topology[router.node]};
+            .node = node, .tables = tables[node], .topology = topology[node], .exact = exact[node]};
         if (router.status) {
-            row.online = router.status->load;
-            const double error = relative_error(*row.online, row.tables);
+            const double online = router.status->load;
+            row.online = online;
+            row.estimated = router.status->estimated_load;
+            // Where no router is stock or missing, there is nothing to guess.
+            const bool mixed = reporting + dump.failed_nodes.size() < living.node_count();
+            due[node] += mixed ? router.status->estimated_load : 0;
+            const double error = relative_error(online, due[node]);
             row.matches = error <= tolerance;
             result.tables_error = std::max(result.tables_error, error);
             result.topology_error =
-                std::max(result.topology_error, relative_error(*row.online, row.topology));
+                std::max(result.topology_error, relative_error(online, row.topology));
         }
         result.routers.push_back(row);
     }
-    result.spearman = rank_correlation(result.routers);
-    check_views(dump, tables, component, tolerance, result);
-    check_forwarding(dump.network, forwarding, component, result);
+    result.spearman = rank_correlation(result.routers, &Comparison::Router::topology);
+    if (reporting > 0) {
+        result.tables_spearman = rank_correlation(result.routers, &Comparison::Router::tables);
+    }
+    check_views(dump, due, islands(living, upgraded), tolerance, result);
+    check_forwarding(dump, forwarding, offline::components(living).of, result);
     return result;
 }
 
@@ -188,9 +185,10 @@ std::vector<std::string> describe_faults(const Comparison& comparison, const Net
     std::vector<Comparison::Router> mismatches = comparison.routers;
     std::erase_if(mismatches, [](const auto& router) { return router.matches; });
     list("mismatch", mismatches, [&](const Comparison::Router& router) {
-        return fmt::format("router {} reports a load of {}, but the tables give {}",
-                           network.nodes[router.node], amount(router.online),
-                           amount(router.tables));
+        const double guess = router.estimated.value_or(0);
+        return fmt::format("router {} reports a load of {}{}, but the tables give {}",
+                           network.nodes[router.node], amount(router.online.value_or(0) - guess),
+                           guess > 0 ? " beside its estimate" : "", amount(router.exact));
     });
     list("wrong view", comparison.wrong_views, [&](const Comparison::WrongView& view) {
         return fmt::format("router {} holds {} as the load of {}, and should hold {}",
@@ -208,7 +206,9 @@ std::string to_json(const Comparison& comparison, const Network& network) {
                              {"online", item.online},
                              {"tables", item.tables},
                              {"topology", item.topology},
-                             {"matches", item.matches}});
+                             {"matches", item.matches},
+                             {"estimated", item.estimated},
+                             {"exact", item.exact}});
     };
     const auto view = [](const Comparison::WrongView& item) {
         return Json::object({{"observer", item.observer},
@@ -229,6 +229,7 @@ std::string to_json(const Comparison& comparison, const Network& network) {
               {"tables_error", comparison.tables_error},
               {"topology_error", comparison.topology_error},
               {"spearman", comparison.spearman},
+              {"tables_spearman", comparison.tables_spearman},
               {"routers", Json::array(comparison.routers, router)},
               {"wrong_views", Json::array(comparison.wrong_views, view)},
               {"loops", Json::array(comparison.loops, loop)},

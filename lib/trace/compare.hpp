@@ -19,11 +19,16 @@ struct Comparison {
         Node node = 0;
         /// Unset for a stock daemon.
         std::optional<double> online;
-        /// On the routes in use. Online load must equal this.
+        /// On the routes in use. Online load must equal this where all routers compute it.
         double tables = 0;
         /// On all shortest paths of the living topology, split evenly on ties.
         double topology = 0;
         bool matches = true;
+        /// The part of `online` that the router calls a guess.
+        std::optional<double> estimated;
+        /// The part of `tables` that has crossed no stock router, and comes from none. The rest of
+        /// `online` must equal this.
+        double exact = 0;
     };
 
     /// What `observer` holds of another router's load is wrong, missing or left over.
@@ -33,7 +38,7 @@ struct Comparison {
         /// Unset if no living router has that id.
         std::optional<Node> subject;
         std::optional<double> seen;
-        /// Unset if the observer cannot reach it.
+        /// Unset if it is outside the observer's island.
         std::optional<double> expected;
     };
 
@@ -48,17 +53,22 @@ struct Comparison {
     std::vector<WrongView> wrong_views;
     std::vector<Loop> loops;
     std::vector<BlackHole> black_holes;
-    /// The largest relative error of an online load against the tables, and against the topology.
+    /// The largest relative error of an exact part against the tables, and of a whole online load
+    /// against the topology.
     double tables_error = 0;
     double topology_error = 0;
     /// Of online against topology load; of the tables' if no router reports one.
     std::optional<double> spearman;
+    /// Of online load against the tables', over the routers that report one.
+    std::optional<double> tables_spearman;
 
     [[nodiscard]] bool ok() const;
 };
 
+/// Each node sends `sent[node]` to each other, or if that is empty, the weight that it reports.
 /// Costs O(nodes * prefixes), and the topology's load.
-[[nodiscard]] Comparison compare(const Dump& dump, double tolerance = load_tolerance);
+[[nodiscard]] Comparison compare(const Dump& dump, double tolerance = load_tolerance,
+                                 std::vector<double> sent = {});
 
 /// A sentence for each fault, with the network's own names; at most `limit` of each kind.
 [[nodiscard]] std::vector<std::string> describe_faults(const Comparison& comparison,

@@ -31,20 +31,10 @@ Json encode_status(const Status& status) {
     };
     return Json::object({{"router_id", status.router_id},
                          {"load", status.load},
+                         {"estimated_load", status.estimated_load},
+                         {"weight", status.weight},
                          {"loads", loads},
                          {"interfaces", Json::array(status.interfaces, interface)}});
-}
-
-Status decode_status(const JsonView& value) {
-    Status status{.router_id = value["router_id"].text(), .load = value["load"].number()};
-    for (const auto& member : value["loads"].members()) {
-        status.loads[member.first] = member.second.number();
-    }
-    for (const JsonView& item : value.items_of("interfaces")) {
-        status.interfaces.push_back(
-            {item["name"].text(), item["hello_interval"].number(), item["load"].number()});
-    }
-    return status;
 }
 
 RouterDump read_router(const std::filesystem::path& folder, const Network& network, Node node) {
@@ -64,6 +54,25 @@ RouterDump read_router(const std::filesystem::path& folder, const Network& netwo
 }
 
 }  // namespace
+
+std::optional<Status> decode_status(const JsonView& value) {
+    Status status{.router_id = value["router_id"].text(), .load = value["load"].number()};
+    for (const auto& member : value["loads"].members()) {
+        status.loads[member.first] = member.second.number();
+    }
+    for (const JsonView& item : value.items_of("interfaces")) {
+        status.interfaces.push_back(
+            {item["name"].text(), item["hello_interval"].number(), item["load"].number()});
+    }
+    if (const auto estimated = value.find("estimated_load")) {
+        status.estimated_load = estimated->number();
+    }
+    if (const auto weight = value.find("weight")) {
+        status.weight = weight->number();
+    }
+    // With `centrality false` a router holds no load, not even its own.
+    return status.loads.empty() && status.load == 0 ? std::nullopt : std::optional(status);
+}
 
 void write_dump(const std::filesystem::path& folder, const Dump& dump) {
     for (const RouterDump& router : dump.routers) {

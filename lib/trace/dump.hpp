@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "graph/json.hpp"
 #include "trace/network.hpp"
 
 namespace trace {
@@ -26,6 +27,10 @@ struct Status {
     /// By router-id.
     std::map<std::string, double> loads;
     std::vector<Interface> interfaces;
+    /// The part of `load` that is a guess, since it has crossed a stock router.
+    double estimated_load = 0;
+    /// What the router sends to each other.
+    double weight = 1;
 
     friend bool operator==(const Status&, const Status&) = default;
 };
@@ -40,7 +45,7 @@ struct RouterDump {
 
     Node node = 0;
     std::vector<Route> routes;
-    /// Unset for a stock daemon.
+    /// Unset for a router that computes no load.
     std::optional<Status> status;
 
     friend bool operator==(const RouterDump&, const RouterDump&) = default;
@@ -50,13 +55,16 @@ struct Dump {
     Network network;
     std::vector<Node> failed_nodes;
     std::vector<LinkId> failed_links;
-    /// One for each living node, in order.
+    /// In the order of their nodes. Of a live network, some may be missing.
     std::vector<RouterDump> routers;
 
     friend bool operator==(const Dump&, const Dump&) = default;
 };
 
-/// Both throw graph::InputError.
+/// The status in a JSON document, unless its router takes no part in computing load.
+[[nodiscard]] std::optional<Status> decode_status(const graph::JsonView& value);
+
+/// These read and write the lab's layout, and throw graph::InputError.
 void write_dump(const std::filesystem::path& folder, const Dump& dump);
 [[nodiscard]] Dump read_dump(const std::filesystem::path& folder);
 

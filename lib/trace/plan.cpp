@@ -72,7 +72,8 @@ std::string to_json(const Plan& plan) {
         .add({{"network", encode(plan.network)},
               {"failures", Json::array(plan.failures, [](Failure item) { return encode(item); })},
               {"diameter", plan.diameter},
-              {"load", plan.load}})
+              {"load", plan.load},
+              {"mixes", plan.mixes}})
         .line();
 }
 

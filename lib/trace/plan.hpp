@@ -25,6 +25,8 @@ struct Plan {
     std::uint32_t diameter = 0;
     /// Each node's load on the shortest paths by link cost.
     std::vector<double> load;
+    /// For each mixed network that is wanted, each node's variant.
+    std::vector<std::vector<std::string>> mixes;
 };
 
 /// Throws graph::InputError.

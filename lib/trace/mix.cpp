@@ -1,0 +1,80 @@
+#include "trace/mix.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <filesystem>
+#include <numeric>
+
+#include "graph/files.hpp"
+#include "graph/node_column.hpp"
+#include "graph/random.hpp"
+#include "graph/text.hpp"
+
+namespace trace {
+namespace {
+
+constexpr std::array<std::string_view, 7> variants{"babeld", "bird", "frr", "fixed",
+                                                   "node",   "fast", "link"};
+constexpr const char* any_variant = "one of babeld, bird, frr, fixed, node, fast and link";
+
+bool is_variant(std::string_view text) {
+    return std::ranges::count(variants, graph::fold_name(text)) > 0;
+}
+
+[[noreturn]] void refuse(const std::string& problem) {
+    throw graph::InputError("--mix: " + problem);
+}
+
+std::vector<std::string> deal(std::string_view shares, std::size_t nodes, std::uint64_t seed) {
+    std::vector<std::size_t> order(nodes);
+    std::iota(order.begin(), order.end(), 0);
+    // The same seed also samples the failures, which must not be the upgraded routers.
+    graph::Random(~seed).shuffle(order);
+    std::vector<std::string> assigned(nodes, "babeld");
+    double total = 0;
+    for (std::size_t dealt = 0; !shares.empty();) {
+        const std::string_view share = graph::trim(shares.substr(0, shares.find(',')));
+        shares.remove_prefix(std::min(shares.find(','), shares.size() - 1) + 1);
+        const std::size_t colon = share.find(':');
+        const auto percent = colon == std::string_view::npos || !share.ends_with('%')
+                                 ? std::nullopt
+                                 : graph::parse_decimal(graph::trim(
+                                       share.substr(colon + 1, share.size() - colon - 2)));
+        if (!percent || *percent < 0) {
+            refuse(graph::quote(share) + " is no share; write it like link:30%");
+        }
+        const std::string_view variant = share.substr(0, colon);
+        if (!is_variant(variant)) {
+            refuse(graph::quote(variant) + " is not " + any_variant);
+        }
+        total += *percent;
+        if (total > 100 + 1e-9) {
+            refuse("the shares add up to more than 100%");
+        }
+        const double end = std::round(total / 100 * static_cast<double>(nodes));
+        for (; static_cast<double>(dealt) < end; ++dealt) {
+            assigned[order[dealt]] = graph::fold_name(variant);
+        }
+    }
+    return assigned;
+}
+
+}  // namespace
+
+std::vector<std::string> assign_variants(const std::string& mix,
+                                         const std::vector<std::string>& nodes, std::uint64_t seed,
+                                         std::vector<std::string>& notes) {
+    if (std::error_code error;
+        mix.find_first_of("%:") != std::string::npos && !std::filesystem::exists(mix, error)) {
+        return deal(mix, nodes.size(), seed);
+    }
+    std::vector<std::string> assigned;
+    for (const auto& cell : graph::read_node_column(
+             mix, nodes, {{"variant", "daemon"}, any_variant, is_variant}, notes)) {
+        assigned.push_back(graph::fold_name(cell.value_or("babeld")));
+    }
+    return assigned;
+}
+
+}  // namespace trace
