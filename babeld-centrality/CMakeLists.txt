@@ -5,7 +5,7 @@ find_library(MNL_LIBRARY mnl REQUIRED)
 add_executable(babeld-centrality
   babel_socket.cpp daemon.cpp event_loop.cpp forwarding_table.cpp interfaces.cpp kernel_route.cpp
   links.cpp local_server.cpp log.cpp main.cpp neighbour_cache.cpp netlink.cpp options.cpp
-  pid_file.cpp redistribution.cpp state_file.cpp status_json.cpp sysctls.cpp)
+  pid_file.cpp redistribution.cpp state_file.cpp status_json.cpp sysctls.cpp traffic_meter.cpp)
 target_compile_definitions(babeld-centrality PRIVATE PROJECT_VERSION="${PROJECT_VERSION}" JSON_NO_IO)
 target_link_libraries(babeld-centrality PRIVATE
   bc_config nlohmann_json::nlohmann_json ${EV_LIBRARY} ${MNL_LIBRARY})

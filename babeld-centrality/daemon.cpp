@@ -66,7 +66,8 @@ babel::RouterSettings router_settings(const config::Config& config, const Links&
     return {.id = *id,
             .seqno = last ? last->next() : babel::Seqno{static_cast<std::uint16_t>(random_bits())},
             .seed = random_bits(),
-            .centrality = config.centrality};
+            .centrality = config.centrality,
+            .weight = config.load_weight};
 }
 
 /// Deleting what cannot exist changes nothing, and fails early without the privilege.
@@ -117,6 +118,9 @@ void Daemon::start() {
     log("babeld-centrality " PROJECT_VERSION " starts as " + babel::to_string(router_.id()));
     state_file_.emplace(loop_, config_.state_file, router_.seqno());
     resync();
+    if (config_.load_weight.kind == babel::LoadWeight::Kind::traffic) {
+        measure_traffic();
+    }
 }
 
 /// The parent leaves only once the pid file names the child, and undoes nothing.
@@ -241,6 +245,15 @@ void Daemon::resync() {
     } else if (interfaces_.needs_retry()) {
         resync_timer_.fire_within(retry_delay);
     }
+}
+
+void Daemon::measure_traffic() {
+    const auto now = monotonic_now();
+    if (const auto rate = traffic_.sample(now)) {
+        router_.report_traffic(*rate, now);
+        step_due_ = true;
+    }
+    traffic_timer_.fire_within(router_.traffic_period());
 }
 
 std::string Daemon::greeting() const {

@@ -19,6 +19,7 @@
 #include "redistribution.hpp"
 #include "state_file.hpp"
 #include "sysctls.hpp"
+#include "traffic_meter.hpp"
 
 namespace babeld {
 
@@ -43,6 +44,7 @@ private:
     void handle_kernel_event(const nlmsghdr& message);
     void schedule_resync();
     void resync();
+    void measure_traffic();
 
     [[nodiscard]] std::string greeting() const;
     [[nodiscard]] std::string respond(std::string_view request) const;
@@ -67,6 +69,7 @@ private:
     Interfaces interfaces_;
     ForwardingTable table_;
     Redistribution redistribution_;
+    TrafficMeter traffic_{config_, links_};
     std::optional<LocalServer> local_server_;
 
     /// Whether the router has news, or is due, since its last `advance`.
@@ -79,6 +82,7 @@ private:
                                [this] { read_kernel_events(); }};
     PreciseTimer deadline_{loop_, [this] { step_due_ = true; }};
     Timer resync_timer_{loop_, [this] { resync(); }};
+    Timer traffic_timer_{loop_, [this] { measure_traffic(); }};
 };
 
 }  // namespace babeld

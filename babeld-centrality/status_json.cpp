@@ -48,6 +48,7 @@ Json describe(const babel::InterfaceStatus& interface) {
     Json json;
     json["name"] = interface.name;
     json["up"] = interface.up;
+    json["address"] = interface.address ? Json(babel::to_string(*interface.address)) : Json();
     json["hello_policy"] = timers::to_string(interface.policy);
     json["fast_repair"] = interface.fast_repair;
     json["base_interval"] = seconds(interface.base_interval);
@@ -100,6 +101,9 @@ Json describe(const babel::RouterStatus& status, const babel::RouteStatus& route
 
 void add_loads(Json& json, const babel::RouterStatus& status) {
     json["load"] = status.load;
+    json["exact_load"] = status.load - status.estimated_load;
+    json["estimated_load"] = status.estimated_load;
+    json["weight"] = status.weight;
     Json::object_t loads;
     loads.reserve(status.loads.size());
     for (const auto& [id, load] : status.loads) {

@@ -90,6 +90,11 @@ std::string table(std::span<const Column> columns, const Json& items) {
     return aligned(rows);
 }
 
+std::string own_load(const Json& reply) {
+    return plain(reply.at("load")) + " (" + plain(reply.at("exact_load")) + " exact, " +
+           plain(reply.at("estimated_load")) + " estimated)";
+}
+
 std::string status_tables(const Json& reply) {
     constexpr Column timers[] = {
         {"INTERFACE", "name"},
@@ -121,7 +126,8 @@ std::string status_tables(const Json& reply) {
     }
     const auto summary = aligned({{"Router", plain(reply.at("router_id"))},
                                   {"Seqno", plain(reply.at("seqno"))},
-                                  {"Load", plain(reply.at("load"))},
+                                  {"Load", own_load(reply)},
+                                  {"Weight", plain(reply.at("weight"))},
                                   {"Neighbours", std::to_string(reply.at("neighbours").size())}});
     return summary + '\n' + table(timers, reply.at("interfaces")) + '\n' + table(counters, counts);
 }
@@ -173,7 +179,11 @@ std::string load_table(const Json& reply) {
     for (const auto& [negated, id] : ranking) {
         rows.push_back({id, plain(-negated) + (reply.at("router_id") == id ? " (this one)" : "")});
     }
-    return aligned(rows);
+    if (reply.at("estimated_load") == 0) {
+        return aligned(rows);
+    }
+    return aligned(rows) + "\nThis router's load is " + own_load(reply) +
+           ": stock routers report none.\n";
 }
 
 struct Command {

@@ -4,7 +4,7 @@ add_project_library(babel
   router_routes.cpp router_send.cpp router_status.cpp
   link/failure_detector.cpp link/hello_history.cpp link/link_estimate.cpp link/neighbour.cpp
   link/outbox.cpp link/schedule.cpp
-  load/branches.cpp load/exchange.cpp load/tuner.cpp
+  load/branches.cpp load/estimate.cpp load/exchange.cpp load/island.cpp load/tuner.cpp
   routing/destination.cpp routing/survey.cpp
   wire/extension.cpp wire/profile.cpp wire/reader.cpp wire/writer.cpp)
 target_link_libraries(bc_babel PUBLIC bc_timers)

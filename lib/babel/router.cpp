@@ -120,6 +120,7 @@ void Router::announce(const RouteKey& key, Metric metric, Time now) {
     } else if (!key.destination.is_martian()) {
         Entry& entry = *table_.try_emplace(key).first;
         entry.second.local = metric;
+        routes_moved_ = true;
         reconsider(entry, now);
     }
 }
@@ -127,6 +128,7 @@ void Router::announce(const RouteKey& key, Metric metric, Time now) {
 void Router::withdraw(const RouteKey& key, Time now) {
     if (const auto found = table_.find(key); found != table_.end() && found->second.local) {
         found->second.local.reset();
+        routes_moved_ = true;
         reconsider(*found, now);
         next_sweep_ = std::min(next_sweep_, now + base_);
     }
@@ -233,7 +235,7 @@ Output Router::advance(Time now) {
 
 Time Router::earliest_deadline() const {
     Time earliest = std::min({starting_until_, next_sweep_, next_review_, next_retune_,
-                              exchange_.table().next_expiry(),
+                              island_.deadline(), exchange_.table().next_expiry(),
                               revisits_.empty() ? never : revisits_.begin()->first});
     for (const Interface& interface : interfaces_) {
         for (const Neighbour& neighbour : interface.neighbours) {

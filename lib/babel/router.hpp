@@ -11,12 +11,14 @@
 
 #include "babel/link/interface.hpp"
 #include "babel/load/exchange.hpp"
+#include "babel/load/island.hpp"
 #include "babel/load/tuner.hpp"
 #include "babel/output.hpp"
 #include "babel/random.hpp"
 #include "babel/routing/survey.hpp"
 #include "babel/settings.hpp"
 #include "babel/status.hpp"
+#include "centrality/traffic_weight.hpp"
 
 namespace babel {
 
@@ -39,6 +41,11 @@ public:
     /// Originates a route, or changes its metric.
     void announce(const RouteKey& key, Metric metric, Time now);
     void withdraw(const RouteKey& key, Time now);
+
+    /// For `LoadWeight::Kind::traffic`: the rate at which traffic has entered the network here
+    /// since the last report, which is due every `traffic_period`.
+    void report_traffic(double rate, Time now);
+    [[nodiscard]] Duration traffic_period() const { return 4 * base_; }
 
     /// Takes a UDP payload that came from the Babel port. Any bytes are safe.
     void receive(InterfaceId id, const Address& source, std::span<const std::uint8_t> payload,
@@ -124,11 +131,13 @@ private:
     void review_soon(Time now) { next_review_ = std::min(next_review_, now + base_ / 4); }
     void retune_soon(Time now);
     void run_load_timers(Time now);
+    void follow_routes(Time now);
     void review(Time now);
     void retune(Time now);
     template <class Visitor>
     void for_each_report(Visitor visit) const;
     [[nodiscard]] std::map<RouterId, Load> loads() const;
+    [[nodiscard]] bool reaches_beyond_island() const;
     [[nodiscard]] std::uint8_t capabilities() const;
 
     // router_send.cpp: sections 3.1 and 3.7
@@ -166,10 +175,15 @@ private:
 
     LoadExchange exchange_;
     Tuner tuner_;
+    Island island_;
+    centrality::TrafficWeight traffic_;
+    /// A neighbour is a stock router, so the metrics that neighbours announce bear on our load.
+    bool estimating_ = false;
     std::set<RouterId> rivals_;
     /// Another router sees that we share a prefix, which split horizon can hide from us.
     bool named_as_rival_ = false;
     bool announces_ = false;
+    bool announces_default_ = false;
     /// Routes have changed in this pass; when they first and last did since the latest survey.
     bool routes_moved_ = true;
     Time moving_since_ = never;

@@ -1,8 +1,17 @@
 // Ties the load exchange and the Hello tuning to the routes and the neighbours.
 #include "babel/load/branches.hpp"
+#include "babel/load/estimate.hpp"
 #include "babel/router.hpp"
 
 namespace babel {
+namespace {
+
+/// Reports that no route vouches for could be made up without end, and so could claims. These
+/// limits keep the work of a retuning too short to delay a probe's answer.
+constexpr std::size_t max_unrouted_reports = 256;
+constexpr std::size_t max_claims = 1 << 15;
+
+}  // namespace
 
 std::uint8_t Router::capabilities() const {
     return wire::can_wake | (settings_.centrality ? wire::can_load : 0);
@@ -11,6 +20,10 @@ std::uint8_t Router::capabilities() const {
 void Router::handle(Neighbour& from, const wire::Extension& container, Time now) {
     from.peer.last_container = now;
     if (std::exchange(from.peer.capabilities, container.capabilities) != container.capabilities) {
+        if (from.is_usable()) {
+            exchange_.start_over(interface_at(from.ref.interface), from, now);
+            routes_moved_ = true;
+        }
         review_soon(now);
     }
     for (const wire::Item& item : container.items) {
@@ -37,20 +50,41 @@ void Router::notice_downgrade(Neighbour& from, const wire::Ihu& ihu, Time now) {
         now - from.peer.last_container > Duration(ihu.interval) * 7 / 2) {
         from.peer = {};
         exchange_.start_over(interface_at(from.ref.interface), from, now);
+        routes_moved_ = true;
+    }
+}
+
+void Router::report_traffic(double rate, Time now) {
+    const Load before = traffic_.value();
+    traffic_.record(rate);
+    if (traffic_.value() != before) {
+        routes_moved_ = true;
         review_soon(now);
     }
 }
 
-/// Calls `visit(origin, report, profile)` for the routers that are part of our network now.
+/// Calls `visit(origin, report, profile)` for the routers that are part of our island now.
 template <class Visitor>
 void Router::for_each_report(Visitor visit) const {
+    std::size_t unrouted = 0;
     for (const auto& [origin, report] : exchange_.directory().reports()) {
+        const bool ours = origin == settings_.id;
+        if (!ours && !exchange_.table().reaches(origin) &&
+            (wire::announces(report.attachment) || ++unrouted > max_unrouted_reports)) {
+            continue;
+        }
         const std::optional<wire::Profile> profile = wire::read_profile(report.attachment);
-        if (profile &&
-            (origin == settings_.id || !profile->announces || exchange_.table().reaches(origin))) {
+        if (profile && (ours || island_.counts(profile->roll_call))) {
             visit(origin, report, *profile);
         }
     }
+}
+
+bool Router::reaches_beyond_island() const {
+    const std::vector<RouterId> reachable = exchange_.table().reachable();
+    return estimating_ || std::any_of(reachable.begin(), reachable.end(), [&](RouterId id) {
+               return exchange_.directory().find(id) == nullptr;
+           });
 }
 
 std::map<RouterId, Load> Router::loads() const {
@@ -85,7 +119,7 @@ void Router::run_load_timers(Time now) {
     if (next_review_ <= now) {
         review(now);
     }
-    if (next_retune_ <= now) {
+    if (std::min(next_retune_, island_.deadline()) <= now) {
         retune(now);
     }
     exchange_.advance(interfaces_, now);
@@ -94,19 +128,52 @@ void Router::run_load_timers(Time now) {
     }
 }
 
+/// Brings our next hops, our weight and the estimates for stock neighbours up to date.
+void Router::follow_routes(Time now) {
+    Survey routes = survey(table_, settings_.id);
+    exchange_.set_next_hops(routes);
+
+    const LoadWeight weight = settings_.weight;
+    const auto addresses = weight.kind == LoadWeight::Kind::addresses
+                               ? count_addresses(table_, settings_.id)
+                               : centrality::RouterMap<Load>();
+    const auto weight_of = [&](RouterId id) -> Load {
+        if (weight.kind == LoadWeight::Kind::addresses) {
+            return addresses.find(id) == nullptr ? 0 : *addresses.find(id);
+        }
+        if (weight.kind == LoadWeight::Kind::traffic) {
+            return traffic_.value();
+        }
+        return id == settings_.id ? weight.number : 1;
+    };
+    exchange_.table().set_weight(weight_of(settings_.id));
+    estimating_ = std::any_of(interfaces_.begin(), interfaces_.end(), [](const Interface& i) {
+        return i.has_neighbour_without(wire::can_load);
+    });
+    if (estimating_) {
+        estimate_contributions(interfaces_, routes, settings_.id, weight_of, exchange_.table(),
+                               now);
+    }
+    rivals_ = std::move(routes.rivals);
+    announces_ = routes.announces;
+    announces_default_ = routes.announces_default;
+}
+
 /// Brings our contributions, branches, claims and report up to date.
 void Router::review(Time now) {
     bool changed = std::exchange(moving_since_, never) != never;
     if (changed) {
-        Survey routes = survey(table_, settings_.id);
-        exchange_.set_next_hops(routes.next_hops);
-        rivals_ = std::move(routes.rivals);
-        announces_ = routes.announces;
+        follow_routes(now);
     }
     reviewed_revision_ = exchange_.table().revision();
-    update_branches(interfaces_, rivals_.contains(settings_.id) || named_as_rival_, now);
+    const bool mixed = reaches_beyond_island();
+    island_.watch(interfaces_, mixed && exchange_.directory().reports().size() > 1, base_, now);
+    // A stock router that sees a second default route has no way to name us as its rival.
+    update_branches(
+        interfaces_,
+        rivals_.contains(settings_.id) || named_as_rival_ || (announces_default_ && mixed), now);
 
-    wire::Profile profile{announces_};
+    wire::Profile profile{.announces = announces_, .roll_call = island_.roll_call()};
     for (const RouterId rival : rivals_) {
         if (rival != settings_.id && profile.rivals.size() < wire::Profile::max_rivals) {
             profile.rivals.push_back(rival);
@@ -131,11 +198,17 @@ void Router::retune(Time now) {
     retune_allowed_ = now + 4 * base_;
     std::vector<timers::Claim> claims;
     bool named = false;
+    std::uint32_t roll_call = 0;
+    island_.advance(base_, now);
     for_each_report([&](RouterId, const centrality::Report&, const wire::Profile& profile) {
-        claims.insert(claims.end(), profile.claims.begin(), profile.claims.end());
+        if (claims.size() < max_claims) {
+            claims.insert(claims.end(), profile.claims.begin(), profile.claims.end());
+        }
+        roll_call = std::max(roll_call, profile.roll_call);
         named |= std::count(profile.rivals.begin(), profile.rivals.end(), settings_.id) > 0;
     });
-    if (std::exchange(named_as_rival_, named) != named) {
+    const bool called = island_.hear(roll_call, base_, now);
+    if (std::exchange(named_as_rival_, named) != named || called) {
         review_soon(now);
     }
     if (tuner_.has_claims()) {

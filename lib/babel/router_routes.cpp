@@ -28,6 +28,10 @@ bool is_visible(const Advert& advert, const Interface& interface) {
 void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
     // Our own routes come back to us where there is no split horizon. They are of no use.
     const bool finite = update.metric.is_finite() && update.router_id != settings_.id;
+    if (update.metric.is_finite() && !finite) {
+        routes_moved_ |= estimating_ && from.echoes_until <= now;
+        from.echoes_until = hold_end(update.interval, now);
+    }
     auto position = table_.find(update.key);
     if (position == table_.end()) {
         if (!finite || update.key.destination.is_martian()) {
@@ -77,7 +81,7 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         route->expiry = now + base_;
         next_sweep_ = std::min(next_sweep_, route->expiry);
     }
-    routes_moved_ |= finite != route->advertised.is_finite();
+    routes_moved_ |= finite != route->advertised.is_finite() || (estimating_ && !same_path);
     route->advertised = finite ? update.metric : Metric::infinity();
     destination.set_metric(*route, from.cost(), smoothing(), now);
     // What the neighbour did with an earlier request rested on the route that it had then.

@@ -6,6 +6,8 @@ namespace babel {
 RouterStatus Router::status() const {
     const std::map<NeighbourId, Load> entering = exchange_.table().load_by_neighbour();
     RouterStatus status{settings_.id, settings_.seqno, exchange_.table().own_load(), loads()};
+    status.estimated_load = exchange_.table().estimated_load();
+    status.weight = exchange_.table().weight();
     for (const Interface& interface : interfaces_) {
         const InterfaceSettings& settings = interface.settings;
         status.counters += interface.counters;
@@ -21,6 +23,7 @@ RouterStatus Router::status() const {
             .update_interval = settings.update_interval.value_or(Duration{}),
             .load = entering_load(interface, entering),
             .counters = interface.counters,
+            .address = interface.up ? std::optional(interface.link.link_local) : std::nullopt,
         });
         for (const Neighbour& neighbour : interface.neighbours) {
             const auto load = entering.find(neighbour.ref.id);

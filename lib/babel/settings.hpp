@@ -12,6 +12,23 @@
 
 namespace babel {
 
+/// What a router is taken to send to each other router.
+struct LoadWeight {
+    enum class Kind : std::uint8_t {
+        /// `number`; a stock router counts as 1.
+        fixed,
+        /// The addresses in the prefixes that it announces, default routes aside.
+        addresses,
+        /// What `Router::report_traffic` says, smoothed; a stock router counts as much as we do.
+        traffic,
+    };
+
+    Kind kind = Kind::fixed;
+    Load number = 1;
+
+    friend bool operator==(const LoadWeight&, const LoadWeight&) = default;
+};
+
 struct RouterSettings {
     RouterId id{};
     /// After a restart, the successor of the last one used.
@@ -20,6 +37,7 @@ struct RouterSettings {
     std::uint64_t seed = 0;
     /// Whether to take part in computing load. Without it every interface keeps its base interval.
     bool centrality = true;
+    LoadWeight weight;
 };
 
 struct InterfaceSettings {

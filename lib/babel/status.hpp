@@ -48,6 +48,8 @@ struct InterfaceStatus {
     /// The traffic that enters here, that for this router included.
     Load load = 0;
     Counters counters;
+    /// Our link-local address; unset while the interface is down.
+    std::optional<Address> address;
 };
 
 struct NeighbourStatus {
@@ -88,14 +90,17 @@ struct RouteStatus {
 struct RouterStatus {
     RouterId id{};
     Seqno seqno;
-    /// Ordered pairs of other routers whose route crosses this one.
+    /// Ordered pairs of other routers whose route crosses this one, each by its source's weight.
     Load load = 0;
-    /// Every reachable router that reports its load, this one included.
+    /// Every router of our island, this one included.
     std::map<RouterId, Load> loads;
     std::vector<InterfaceStatus> interfaces;
     std::vector<NeighbourStatus> neighbours;
     /// Over all interfaces.
     Counters counters;
+    /// The part of `load` that has crossed a stock router, and so is a guess.
+    Load estimated_load = 0;
+    Load weight = 1;
 };
 
 }  // namespace babel

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "babel/address.hpp"
+#include "babel/settings.hpp"
 #include "babel/types.hpp"
 #include "config/filter.hpp"
 #include "timers/policy.hpp"
@@ -58,6 +59,7 @@ struct Config {
     std::optional<babel::RouterId> router_id;
     bool random_id = false;
     bool centrality = true;
+    babel::LoadWeight load_weight;
     babel::Address group = babel::parse_address(babel::multicast_group).value();
     std::uint16_t port = babel::udp_port;
 

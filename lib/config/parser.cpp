@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <limits>
 #include <memory>
@@ -48,6 +49,24 @@ void read_group(Words& words, Config& config) {
     config.group = *group;
 }
 
+void read_load_weight(Words& words, Config& config) {
+    using Kind = babel::LoadWeight::Kind;
+    constexpr std::string_view expected = "unit, addresses, traffic or a number from 0 to 1e39";
+    const auto word = words.choice(expected);
+    if (word == "unit") {
+        config.load_weight = {};
+    } else if (word == "addresses" || word == "traffic") {
+        config.load_weight = {word == "traffic" ? Kind::traffic : Kind::addresses};
+    } else {
+        char* end = nullptr;
+        const double number = std::strtod(word.c_str(), &end);
+        if (word.empty() || *end != '\0' || !(number >= 0 && number <= 1e39)) {
+            words.reject(expected);
+        }
+        config.load_weight = {Kind::fixed, number};
+    }
+}
+
 std::uint16_t read_port(Words& words) {
     return static_cast<std::uint16_t>(words.number(1, 0xFFFF));
 }
@@ -80,6 +99,7 @@ constexpr Rule<Config> rules[] = {
     {"default", [](Words& w, Config& c) { read_interface_options(w, c.defaults); }},
     {"redistribute", [](Words& w, Config& c) { c.redistribute.push_back(read_filter(w)); }},
     {"centrality", read_switch<&Config::centrality>},
+    {"load-weight", read_load_weight},
     {"router-id", read_router_id},
     {"random-id", read_switch<&Config::random_id>},
     {"protocol-group", read_group},

@@ -20,9 +20,9 @@ std::optional<Policy> parse_policy(std::string_view text) {
 }
 
 std::string_view to_string(Reason reason) {
-    constexpr std::array<std::string_view, 11> names{
-        "fixed", "no-neighbour",   "stock-neighbour", "learning",   "node-load", "link-load",
-        "stub",  "gateway-branch", "lossy-link",      "at-minimum", "at-maximum"};
+    constexpr std::array<std::string_view, 12> names{
+        "fixed", "no-neighbour",   "stock-neighbour", "learning",   "node-load",  "link-load",
+        "stub",  "gateway-branch", "lossy-link",      "at-minimum", "at-maximum", "estimated-load"};
     return names.at(static_cast<std::size_t>(reason));
 }
 

@@ -28,6 +28,7 @@ enum class Reason : std::uint8_t {
     lossy_link,
     at_minimum,
     at_maximum,
+    estimated_load,
 };
 
 [[nodiscard]] std::string_view to_string(Policy policy);

@@ -56,6 +56,15 @@ TEST_CASE("the container and its items have experimental, optional types and a f
           packet("e00a 0100 0000 7301 01 7301 02"));
 }
 
+TEST_CASE("a flag gives each contribution its estimated part, and a profile its roll call") {
+    const std::string body =
+        "e021 0100 0000 711b 11 00d3 00000000000000ff 000000000000000b 80c00000 80000000";
+    CHECK(written({0, {}, {Contributions{0xFF, 211s, {{RouterId{11}, 3, 1}}}}}) == packet(body));
+    CHECK(written(sole<Extension>(body)) == packet(body));
+    CHECK(write_profile({.announces = true, .roll_call = 258}) == text("c0 00000102"));
+    CHECK(read_profile(text("41 00000102 000000000000000b")).value().roll_call == 258);
+}
+
 TEST_CASE("an amount is good to 1e-5 from 1e-6 to the size of the IPv6 address space") {
     double worst = 0;
     for (int step = 0; step <= 1000; ++step) {

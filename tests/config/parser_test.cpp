@@ -134,3 +134,15 @@ TEST_CASE("a damaged file is either read or refused with its place") {
         REQUIRE((error.empty() || error.starts_with("mesh.conf:")));
     }
 }
+
+TEST_CASE("load-weight takes a kind or a number") {
+    using Weight = babel::LoadWeight;
+    CHECK(parsed("").load_weight == Weight{Weight::Kind::fixed, 1});
+    CHECK(parsed("load-weight 7\nload-weight Unit").load_weight == Weight{Weight::Kind::fixed, 1});
+    CHECK(parsed("load-weight 2.5").load_weight == Weight{Weight::Kind::fixed, 2.5});
+    CHECK(parsed("load-weight addresses").load_weight.kind == Weight::Kind::addresses);
+    CHECK(parsed("load-weight traffic").load_weight.kind == Weight::Kind::traffic);
+    for (const std::string bad : {"", "-1", "nan", "inf", "1e40", "2,5", "heavy", "\"\""}) {
+        CHECK_MESSAGE(error_of("load-weight " + bad).starts_with("mesh.conf:1: load-weight"), bad);
+    }
+}

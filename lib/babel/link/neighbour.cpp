@@ -39,6 +39,7 @@ void Neighbour::reset(DownReason reason) {
     detector = {};
     peer = {};
     router_id.reset();
+    echoes_until = Time::min();
     rxcost_ = txcost_ = Metric::infinity();
     ihu_expiry_ = never;
     delivery_ = 1;

@@ -66,6 +66,8 @@ public:
     Peer peer;
     /// It has acknowledged the retraction with which we started.
     bool knows_we_started = false;
+    /// Until then it is known to announce our own prefixes back to us: it has no split horizon.
+    Time echoes_until = Time::min();
     /// Another router's suspicion is heeded again from this time on.
     Time next_wake = Time::min();
 

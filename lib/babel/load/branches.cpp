@@ -66,6 +66,10 @@ void update_branches(std::span<Interface> interfaces, bool gateway, Time now) {
 }
 
 LinkRole role_of(const Interface& interface) {
+    // A stock router would not tell us of a second gateway, or of a costly way round.
+    if (interface.has_neighbour_without(wire::can_load)) {
+        return LinkRole::core;
+    }
     const wire::Branch ours = interface.feed.branch;
     const Bundle theirs = beyond(interface, never);
     if ((ours.depth > 0 && !ours.gateway) || (theirs.dead_end && !theirs.deepest.gateway)) {

@@ -43,14 +43,14 @@ void flood(std::span<Interface> interfaces, const Interface* heard_on, RouterId 
 
 }  // namespace
 
-void LoadExchange::set_next_hops(const centrality::RouterMap<NeighbourId>& next_hops) {
+void LoadExchange::set_next_hops(const Survey& routes) {
     for (const RouterId destination : table_.reachable()) {
-        if (next_hops.find(destination) == nullptr) {
+        if (routes.standing.find(destination) == nullptr) {
             table_.set_next_hops(destination, {});
         }
     }
-    for (const auto& [destination, next_hop] : next_hops) {
-        table_.set_next_hops(destination, {&next_hop, 1});
+    for (const auto& [destination, prefix] : routes.standing) {
+        table_.set_next_hops(destination, {&prefix->selected()->from.id, 1});
     }
 }
 
@@ -60,6 +60,8 @@ void LoadExchange::start_over(Interface& interface, Neighbour& neighbour, Time n
     peer = {peer.capabilities, peer.serial, peer.last_container};
     if (neighbour.is_usable() && peer.can(wire::can_load)) {
         interface.feed.hurry(soon(interface, now));
+    } else if (neighbour.is_usable()) {
+        peer.synced_at = now;
     }
 }
 
@@ -105,8 +107,9 @@ LoadExchange::News LoadExchange::receive(std::span<Interface> interfaces, Neighb
             receive(interfaces, from, *report, news, now);
         } else if (const auto* given = std::get_if<wire::Contributions>(&item);
                    given != nullptr && given->addressee == interface.link.link_local.low_bits()) {
-            for (const auto& [destination, amount] : given->amounts) {
-                table_.set_contribution(from.ref.id, destination, amount, now + given->hold);
+            for (const auto& [destination, amount, estimated] : given->amounts) {
+                table_.set_contribution(from.ref.id, destination, amount, now + given->hold,
+                                        estimated);
                 if (auto& named = from.peer.receiving;
                     named && named->size() < centrality::max_routers) {
                     named->insert(destination);
@@ -211,8 +214,11 @@ void LoadExchange::add_contributions(const Interface& interface, bool all,
             const auto current = table_.contributions_to(neighbour.ref.id);
             amounts.insert(amounts.end(), current.begin(), current.end());
         }
+        const std::size_t most = wire::has_estimates(amounts)
+                                     ? wire::Contributions::max_estimated_amounts
+                                     : wire::Contributions::max_amounts;
         for (std::span rest(amounts); !rest.empty();) {
-            const auto part = rest.first(std::min(rest.size(), wire::Contributions::max_amounts));
+            const auto part = rest.first(std::min(rest.size(), most));
             items.emplace_back(wire::Contributions{
                 neighbour.address.low_bits(), hold, {part.begin(), part.end()}});
             rest = rest.subspan(part.size());

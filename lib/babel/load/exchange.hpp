@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "babel/link/interface.hpp"
+#include "babel/routing/survey.hpp"
 #include "centrality/directory.hpp"
 #include "centrality/load_table.hpp"
 
@@ -25,7 +26,7 @@ public:
 
     explicit LoadExchange(RouterId self) : self_(self), table_(self), directory_(self) {}
 
-    void set_next_hops(const centrality::RouterMap<NeighbourId>& next_hops);
+    void set_next_hops(const Survey& routes);
     /// The link went up or down, or the neighbour restarted: what it told us no longer counts.
     void start_over(Interface& interface, Neighbour& neighbour, Time now);
     void forget(NeighbourId neighbour);
@@ -41,6 +42,7 @@ public:
     std::vector<wire::Item> take_items(Interface& interface, Time now);
 
     [[nodiscard]] const centrality::LoadTable& table() const { return table_; }
+    [[nodiscard]] centrality::LoadTable& table() { return table_; }
     [[nodiscard]] const centrality::Directory& directory() const { return directory_; }
 
 private:

@@ -18,7 +18,7 @@ struct Peer {
     Time last_container;
     /// We have had its whole state, and every container since.
     bool in_sync = false;
-    /// When that first held since the link came up.
+    /// When that first held since the link came up. For a stock router, when the link did.
     Time synced_at = never;
     /// While its whole state arrives: the destinations named so far.
     std::optional<std::set<RouterId>> receiving;

@@ -14,12 +14,25 @@ using timers::Reason;
 /// Steps to a doubling of a link's load. Finer ones would only make reports change more often.
 constexpr int link_steps = 16;
 
-timers::Range range_of(const InterfaceSettings& settings) {
+/// A stock neighbour takes over two of our intervals to miss us, and an upgraded one half of one.
+constexpr Load stock_slowness = 4;
+
+bool faces_stock(const Interface& interface) {
+    return interface.has_neighbour_without(wire::can_load);
+}
+
+timers::Range range_of(const Interface& interface) {
+    const InterfaceSettings& settings = interface.settings;
     timers::Range range = timers::Range::around(settings.hello_interval);
     range.min =
         std::min<Duration>(announced(settings.hello_interval_min.value_or(range.min)), range.base);
     range.max =
         std::max<Duration>(announced(settings.hello_interval_max.value_or(range.max)), range.base);
+    // A stock router gives a link up after two missed Hellos, however close together they are, and
+    // FRR counts fast ones as missed even when they arrive. Only the operator can know better.
+    if (faces_stock(interface) && (!settings.hello_interval_min || interface.is_lossy())) {
+        range.min = range.base;
+    }
     return range;
 }
 
@@ -51,13 +64,10 @@ Load entering_load(const Interface& interface, const std::map<NeighbourId, Load>
 }
 
 Tuner::Wish Tuner::link_wish(const Interface& interface, Load entering, Time now) {
-    if (interface.has_neighbour_without(wire::can_load)) {
-        return {Reason::stock_neighbour};
-    }
     if (interface.any_usable([&](const Neighbour& n) { return settles_at(interface, n) > now; })) {
         return {Reason::learning};
     }
-    timers::Range range = range_of(interface.settings);
+    timers::Range range = range_of(interface);
     const LinkRole role = role_of(interface);
     // IHUs ride with Hellos, and on a lossy link too few of them would let its cost lapse.
     const bool lossy = interface.is_lossy();
@@ -65,6 +75,10 @@ Tuner::Wish Tuner::link_wish(const Interface& interface, Load entering, Time now
         return lossy ? Wish{Reason::lossy_link} : Wish{Reason::stub, timers::stub_claim(range)};
     }
     Reason reason = Reason::link_load;
+    if (faces_stock(interface)) {
+        reason = Reason::estimated_load;
+        entering *= stock_slowness;
+    }
     if (lossy || role == LinkRole::gateway_branch) {
         range.max = range.base;
         reason = lossy ? Reason::lossy_link : Reason::gateway_branch;
@@ -76,7 +90,8 @@ void Tuner::allow_for_waking(std::span<const Interface> interfaces, Load own_loa
     std::vector<Claim*> claims;
     for (std::size_t index = 0; index < wishes_.size(); ++index) {
         if (auto& claim = wishes_[index].claim; claim && claim->pace == timers::Pace::stepped &&
-                                                interfaces[index].settings.fast_repair) {
+                                                interfaces[index].settings.fast_repair &&
+                                                !faces_stock(interfaces[index])) {
             claims.push_back(&*claim);
         }
     }
@@ -102,7 +117,7 @@ std::string Tuner::claim(std::span<Interface> interfaces, const centrality::Load
         if (interface.usable_count() == 0) {
             wish.reason = Reason::no_neighbour;
         } else if (interface.settings.hello_policy == timers::Policy::node) {
-            Claim claim = timers::node_claim(range_of(interface.settings), own_load, degree);
+            Claim claim = timers::node_claim(range_of(interface), own_load, degree);
             claim.load = wire::rounded_claim_load(claim.load, 128);
             claim.count = 1;
             wish = {Reason::node_load, claim};
@@ -168,9 +183,11 @@ Reason Tuner::reason(const Interface& interface) const {
         return tuned ? Reason::learning : Reason::fixed;
     }
     const auto& [reason, claim] = wishes_[index];
-    if (claim && (reason == Reason::node_load || reason == Reason::link_load)) {
+    if (claim && (reason == Reason::node_load || reason == Reason::link_load ||
+                  reason == Reason::estimated_load)) {
         if (interface.schedule.interval() == claim->range.min) {
-            return Reason::at_minimum;
+            const bool held = faces_stock(interface) && claim->range.min == claim->range.base;
+            return held ? Reason::stock_neighbour : Reason::at_minimum;
         }
         if (interface.schedule.interval() == claim->range.max) {
             return Reason::at_maximum;

@@ -1,5 +1,6 @@
 #include "babel/wire/extension.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -16,8 +17,9 @@ enum class SubType : std::uint8_t {
 
 constexpr std::size_t room_for_items = 255 - 4;
 constexpr std::uint8_t gateway_flag = 0x80;
-/// The measure is the high half of its octet; the low half is for flags, none defined yet.
+/// The measure is the high half of its octet; the low half is for flags.
 constexpr std::uint8_t load_measure = 0x10;
+constexpr std::uint8_t estimates_flag = 0x01;
 constexpr int fraction_bits = 23;
 constexpr int exponent_bias = 256;
 
@@ -49,12 +51,16 @@ void write(Bytes& out, const Status& status) {
 
 void write(Bytes& out, const Contributions& contributions) {
     put_tlv(out, SubType::contributions, [&] {
-        put<1>(out, load_measure);
+        const bool estimates = has_estimates(contributions.amounts);
+        put<1>(out, load_measure | (estimates ? estimates_flag : 0));
         put<2>(out, contributions.hold.count());
         put<8>(out, contributions.addressee);
         for (const centrality::Contribution& entry : contributions.amounts) {
             put<8>(out, entry.destination);
             put<4>(out, encode_amount(entry.amount));
+            if (estimates) {
+                put<4>(out, encode_amount(entry.estimated));
+            }
         }
     });
 }
@@ -91,8 +97,19 @@ void write_item(Bytes& out, const Item& item) {
     std::visit([&](const auto& value) { write(out, value); }, item);
 }
 
-bool is_load(Cursor& body) {
-    return (body.u8() & 0xF0) == load_measure;
+bool is_load(std::uint8_t measure) {
+    return (measure & 0xF0) == load_measure;
+}
+
+Contributions read_contributions(Cursor& body, bool estimates) {
+    Contributions contributions;
+    contributions.hold = Seconds(body.u16());
+    contributions.addressee = body.u64();
+    while (body.remaining() > 0) {
+        contributions.amounts.push_back({RouterId{body.u64()}, decode_amount(body.u32()),
+                                         estimates ? decode_amount(body.u32()) : 0});
+    }
+    return contributions;
 }
 
 /// Appends the item, unless its type, measure or step is one that we do not know.
@@ -100,15 +117,11 @@ void read_item(SubType type, Cursor& body, std::vector<Item>& items) {
     if (type == SubType::status) {
         items.emplace_back(
             Status{RouterId{body.u64()}, {body.u8(), (body.u8() & gateway_flag) != 0}});
-    } else if (type == SubType::contributions && is_load(body)) {
-        Contributions contributions;
-        contributions.hold = Seconds(body.u16());
-        contributions.addressee = body.u64();
-        while (body.remaining() > 0) {
-            contributions.amounts.push_back({RouterId{body.u64()}, decode_amount(body.u32())});
+    } else if (type == SubType::contributions) {
+        if (const std::uint8_t measure = body.u8(); is_load(measure)) {
+            items.emplace_back(read_contributions(body, (measure & estimates_flag) != 0));
         }
-        items.emplace_back(std::move(contributions));
-    } else if (type == SubType::report && is_load(body)) {
+    } else if (type == SubType::report && is_load(body.u8())) {
         LoadReport report{RouterId{body.u64()}, body.u16(), Seconds(body.u16()),
                           decode_amount(body.u32())};
         const auto attachment = body.take(body.remaining());
@@ -125,6 +138,11 @@ void read_item(SubType type, Cursor& body, std::vector<Item>& items) {
 }
 
 }  // namespace
+
+bool has_estimates(std::span<const centrality::Contribution> amounts) {
+    return std::any_of(amounts.begin(), amounts.end(),
+                       [](const auto& entry) { return entry.estimated > 0; });
+}
 
 Load rounded_amount(Load amount) {
     return decode_amount(encode_amount(amount));

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -36,12 +37,16 @@ struct Status {
 
 struct Contributions {
     static constexpr std::size_t max_amounts = 19;
+    /// If any has an estimated part.
+    static constexpr std::size_t max_estimated_amounts = 14;
 
     /// The last eight octets of the next hop's link-local address.
     std::uint64_t addressee = 0;
     Seconds hold{};
     std::vector<centrality::Contribution> amounts;
 };
+
+[[nodiscard]] bool has_estimates(std::span<const centrality::Contribution> amounts);
 
 struct LoadReport {
     static constexpr std::size_t max_attachment = 232;

@@ -8,6 +8,7 @@ namespace babel::wire {
 namespace {
 
 constexpr std::uint8_t announces_flag = 0x80;
+constexpr std::uint8_t roll_call_flag = 0x40;
 constexpr std::uint8_t rival_count_mask = 0x0F;
 
 /// A record's first octet: two bits of kind, then six of count.
@@ -62,7 +63,11 @@ Load rounded_claim_load(Load load, int steps) {
 
 std::string write_profile(const Profile& profile) {
     Bytes out;
-    put<1>(out, (profile.announces ? announces_flag : 0) | profile.rivals.size());
+    put<1>(out, (profile.announces ? announces_flag : 0) |
+                    (profile.roll_call > 0 ? roll_call_flag : 0) | profile.rivals.size());
+    if (profile.roll_call > 0) {
+        put<4>(out, profile.roll_call);
+    }
     for (const RouterId rival : profile.rivals) {
         put<8>(out, rival);
     }
@@ -83,10 +88,15 @@ std::string write_profile(const Profile& profile) {
     return {out.begin(), out.end()};
 }
 
+bool announces(std::string_view bytes) {
+    return !bytes.empty() && (static_cast<std::uint8_t>(bytes[0]) & announces_flag) != 0;
+}
+
 std::optional<Profile> read_profile(std::string_view bytes) {
     Cursor cursor({reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()});
     const std::uint8_t head = cursor.u8();
     Profile profile{(head & announces_flag) != 0};
+    profile.roll_call = (head & roll_call_flag) != 0 ? cursor.u32() : 0;
     for (int rival = 0; rival < (head & rival_count_mask); ++rival) {
         profile.rivals.push_back(RouterId{cursor.u64()});
     }

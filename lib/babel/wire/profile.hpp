@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -19,11 +20,16 @@ struct Profile {
     bool announces = false;
     std::vector<RouterId> rivals;
     std::vector<timers::Claim> claims;
+    /// The latest roll call of its island that the router has answered.
+    std::uint32_t roll_call = 0;
 };
 
 /// Ranges must be whole centiseconds. The result may be too long for a report.
 [[nodiscard]] std::string write_profile(const Profile& profile);
 [[nodiscard]] std::optional<Profile> read_profile(std::string_view bytes);
+
+/// The profile's `announces`, without the work of reading it all.
+[[nodiscard]] bool announces(std::string_view bytes);
 
 /// The nearest load that a claim can carry, on a scale of `steps` to a doubling: 128 at most.
 [[nodiscard]] Load rounded_claim_load(Load load, int steps);
