@@ -17,7 +17,10 @@ Node node_count(const Simulation& simulation) {
 }
 
 trace::Status to_dump(const babel::RouterStatus& status) {
-    trace::Status dumped{.router_id = babel::to_string(status.id), .load = status.load};
+    trace::Status dumped{.router_id = babel::to_string(status.id),
+                         .load = status.load,
+                         .estimated_load = status.estimated_load,
+                         .weight = status.weight};
     for (const auto& [id, load] : status.loads) {
         dumped.loads.emplace_hint(dumped.loads.end(), babel::to_string(id), load);
     }

@@ -118,7 +118,8 @@ babel::Router Host::boot(Time now) {
     babel::Router router({.id = router_id(node_),
                           .seqno = seqno_,
                           .seed = random_.next(),
-                          .centrality = settings_.centrality},
+                          .centrality = settings_.centrality,
+                          .weight = settings_.weight},
                          now);
     for (Port& port : ports_) {
         router.add_interface("link" + std::to_string(port.link),

@@ -21,6 +21,7 @@ struct NodeSettings {
     /// For each of the node's interfaces. `rxcost` is replaced, to give each link its cost.
     babel::InterfaceSettings interface { .hello_interval = std::chrono::seconds(1) };
     bool centrality = true;
+    babel::LoadWeight weight;
 };
 
 struct Settings {

@@ -1,0 +1,280 @@
+// What is said of one destination has no bearing on another. So each is run by itself, on one
+// timetable, which keeps the memory linear in the nodes.
+#include "sim/rounds.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <string>
+#include <utility>
+
+#include "graph/files.hpp"
+#include "graph/random.hpp"
+#include "offline/load.hpp"
+#include "offline/paths.hpp"
+#include "sim/parallel.hpp"
+#include "sim/round_machines.hpp"
+
+namespace sim {
+namespace {
+
+using centrality::NeighbourId;
+using graph::Arc;
+using graph::Graph;
+using graph::Node;
+
+constexpr double tie_tolerance = 1e-12;
+/// Destinations are summed in this many blocks, whatever the number of threads.
+constexpr std::size_t blocks = 32;
+
+/// When each node speaks. The delays repeat after 64 rounds.
+class Timetable {
+public:
+    Timetable(Node nodes, const RoundsOptions& options) : rounds_(64) {
+        graph::Random random(options.seed);
+        for (auto& turns : rounds_) {
+            for (Node node = 0; node < nodes; ++node) {
+                turns.emplace_back(options.jitter * random.fraction(), node);
+            }
+            std::ranges::sort(turns);
+        }
+    }
+
+    /// A message takes a moment, so those who speak at one instant do not hear each other first.
+    template <class Speak, class Deliver>
+    void play(int round, Speak speak, Deliver deliver) const {
+        const auto& turns = rounds_[static_cast<std::size_t>(round) % rounds_.size()];
+        for (std::size_t at = 0; at < turns.size(); ++at) {
+            const double time = round + turns[at].first;
+            speak(turns[at].second, time);
+            if (at + 1 == turns.size() || turns[at + 1].first != turns[at].first) {
+                deliver(time);
+            }
+        }
+    }
+
+private:
+    std::vector<std::vector<std::pair<double, Node>>> rounds_;
+};
+
+/// Bellman-Ford towards one destination. An upgraded node keeps every next hop that ties.
+class Routes {
+public:
+    Routes(const Graph& graph, Node destination, const RoundsOptions& options)
+        : graph_(graph),
+          destination_(destination),
+          options_(options),
+          distance_(graph.node_count(), std::numeric_limits<double>::infinity()),
+          announced_(distance_),
+          hops_(graph.node_count()) {
+        distance_[destination] = 0;
+    }
+
+    void speak(Node node) {
+        if (std::exchange(announced_[node], distance_[node]) != distance_[node]) {
+            speakers_.push_back(node);
+        }
+    }
+
+    template <class Changed>
+    void deliver(Changed changed) {
+        for (const Node from : speakers_) {
+            for (const Arc arc : graph_.arcs(from)) {
+                if (hear(arc.to, from, announced_[from] + graph_.links()[arc.link].weight)) {
+                    changed(arc.to);
+                }
+            }
+        }
+        speakers_.clear();
+    }
+
+    [[nodiscard]] const Hops& hops(Node node) const { return hops_[node]; }
+
+private:
+    bool hear(Node node, Node from, double offered) {
+        if (offered > distance_[node] * (1 + tie_tolerance)) {
+            return false;
+        }
+        Hops& hops = hops_[node];
+        const auto rank = [&](NeighbourId hop) {
+            return tie_rank(options_.seed, node, destination_, static_cast<Node>(hop));
+        };
+        if (offered < distance_[node] * (1 - tie_tolerance)) {
+            distance_[node] = offered;
+            hops.assign(1, NeighbourId{from});
+        } else if (!options_.upgraded[node] && rank(NeighbourId{from}) < rank(hops[0])) {
+            hops[0] = NeighbourId{from};
+        } else if (options_.upgraded[node] && std::ranges::count(hops, NeighbourId{from}) == 0) {
+            hops.push_back(NeighbourId{from});
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    const Graph& graph_;
+    Node destination_;
+    const RoundsOptions& options_;
+    std::vector<double> distance_;
+    std::vector<double> announced_;
+    std::vector<Hops> hops_;
+    std::vector<Node> speakers_;
+};
+
+template <class Machines>
+void run_destination(const Graph& graph, Node destination, const RoundsOptions& options,
+                     const Timetable& timetable, Convergence& result) {
+    const Node nodes = graph.node_count();
+    Routes routes(graph, destination, options);
+    Machines machines(nodes, destination, options);
+    std::vector<Hops> told(nodes);
+    // Algorithm 1 has nothing to say where nothing has changed.
+    std::vector<bool> has_news(nodes);
+    double now = 0;
+    double last_change = 0;
+    const auto note = [&](Node node, std::vector<double>& times) {
+        has_news[node] = true;
+        last_change = now;
+        times[node] = node == destination ? times[node] : std::max(times[node], now);
+    };
+    const auto load_changed = [&](Node node) { note(node, result.own_at); };
+    const auto speak = [&](Node node, double time) {
+        now = time;
+        routes.speak(node);
+        if (options.relay || has_news[node]) {
+            has_news[node] = false;
+            const Hops& hops = routes.hops(node);
+            std::erase_if(told[node], [&](auto hop) { return std::ranges::count(hops, hop) > 0; });
+            machines.speak(node, hops, told[node], time, load_changed);
+            told[node] = hops;
+        }
+    };
+    const auto deliver = [&](double time) {
+        routes.deliver([&](Node node) { note(node, result.routes_at); });
+        machines.deliver(time, load_changed);
+    };
+    // What is no longer repeated must have had time to expire.
+    const double quiet = options.relay ? std::ceil(options.hold + options.jitter) + 1 : 1;
+    for (int round = 1; round <= std::floor(last_change) + quiet; ++round) {
+        timetable.play(round, speak, deliver);
+    }
+    for (Node node = 0; node < nodes; ++node) {
+        result.load[node] += machines.load(node);
+    }
+}
+
+/// Corollary 2 for one destination: the upgraded nodes' traffic, on the shortest paths.
+void add_expected(const Graph& graph, Node destination, const RoundsOptions& options,
+                  offline::PathSearch& search, offline::Loads& loads) {
+    search.run(destination);
+    std::vector<std::vector<Arc>> next_hops = offline::next_hops(graph, search);
+    for (const Node node : search.order()) {
+        std::vector<Arc>& hops = next_hops[node];
+        if (!options.upgraded[node] && hops.size() > 1) {
+            hops = {std::ranges::min(hops, {}, [&](Arc arc) {
+                return tie_rank(options.seed, node, destination, arc.to);
+            })};
+        }
+    }
+    offline::add_routed_load(graph, destination, next_hops, loads, options.sent);
+}
+
+/// Each node passes on every load that it has heard of. Only the final values are followed here.
+std::vector<double> disseminate(const Graph& graph, const RoundsOptions& options,
+                                const Timetable& timetable, const std::vector<double>& own_at) {
+    using Heard = std::vector<std::uint64_t>;
+    std::vector<Heard> heard(graph.node_count(), Heard(graph.node_count() / 64 + 1));
+    std::vector<std::pair<Node, Heard>> queue;
+    std::vector<double> all_at = own_at;
+    double last_change = std::ranges::max(own_at);
+    const auto speak = [&](Node node, double time) {
+        if (options.upgraded[node] && time > own_at[node]) {
+            heard[node][node / 64] |= std::uint64_t{1} << (node % 64);
+        }
+        queue.emplace_back(node, heard[node]);
+    };
+    const auto deliver = [&](double time) {
+        for (const auto& [from, said] : queue) {
+            for (const Arc arc : graph.arcs(from)) {
+                for (std::size_t word = 0; word < said.size(); ++word) {
+                    if ((said[word] & ~heard[arc.to][word]) != 0) {
+                        heard[arc.to][word] |= said[word];
+                        all_at[arc.to] = std::max(all_at[arc.to], time);
+                        last_change = std::max(last_change, time);
+                    }
+                }
+            }
+        }
+        queue.clear();
+    };
+    for (int round = 1; round <= std::floor(last_change) + 1; ++round) {
+        timetable.play(round, speak, deliver);
+    }
+    return all_at;
+}
+
+Convergence all_zero(Node nodes) {
+    const std::vector<double> zeros(nodes);
+    return {zeros, zeros, zeros, zeros, zeros};
+}
+
+Convergence run_block(const Graph& graph, std::size_t block, const RoundsOptions& options,
+                      const Timetable& timetable) {
+    Convergence result = all_zero(graph.node_count());
+    offline::PathSearch search(graph, offline::Length::weights);
+    offline::Loads expected(graph);
+    for (auto destination = static_cast<Node>(block); destination < graph.node_count();
+         destination += blocks) {
+        const auto run =
+            options.relay ? run_destination<RelayMachines> : run_destination<DirectMachines>;
+        run(graph, destination, options, timetable, result);
+        add_expected(graph, destination, options, search, expected);
+    }
+    result.expected = std::move(expected.node);
+    return result;
+}
+
+}  // namespace
+
+std::uint64_t tie_rank(std::uint64_t seed, Node node, Node destination, Node neighbour) {
+    const std::uint64_t key =
+        std::uint64_t{node} << 40U | std::uint64_t{destination} << 20U | neighbour;
+    return graph::Random(graph::Random(seed).next() ^ key).next();
+}
+
+Convergence converge_in_rounds(const Graph& graph, const RoundsOptions& options) {
+    const Node nodes = graph.node_count();
+    if (nodes == 0 || nodes > centrality::max_routers) {
+        throw graph::InputError(std::to_string(nodes) + " nodes, but the protocol takes 1 to " +
+                                std::to_string(centrality::max_routers));
+    }
+    RoundsOptions whole = options;
+    if (!options.relay || options.upgraded.empty()) {
+        whole.upgraded.assign(nodes, true);
+    }
+    whole.sent.resize(nodes, 1);
+    for (Node node = 0; node < nodes; ++node) {
+        whole.sent[node] = whole.upgraded[node] ? whole.sent[node] : 0;
+    }
+    const Timetable timetable(nodes, whole);
+    std::vector<Convergence> parts(blocks);
+    run_in_parallel(blocks, options.threads, [&](std::size_t block) {
+        parts[block] = run_block(graph, block, whole, timetable);
+    });
+
+    Convergence result = all_zero(nodes);
+    for (const Convergence& part : parts) {
+        for (Node node = 0; node < nodes; ++node) {
+            result.routes_at[node] = std::max(result.routes_at[node], part.routes_at[node]);
+            if (whole.upgraded[node]) {
+                result.load[node] += part.load[node];
+                result.expected[node] += part.expected[node];
+                result.own_at[node] = std::max(result.own_at[node], part.own_at[node]);
+            }
+        }
+    }
+    result.all_at = disseminate(graph, whole, timetable, result.own_at);
+    return result;
+}
+
+}  // namespace sim
