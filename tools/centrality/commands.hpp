@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "graph/read.hpp"
+#include "sim/rounds.hpp"
 #include "trace/compare.hpp"
 #include "trace/plan.hpp"
 #include "trace/table.hpp"
@@ -21,15 +22,24 @@ struct Arguments {
     std::string input;
     Format format = Format::table;
     graph::ReadOptions read;
+    /// What each node sends to each other, as the user put it; empty if not said.
+    std::string load_weight;
     int threads = 0;
     bool normalized = false;
     bool links = false;
     std::string policy = "link";
     bool saving = false;
     double hello = 1;
+    /// How many routers to recommend; 0 for none.
+    std::size_t upgrade = 0;
+    std::string algorithm;
+    double coverage = 1;
+    sim::RoundsOptions rounds;
+    bool summary = false;
+    std::vector<std::string> mixes;
     std::vector<std::pair<std::string, std::string>> pairs;
     double tolerance = trace::load_tolerance;
-    /// Its seed serves `generate` too.
+    /// Its seed serves `generate` and `converge` too, and its set `timers`.
     trace::PlanOptions plan;
     std::uint32_t node_count = 30;
     std::optional<std::uint32_t> link_count;
@@ -65,6 +75,7 @@ struct Output {
 [[nodiscard]] Output load(const Arguments& arguments);
 [[nodiscard]] Output intervals(const Arguments& arguments);
 [[nodiscard]] Output generate(const Arguments& arguments);
+[[nodiscard]] Output converge(const Arguments& arguments);
 [[nodiscard]] Output plan(const Arguments& arguments);
 
 [[nodiscard]] Output loss(const Arguments& arguments);

@@ -6,6 +6,8 @@
 #include "commands.hpp"
 #include "graph/files.hpp"
 #include "graph/text.hpp"
+#include "subject.hpp"
+#include "trace/live.hpp"
 #include "trace/loss.hpp"
 #include "trace/summary.hpp"
 
@@ -64,28 +66,40 @@ Output loss(const Arguments& arguments) {
 }
 
 Output compare(const Arguments& arguments) {
-    const trace::Dump dump = trace::read_dump(arguments.input);
-    const trace::Comparison comparison = trace::compare(dump, arguments.tolerance);
-    Output output{.notes = trace::describe_faults(comparison, dump.network),
-                  .check_failed = !comparison.ok()};
+    Output output;
+    const trace::Dump dump = trace::open_dump(arguments.input, output.notes);
+    const trace::Comparison comparison =
+        trace::compare(dump, arguments.tolerance, dump_weights(arguments, dump, output));
+    const auto faults = trace::describe_faults(comparison, dump.network);
+    output.notes.insert(output.notes.end(), faults.begin(), faults.end());
+    output.check_failed = !comparison.ok();
     if (arguments.format == Format::json) {
         output.data = trace::to_json(comparison, dump.network);
         return output;
     }
-    trace::Table table{{"node", "online", "tables", "topology", "matches"}};
+    trace::Table table{{"node", "online", "tables", "topology", "matches", "estimated"}};
     std::size_t reporting = 0;
     for (const trace::Comparison::Router& router : comparison.routers) {
         reporting += router.online ? 1 : 0;
         const char* verdict = router.matches ? "yes" : "no";
         table.rows.push_back({dump.network.nodes[router.node], router.online, router.tables,
-                              router.topology, router.online ? verdict : ""});
+                              router.topology, router.online ? verdict : "", router.estimated});
     }
     output.data = render(table, arguments.format);
+    const auto spelt = [](std::optional<double> value) {
+        return value ? fmt::format("{:.4f}", *value) : "undefined";
+    };
     output.notes.push_back(fmt::format(
         "{} of {} routers report a load; largest relative error {:.3g} against the tables and "
         "{:.3g} against the topology; Spearman {}",
         reporting, table.rows.size(), comparison.tables_error, comparison.topology_error,
-        comparison.spearman ? fmt::format("{:.4f}", *comparison.spearman) : "undefined"));
+        spelt(comparison.spearman)));
+    if (reporting > 0 && reporting < table.rows.size()) {
+        output.notes.push_back(
+            "beside stock routers only the exact part of a load is checked; "
+            "Spearman of the whole against the tables " +
+            spelt(comparison.tables_spearman));
+    }
     return output;
 }
 

@@ -4,13 +4,18 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <map>
 
 #include "commands.hpp"
 #include "graph/generate.hpp"
 #include "offline/load.hpp"
 #include "offline/paths.hpp"
 #include "offline/structure.hpp"
+#include "subject.hpp"
 #include "timer_model.hpp"
+#include "trace/mix.hpp"
+#include "trace/routed_load.hpp"
+#include "upgrade_model.hpp"
 
 namespace tool {
 namespace {
@@ -18,14 +23,6 @@ namespace {
 using graph::Graph;
 using graph::Node;
 using offline::FailureSet;
-
-graph::Topology open(const Arguments& arguments, Output& output) {
-    graph::Topology topology = graph::open_topology(arguments.input, arguments.read);
-    for (const std::string& note : topology.notes) {
-        output.notes.push_back(topology.name + ": " + note);
-    }
-    return topology;
-}
 
 trace::Table node_loads(const Graph& graph, const std::vector<double>& values) {
     trace::Table table{{"node", "value"}};
@@ -79,11 +76,21 @@ trace::Table saving_table(const Graph& graph, const std::vector<Interface>& inte
     return table;
 }
 
+trace::Table upgrade_table(const Subject& subject, const Arguments& arguments) {
+    const Graph& graph = subject.topology.graph;
+    trace::Table table{{"node", "variant", "saved"}};
+    for (const Upgrade& upgrade :
+         choose_upgrades(graph, subject.sent, arguments.plan.set, arguments.upgrade)) {
+        table.rows.push_back({graph.names()[upgrade.node], "link", upgrade.saved});
+    }
+    return table;
+}
+
 }  // namespace
 
 Output info(const Arguments& arguments) {
     Output output;
-    const Graph graph = open(arguments, output).graph;
+    const Graph graph = open_subject(arguments, output).topology.graph;
     const offline::Cuts cuts = offline::cuts(graph);
     const auto count = [](const std::vector<bool>& flags) {
         return std::count(flags.begin(), flags.end(), true);
@@ -105,8 +112,11 @@ Output info(const Arguments& arguments) {
 
 Output load(const Arguments& arguments) {
     Output output;
-    const Graph graph = open(arguments, output).graph;
-    const offline::Loads loads = offline::load(graph, arguments.threads);
+    const auto [topology, dump, sent] = open_subject(arguments, output);
+    const Graph& graph = topology.graph;
+    const offline::Loads loads =
+        dump ? trace::routed_load(dump->network, trace::replay(*dump), graph, sent)
+             : offline::load(graph, arguments.threads, sent);
     trace::Table table =
         arguments.links ? link_loads(graph, loads, arguments.normalized)
                         : node_loads(graph, arguments.normalized ? offline::normalized(loads.node)
@@ -121,8 +131,13 @@ Output load(const Arguments& arguments) {
 
 Output intervals(const Arguments& arguments) {
     Output output;
-    const Graph graph = open(arguments, output).graph;
-    const std::vector<Interface> interfaces = survey(graph, arguments.threads);
+    const Subject subject = open_subject(arguments, output);
+    if (arguments.upgrade > 0) {
+        output.data = render(upgrade_table(subject, arguments), arguments.format);
+        return output;
+    }
+    const Graph& graph = subject.topology.graph;
+    const std::vector<Interface> interfaces = survey(graph, subject.sent, arguments.threads);
     const timers::Duration base =
         std::chrono::milliseconds(10 * std::lround(100 * arguments.hello));
     const auto policy = arguments.policy == "node" ? timers::Policy::node : timers::Policy::link;
@@ -149,15 +164,27 @@ Output generate(const Arguments& arguments) {
         graph = graph::mesh(nodes, seed);
         command += fmt::format(" --seed {}", seed);
     } else {
-        graph = graph::random_connected(nodes, arguments.link_count.value_or(nodes * 3 / 2), seed);
-        command += fmt::format(" --links {} --seed {}", graph.link_count(), seed);
+        const std::map<std::string, Graph (*)(Node, graph::LinkId, std::uint64_t)> models{
+            {"random", graph::random_connected},
+            {"barabasi-albert", graph::barabasi_albert},
+            {"erdos-renyi", graph::erdos_renyi},
+            {"waxman", graph::waxman},
+            {"caveman", graph::caveman}};
+        const auto links =
+            arguments.link_count.value_or(arguments.input == "random" ? nodes * 3 / 2 : nodes * 4);
+        graph = models.at(arguments.input)(nodes, links, seed);
+        command += fmt::format(" --links {} --seed {}", links, seed);
     }
     return {"# A synthetic network, from: " + command + '\n' + graph::to_edge_list(graph)};
 }
 
 Output plan(const Arguments& arguments) {
     Output output;
-    const trace::Plan plan = trace::make_plan(open(arguments, output), arguments.plan);
+    trace::Plan plan = trace::make_plan(open_subject(arguments, output).topology, arguments.plan);
+    for (const std::string& mix : arguments.mixes) {
+        plan.mixes.push_back(trace::assign_variants(mix, plan.network.nodes,
+                                                    arguments.plan.network.seed, output.notes));
+    }
     output.data = trace::to_json(plan);
     return output;
 }

@@ -6,6 +6,7 @@
 
 #include "commands.hpp"
 #include "graph/files.hpp"
+#include "graph/text.hpp"
 #include "number_range.hpp"
 
 namespace {
@@ -16,12 +17,24 @@ using tool::Format;
 constexpr int exit_bad_input = 1;
 constexpr int exit_usage = 2;
 
+double parse_coverage(std::string_view text) {
+    const bool percent = text.ends_with('%');
+    const double share =
+        graph::parse_decimal(text.substr(0, text.size() - (percent ? 1 : 0))).value_or(0) /
+        (percent ? 100 : 1);
+    if (share <= 0 || share > 1) {
+        throw graph::InputError(graph::quote(text) + " is no share above 0; write 30% or 0.3");
+    }
+    return share;
+}
+
 class CommandLine {
 public:
     CommandLine() {
         app_.set_version_flag("--version", "centrality " PROJECT_VERSION);
         app_.require_subcommand(0, 1);
         add_graph_commands();
+        add_converge_command();
         add_plan_commands();
         add_experiment_commands();
     }
@@ -63,8 +76,8 @@ private:
 
     CLI::App* add_on_topology(const char* name, Command command, const char* help) {
         CLI::App* sub = add(name, command, help, "TOPOLOGY",
-                            "An edge list, CSV, GraphML or NetJSON file, - for standard input, or "
-                            "a catalogue name such as mesh30");
+                            "An edge list, CSV, GraphML or NetJSON file, - for standard input, a "
+                            "catalogue name such as mesh30, or a folder of dumps");
         sub->add_option_function<std::string>(
                "--weight", [this](const std::string& given) { arguments_.read.weight = given; },
                "Use the links' weights, from this column or attribute if one is named")
@@ -82,6 +95,13 @@ private:
     CLI::App* with_threads(CLI::App* sub) {
         sub->add_option("--threads", arguments_.threads, "Default: all cores")
             ->check(CLI::Range(1, 1024));
+        return sub;
+    }
+
+    CLI::App* with_load_weight(CLI::App* sub) {
+        sub->add_option("--load-weight", arguments_.load_weight,
+                        "What each node sends to each other: unit, a number, a file of nodes and "
+                        "weights, or for dumps addresses. Default: what dumps report, else unit");
         return sub;
     }
 
@@ -104,27 +124,59 @@ private:
 
         CLI::App* load = with_threads(with_format(
             add_on_topology("load", tool::load, "Load centrality, in ordered pairs of nodes")));
+        with_load_weight(load);
         load->add_flag("--normalized", arguments_.normalized, "Divide by the number of pairs");
         load->add_flag("--links", arguments_.links, "For each direction of each link instead");
 
         CLI::App* timers = with_threads(with_format(add_on_topology(
             "timers", tool::intervals, "The Hello intervals that routers would agree on")));
+        with_load_weight(timers);
         timers->add_option("--policy", arguments_.policy, "Default: link")
             ->check(CLI::IsMember({"link", "node"}));
         timers->add_option("--hello", arguments_.hello, "The base interval in seconds; default: 1")
             ->check(tool::within(0.01, 655));
         timers->add_flag("--saving", arguments_.saving,
                          "Print only the loss that each policy saves in the paper's model");
+        timers
+            ->add_option(
+                "--upgrade", arguments_.upgrade,
+                "Print instead which K stock routers to upgrade first, and what that saves")
+            ->type_name("K")
+            ->check(CLI::Range(1, 1'000'000))
+            ->excludes("--saving", "--policy", "--hello");
+        add_parsed(timers, "--set", arguments_.plan.set, offline::parse_failure_set,
+                   "For --upgrade, what may fail: paper (default) or nodes");
+        timers->get_option("--set")->check(CLI::IsMember({"paper", "nodes"}))->needs("--upgrade");
+    }
+
+    void add_converge_command() {
+        CLI::App* sub = with_load_weight(with_threads(with_format(add_on_topology(
+            "converge", tool::converge, "Run the distributed computation of load in rounds"))));
+        sub->add_option("--algorithm", arguments_.algorithm,
+                        "load: the paper's Algorithm 1; relay: its Algorithms 2 and 3. Default: "
+                        "relay if --coverage is below 100%")
+            ->check(CLI::IsMember({"load", "relay"}));
+        add_parsed(sub, "--coverage", arguments_.coverage, parse_coverage,
+                   "The share of nodes upgraded, at random, such as 30% or 0.3; default: all");
+        sub->add_option("--jitter", arguments_.rounds.jitter,
+                        "The part of a round by which a node may speak late; default: 0.1")
+            ->check(tool::within(0, 0.5));
+        sub->add_option("--hold", arguments_.rounds.hold,
+                        "Rounds until a relayed contribution expires; default: 2")
+            ->check(tool::within(1.6, 100));
+        sub->add_option("--seed", arguments_.plan.network.seed, "Default: 1");
+        sub->add_flag("--summary", arguments_.summary, "Leave out the row of each node");
     }
 
     void add_plan_commands() {
         trace::PlanOptions& options = arguments_.plan;
         CLI::App* generate = add("generate", tool::generate, "A synthetic network, as an edge list",
                                  "MODEL", "The network's shape");
-        generate->get_option("MODEL")->check(CLI::IsMember({"mesh", "ring", "random"}));
+        generate->get_option("MODEL")->check(CLI::IsMember(
+            {"mesh", "ring", "random", "barabasi-albert", "erdos-renyi", "waxman", "caveman"}));
         generate->add_option("--nodes", arguments_.node_count, "Default: 30");
         generate->add_option("--links", arguments_.link_count,
-                             "For random; default: 1.5 for each node");
+                             "Not for mesh and ring; default: 4 for each node, or for random 1.5");
         generate->add_option("--seed", options.network.seed, "Default: 1");
 
         CLI::App* plan =
@@ -136,6 +188,11 @@ private:
                    "What may fail: paper (default), nodes, links or all-links");
         add_parsed(plan, "--failures", options.selection, offline::parse_selection,
                    "Which of them do: top:N, sample:N or all (default)");
+        plan->add_option(
+                "--mix", arguments_.mixes,
+                "Also each node's variant, from shares such as link:30%,bird:20% or from a "
+                "file; may be repeated")
+            ->allow_extra_args(false);
         plan->add_option("--seed", options.network.seed, "Default: 1");
     }
 
@@ -145,8 +202,9 @@ private:
                          "Also the seconds for which A could not reach B; may be repeated")
             ->type_name("A B")
             ->allow_extra_args(false);
-        with_format(add("compare", tool::compare, "Online against offline load; 1 on a mismatch",
-                        "DUMP_DIR", "A folder with network.json and router-N.json"))
+        with_load_weight(with_format(add("compare", tool::compare,
+                                         "Online against offline load; 1 on a mismatch", "DUMP_DIR",
+                                         "A folder of dumps, from the lab or from a live network")))
             ->add_option("--tolerance", arguments_.tolerance, "Relative; default: 1e-5")
             ->check(tool::within(0, 1));
         with_format(add("summary", tool::summary, "Sum a run; writes summary.json and results.csv",
@@ -176,8 +234,14 @@ private:
         if (arguments_.input.empty()) {
             throw CLI::RequiredError(input_name_);
         }
-        if (arguments_.link_count && arguments_.input != "random") {
-            throw CLI::ValidationError("--links", "only the model random takes it");
+        if (arguments_.link_count && (arguments_.input == "mesh" || arguments_.input == "ring")) {
+            throw CLI::ValidationError("--links", "the models mesh and ring do not take it");
+        }
+        if (arguments_.coverage < 1) {
+            if (arguments_.algorithm == "load") {
+                throw CLI::ValidationError("--coverage", "only --algorithm relay has legacy nodes");
+            }
+            arguments_.algorithm = "relay";
         }
         if (format_ == "json") {
             arguments_.format = Format::json;

@@ -13,18 +13,6 @@ using graph::Arc;
 using graph::Graph;
 using graph::Node;
 
-/// The traffic for the root of a finished search.
-offline::Loads traffic_for_root(const Graph& graph, const offline::PathSearch& search) {
-    std::vector<std::vector<Arc>> next_hops(graph.node_count());
-    for (const Node node : search.order()) {
-        std::ranges::copy_if(graph.arcs(node), std::back_inserter(next_hops[node]),
-                             [&](Arc arc) { return search.leads_to_root(node, arc); });
-    }
-    offline::Loads loads(graph);
-    offline::add_routed_load(graph, search.order()[0], next_hops, loads);
-    return loads;
-}
-
 /// For each node, the size of its component once `dead` is gone.
 std::vector<std::size_t> side_sizes(const Graph& graph, Node dead) {
     std::vector<graph::Link> links = graph.links();
@@ -41,15 +29,16 @@ std::vector<std::size_t> side_sizes(const Graph& graph, Node dead) {
 
 }  // namespace
 
-std::vector<Interface> survey(const Graph& graph, int threads) {
-    const offline::Loads loads = offline::load(graph, threads);
+std::vector<Interface> survey(const Graph& graph, std::span<const double> sent, int threads) {
+    const offline::Loads loads = offline::load(graph, threads, sent);
     const std::vector<bool> core = offline::two_core(graph);
     const std::vector<bool> cut_point = offline::cuts(graph).cut_point;
     offline::PathSearch search(graph, offline::Length::weights);
     std::vector<Interface> interfaces;
     for (Node node = 0; node < graph.node_count(); ++node) {
         search.run(node);
-        const offline::Loads own = traffic_for_root(graph, search);
+        offline::Loads own(graph);
+        offline::add_routed_load(graph, node, offline::next_hops(graph, search), own, sent);
         const auto sides = cut_point[node] ? side_sizes(graph, node) : std::vector<std::size_t>();
         for (const Arc arc : graph.arcs(node)) {
             // Traffic for each node behind a cut point enters it just as its own does.

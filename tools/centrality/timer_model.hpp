@@ -4,6 +4,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "graph/graph.hpp"
@@ -27,7 +28,8 @@ struct Interface {
 };
 
 /// Every interface, in the order of their nodes. Costs as much as the graph's load.
-[[nodiscard]] std::vector<Interface> survey(const graph::Graph& graph, int threads);
+[[nodiscard]] std::vector<Interface> survey(const graph::Graph& graph, std::span<const double> sent,
+                                            int threads);
 
 /// Each interface's interval, as a multiple of `base`. The policy is `node` or `link`.
 [[nodiscard]] std::vector<double> tune(const graph::Graph& graph,

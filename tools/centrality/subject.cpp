@@ -1,0 +1,74 @@
+#include "subject.hpp"
+
+#include <filesystem>
+
+#include "graph/files.hpp"
+#include "graph/node_column.hpp"
+#include "graph/text.hpp"
+#include "trace/live.hpp"
+#include "trace/routed_load.hpp"
+
+namespace tool {
+namespace {
+
+std::vector<double> given_weights(const std::string& given, const std::vector<std::string>& names,
+                                  Output& output) {
+    if (given == "addresses" || given == "traffic") {
+        throw graph::InputError("--load-weight " + given + ": a topology does not tell that; " +
+                                "give a folder of dumps, or a file of nodes and weights");
+    }
+    const bool same = given.empty() || given == "unit" || graph::parse_decimal(given);
+    if (!same) {
+        return graph::read_node_weights(given, names, output.notes);
+    }
+    const auto number = graph::parse_node_weight(graph::parse_decimal(given) ? given : "1");
+    if (!number) {
+        throw graph::InputError("--load-weight: " + given + " is not a number from 0 to 1e39");
+    }
+    std::vector<double> weights(names.size(), *number);
+    return weights;
+}
+
+/// A bare word that is also a network's name means the network, not a folder of its results.
+bool is_dump_folder(const Arguments& arguments) {
+    if (std::error_code error; !std::filesystem::is_directory(arguments.input, error)) {
+        return false;
+    }
+    return arguments.input.find('/') != std::string::npos || !graph::is_known(arguments.input);
+}
+
+}  // namespace
+
+std::vector<double> dump_weights(const Arguments& arguments, const trace::Dump& dump,
+                                 Output& output) {
+    if (arguments.load_weight.empty() || arguments.load_weight == "traffic") {
+        return trace::reported_weights(dump);
+    }
+    return arguments.load_weight == "addresses"
+               ? trace::address_weights(dump.network)
+               : given_weights(arguments.load_weight, dump.network.nodes, output);
+}
+
+Subject open_subject(const Arguments& arguments, Output& output) {
+    Subject subject;
+    if (is_dump_folder(arguments)) {
+        const trace::Dump& dump =
+            subject.dump.emplace(trace::open_dump(arguments.input, output.notes));
+        const graph::Graph living = trace::to_graph(dump.network, trace::replay(dump).down());
+        std::vector<graph::Link> links = living.links();
+        for (graph::Link& link : links) {
+            link.weight = arguments.read.weight ? link.weight : 1;
+        }
+        subject.topology = {dump.network.name, {living.names(), std::move(links)}};
+        subject.sent = dump_weights(arguments, dump, output);
+        return subject;
+    }
+    subject.topology = graph::open_topology(arguments.input, arguments.read);
+    for (const std::string& note : subject.topology.notes) {
+        output.notes.push_back(subject.topology.name + ": " + note);
+    }
+    subject.sent = given_weights(arguments.load_weight, subject.topology.graph.names(), output);
+    return subject;
+}
+
+}  // namespace tool

@@ -1,0 +1,27 @@
+// What a command works on: a topology or a folder of dumps, and what each node sends.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "commands.hpp"
+#include "trace/dump.hpp"
+
+namespace tool {
+
+struct Subject {
+    graph::Topology topology;
+    /// Set for a folder. The topology is then what lives of its network.
+    std::optional<trace::Dump> dump;
+    /// What each node sends to each other.
+    std::vector<double> sent;
+};
+
+/// Adds its notes to `output`.
+[[nodiscard]] Subject open_subject(const Arguments& arguments, Output& output);
+
+/// What `--load-weight` says, or without it what the routers report.
+[[nodiscard]] std::vector<double> dump_weights(const Arguments& arguments, const trace::Dump& dump,
+                                               Output& output);
+
+}  // namespace tool
