@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import dataclasses
 import re
 import shlex
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import time
 from collections import deque
 from pathlib import Path
+from typing import Any
 
 from . import catalogue, preflight, programs, report, run_folder
 from .errors import LabError
@@ -28,12 +30,14 @@ def run(arguments: argparse.Namespace, options: Options) -> int:
     if arguments.backend == "sim":
         return _simulate(topology, arguments, options, folder)
 
-    plan = make_plan(topology, options, arguments.set or "paper", arguments.failures or "all")
-    earlier = run_folder.earlier_run(folder, plan.network, options, arguments.resume)
-    variants = arguments.variants or (
-        earlier["variants"] if earlier else DEFAULT_VARIANTS["mininet"])
+    plan = make_plan(topology, options, arguments.set or "paper", arguments.failures or "all",
+                     arguments.mix)
+    earlier = run_folder.earlier_run(folder, plan, options, arguments.resume)
+    variants = _variants(arguments.variants, list(plan.mixes), earlier)
+    if earlier:
+        plan = dataclasses.replace(plan, mixes={**earlier.get("mixes", {}), **plan.mixes})
     failures = plan.failures
-    if options.watch or options.stall:
+    if options.fails_nothing:
         failures = []
     elif earlier and not arguments.failures and not arguments.set:
         failures = [Failure.from_json(entry) for entry in earlier["failures"]]
@@ -41,9 +45,11 @@ def run(arguments: argparse.Namespace, options: Options) -> int:
         raise LabError(f"every router of {plan.network.name} is a leaf or a cut point; "
                        "choose other failures with --set nodes or --set links")
     tasks = tasks_of(options, failures)
-    with preflight.machine(plan.network, variants, arguments.jobs, arguments.raise_limits) \
+    daemons = {daemon for variant in variants for daemon in plan.daemons_of(variant)}
+    daemons |= {options.swap} if options.swap else set()
+    with preflight.machine(plan.network, daemons, arguments.jobs, arguments.raise_limits) \
             as ledger, run_folder.locked(folder):
-        run_folder.describe(folder, plan.network, options, variants, failures, earlier)
+        run_folder.describe(folder, plan, options, variants, failures, earlier)
         queues = [Queue(variant, options, _unfinished(tasks, folder / variant))
                   for variant in variants]
 
@@ -65,6 +71,15 @@ def run(arguments: argparse.Namespace, options: Options) -> int:
     return _conclude(plan, variants, tasks, folder)
 
 
+def _variants(given: list[str] | None, mixes: list[str],
+              earlier: dict[str, Any] | None) -> list[str]:
+    """The mixes take the place of the word `mix`, or else come last."""
+    if not given and not mixes:
+        return list(earlier["variants"] if earlier else DEFAULT_VARIANTS["mininet"])
+    names = dict.fromkeys([*(given or ["babeld"]), "mix"])
+    return [variant for name in names for variant in (mixes if name == "mix" else [name])]
+
+
 def _unfinished(tasks: list[Task], folder: Path) -> deque[Task]:
     return deque(task for task in tasks if not (saved := task.saved(folder)) or saved.void)
 
@@ -81,7 +96,7 @@ def _conclude(plan: Plan, variants: list[str], tasks: list[Task], folder: Path) 
             outcome = task.saved(folder / variant)
             if not outcome:
                 continue
-            if task.kind in ("watch", "stall"):
+            if task.kind in ("watch", "stall", "swap"):
                 print(f"{variant}: {outcome.summary}")
             name = plan.network.describe(task.failure) if task.failure else task.kind
             texts = [*outcome.problems, *([f"void: {outcome.void}"] if outcome.void else [])]

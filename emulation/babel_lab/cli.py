@@ -14,6 +14,7 @@ from . import campaign, catalogue, interruption, ledger, prompt, report
 from .errors import LabError
 from .impairments import KINDS, Impairment
 from .options import VARIANTS, Options
+from .topology import mix_name
 
 
 def _number(kind: Callable[[str], float], low: float, high: float) -> Callable[[str], float]:
@@ -38,7 +39,7 @@ def _hello(text: str) -> float:
 def _variants(text: str) -> list[str]:
     names = [name.strip().lower() for name in text.split(",")]
     for name in names:
-        if name not in VARIANTS:
+        if name not in (*VARIANTS, "mix"):
             raise argparse.ArgumentTypeError(f"{name!r} is none of {', '.join(VARIANTS)}")
     return list(dict.fromkeys(names))
 
@@ -69,6 +70,10 @@ def _add_network_options(parser: argparse.ArgumentParser) -> None:
         help="take link costs from the file's weights (default: equal costs)")
     add("--ipv4", action="store_true", help="announce an IPv4 address too")
     add("--wireless", action="store_true", help="ETX costs and no split horizon")
+    add("--no-split-horizon", action="store_true", help="none on wired links either")
+    add("--mix", action="append", default=[], metavar="SHARES|FILE",
+        help="routers that differ: link:30%%,bird:20%% or a file of routers and their variants; "
+             "the rest run babeld")
     add("--loss", type=_number(float, 0, 90), metavar="PERCENT",
         help="packets that every link loses")
     add("--delay", type=_number(float, 0, 5000), metavar="MS", help="every link's one-way delay")
@@ -113,6 +118,8 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
         help="the share of links to damage (default: 20)")
     add("--stall", type=_stalls, metavar="SECONDS,...",
         help="freeze the most loaded router for each of these times")
+    add("--swap", choices=VARIANTS, metavar="VARIANT",
+        help="replace the most loaded router's daemon with this one, and put it back")
 
 
 def _complete_topology(arguments: argparse.Namespace) -> None:
@@ -136,13 +143,19 @@ def _conflict(arguments: argparse.Namespace) -> str | None:
         return "--resume needs the run's folder; add --out DIR"
     if (arguments.impair or arguments.impair_share) and not (arguments.watch and arguments.impair):
         return "impairing links needs both --impair KIND and --watch SECONDS"
-    if arguments.watch and arguments.stall:
-        return "--watch and --stall are separate runs; give one"
-    if (arguments.watch or arguments.stall) and (arguments.failures or arguments.set):
-        return "nothing fails with --watch or --stall; leave out --failures and --set"
+    instead = [f"--{name}" for name in ("watch", "stall", "swap") if getattr(arguments, name)]
+    if len(instead) > 1:
+        return f"{' and '.join(instead)} are separate runs; give one"
+    if instead and (arguments.failures or arguments.set):
+        return f"nothing fails with {instead[0]}; leave out --failures and --set"
+    if "mix" in (arguments.variants or []) and not arguments.mix:
+        return "the variant mix needs --mix SHARES or --mix FILE"
+    if len(set(map(mix_name, arguments.mix))) < len(arguments.mix):
+        return "two of the mixes have one name; leave one out, or rename its file"
     if (arguments.impair or "").startswith("delay") and (arguments.delay or arguments.jitter):
         return "a link takes one delay; give --impair delay or --delay"
-    for name in ("watch", "stall", "traffic_seconds", "timeout"):
+    for name in ("watch", "stall", "swap", "traffic_seconds", "timeout", "mix",
+                 "no_split_horizon"):
         if arguments.backend == "sim" and getattr(arguments, name):
             return f"--{name.replace('_', '-')} needs --backend mininet"
     return None
@@ -172,10 +185,16 @@ def make_parser() -> argparse.ArgumentParser:
 
     run.set_defaults(handler=checked_run)
     up = commands.add_parser("up", help="boot a network and open Mininet's prompt")
-    up.add_argument("--variant", choices=VARIANTS, default="link",
+    up.add_argument("--variant", choices=VARIANTS,
                     help="what the routers run (default: link)")
     _add_network_options(up)
-    up.set_defaults(handler=lambda arguments: prompt.up(arguments, _options(arguments)))
+
+    def checked_up(arguments: argparse.Namespace) -> int:
+        if len(arguments.mix) + bool(arguments.variant) > 1:
+            up.error("one network runs one thing; give --variant or one --mix")
+        return prompt.up(arguments, _options(arguments))
+
+    up.set_defaults(handler=checked_up)
     report.add_parser(commands)
     catalogue.add_parser(commands)
     clean = commands.add_parser("clean", help="remove what a killed run left behind")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-STOCK_VARIANTS = ("babeld", "bird")
+STOCK_VARIANTS = ("babeld", "bird", "frr")
 #: Our daemon's variants: the Hello policy, and whether it repairs fast.
 OWN_VARIANTS = {
     "fixed": ("fixed", False),
@@ -24,6 +24,7 @@ class Options:
     weight: str | None = None
     ipv4: bool = False
     wireless: bool = False
+    no_split_horizon: bool = False
     mode: str = "silent"
     loss: float = 0.0
     delay: float = 0.0
@@ -33,11 +34,16 @@ class Options:
     traffic_seconds: float | None = None
     hurry: bool = False
     timeout: float | None = None
-    #: These four describe a run without failures.
+    #: These five describe a run without failures.
     watch: float | None = None
     impair: str | None = None
     impair_share: float = 20.0
     stall: tuple[float, ...] = ()
+    swap: str | None = None
+
+    @property
+    def fails_nothing(self) -> bool:
+        return bool(self.watch or self.stall or self.swap)
 
     @property
     def update(self) -> float:
@@ -50,7 +56,7 @@ class Options:
 
     def traffic_window(self, variant: str) -> float:
         """Two of our slowest refresh periods; stock daemons repeat every update interval."""
-        return self.traffic_seconds or self.hello * (120 if variant in OWN_VARIANTS else 40)
+        return self.traffic_seconds or self.hello * (40 if variant in STOCK_VARIANTS else 120)
 
     def conditions(self) -> dict[str, Any]:
         """The choices that results depend on, which a resumed run may not change."""

@@ -66,7 +66,8 @@ def limit_descriptors(network: Network) -> None:
 def check_machine(variants: Iterable[str]) -> None:
     if os.geteuid() != 0:
         raise LabError("network namespaces need root; use sudo, or `run --backend sim`")
-    for name in ("mnexec", "ip", "nft", *map(daemons.program_of, variants)):
+    routing = [name for variant in variants for name in daemons.programs_of(variant)]
+    for name in ("mnexec", "ip", "nft", *routing):
         programs.find(name)
     probe = programs.attempt("mnexec", "-n", programs.find("ip"), "link", "add", "type", "veth")
     if probe.returncode != 0:

@@ -11,10 +11,13 @@ from .errors import LabError
 PACKAGES = {
     "babeld": "babeld",
     "bird": "bird2",
+    "frr/babeld": "frr",
+    "frr/zebra": "frr",
     "ip": "iproute2",
     "mnexec": "mininet",
     "nft": "nftables",
     "tc": "iproute2",
+    "unshare": "util-linux",
     "vde_switch": "vde-switch",
     "wirefilter": "vde-wirefilter",
 }
@@ -23,7 +26,10 @@ PACKAGES = {
 def find(name: str) -> str:
     """The program's path: beside the launcher if it is there, else on the PATH or in sbin."""
     folders = [os.environ.get("BABEL_BIN_DIR"), os.environ.get("PATH"), "/usr/sbin", "/sbin"]
-    path = shutil.which(name, path=os.pathsep.join(filter(None, folders)))
+    if name.startswith("frr/"):
+        # FRR keeps its daemons off the PATH, where its babeld would clash with the other.
+        folders = ["/usr/lib/frr", "/usr/libexec/frr"]
+    path = shutil.which(os.path.basename(name), path=os.pathsep.join(filter(None, folders)))
     if path:
         return os.path.abspath(path)
     if name in PACKAGES:

@@ -14,9 +14,10 @@ from .trials import converge
 
 
 def up(arguments: argparse.Namespace, options: Options) -> int:
-    plan = make_plan(catalogue.ensure(arguments.topology), options, "nodes", "all")
-    variant = arguments.variant
-    with preflight.machine(plan.network, [variant], 1, arguments.raise_limits) as ledger:
+    plan = make_plan(catalogue.ensure(arguments.topology), options, "nodes", "all", arguments.mix)
+    variant = next(iter(plan.mixes), arguments.variant or "link")
+    daemons = set(plan.daemons_of(variant))
+    with preflight.machine(plan.network, daemons, 1, arguments.raise_limits) as ledger:
         print(f"{variant}: booting {len(plan.network.nodes)} routers", file=sys.stderr)
         with boot(plan, variant, options, ledger) as bed:
             for problem in converge(bed).problems:
@@ -36,6 +37,7 @@ def _welcome(bed: Testbed) -> None:
     first, second = (names[port.node] for port in bed.network.link_ports[0][:2])
     examples = ["net", f"{first} ip -6 route", f"{first} ping -c 3 {names[-1]}",
                 f"link {first} {second} down", f"{first} cat $LOG"]
-    if bed.variant in OWN_VARIANTS:
-        examples.append(f"{first} babelctl --socket $SOCKET load")
+    ours = [name for name, variant in zip(names, bed.daemons.variants) if variant in OWN_VARIANTS]
+    if ours:
+        examples.append(f"{ours[0]} babelctl --socket $SOCKET load")
     print("The network has converged. Try:", *examples, "exit", sep="\n    ", file=sys.stderr)

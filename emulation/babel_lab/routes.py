@@ -50,9 +50,11 @@ class Decoder:
         prefix = self._prefixes.get((route.destination, route.length))
         if prefix is None or node in self._origins[prefix]:
             return None
-        if route.gateway is None or route.gateway not in self._gateways:
+        # FRR leaves out a gateway that is the destination itself.
+        gateway = route.destination if route.gateway == b"" else route.gateway
+        if gateway is None or gateway not in self._gateways:
             return prefix, UNREACHABLE
-        return prefix, Hop(self._gateways[route.gateway], self._links[node, route.interface])
+        return prefix, Hop(self._gateways[gateway], self._links[node, route.interface])
 
 
 class RouteLog:
@@ -145,13 +147,14 @@ class RouteLog:
             self.last_repair = when
 
 
-def dump_table(channel: socket.socket, decoder: Decoder, node: int) -> Table:
-    """Asks the kernel itself, through a socket in the node's namespace."""
+def dump_routes(channel: socket.socket, decoder: Decoder, node: int) -> list[tuple[int, Hop]]:
+    """Asks the kernel itself, through a socket in the node's namespace. Of several routes to one
+    prefix, the one in use comes last."""
     routes = netlink.dump_routes(channel, socket.AF_INET6)
     if decoder.ipv4_prefixes:
         routes += netlink.dump_routes(channel, socket.AF_INET)
     routes.sort(key=lambda route: -route.priority)
-    return dict(filter(None, (decoder.decode(node, route) for route in routes)))
+    return list(filter(None, (decoder.decode(node, route) for route in routes)))
 
 
 def start_collector(listeners: list[socket.socket], path: Path) -> int:

@@ -12,7 +12,7 @@ from typing import Any
 from . import records
 from .errors import LabError
 from .options import Options
-from .topology import Failure, Network
+from .topology import Failure, Plan
 
 REMEDY = "or choose another folder with --out"
 
@@ -34,19 +34,23 @@ def saved_run(folder: Path, backend: str, resume: bool) -> dict[str, Any] | None
     return run
 
 
-def earlier_run(folder: Path, network: Network, options: Options,
-                resume: bool) -> dict[str, Any] | None:
+def earlier_run(folder: Path, plan: Plan, options: Options, resume: bool) -> dict[str, Any] | None:
     """The saved run of real daemons, if any. Refuses to mix two runs."""
     run = saved_run(folder, "mininet", resume)
     if run is None:
         return None
+    saved = {**Options().conditions(), **run["options"]}
     for name, value in options.conditions().items():
-        if run["options"].get(name) != value:
-            raise LabError(f"{folder} was made with {_spell(name, run['options'].get(name))}, "
+        if saved[name] != value:
+            raise LabError(f"{folder} was made with {_spell(name, saved[name])}, "
                            f"not {_spell(name, value)}; repeat its options, {REMEDY}")
-    if run["network"] != network.document:
+    if run["network"] != plan.network.document:
         raise LabError(f"{folder} was made on another network ({run['network']['name']}); "
                        f"give the same topology, {REMEDY}")
+    for name, daemons in plan.mixes.items():
+        if run.get("mixes", {}).get(name, daemons) != daemons:
+            raise LabError(f"in {folder}, other routers were upgraded under the name {name}; "
+                           f"rename the file, {REMEDY}")
     return run
 
 
@@ -71,7 +75,7 @@ def locked(folder: Path) -> Iterator[None]:
         os.close(descriptor)
 
 
-def describe(folder: Path, network: Network, options: Options, variants: list[str],
+def describe(folder: Path, plan: Plan, options: Options, variants: list[str],
              failures: list[Failure], earlier: dict[str, Any] | None) -> None:
     """Writes `run.json`. What an earlier run planned stays planned, and its baseline first."""
     command = shlex.join(["babel-lab", *sys.argv[1:]])
@@ -82,4 +86,5 @@ def describe(folder: Path, network: Network, options: Options, variants: list[st
         "commands": list(dict.fromkeys([*earlier["commands"], command])),
         "seed": options.seed, "hello": options.hello, "options": options.conditions(),
         "variants": list(dict.fromkeys([*earlier["variants"], *variants])),
-        "failures": [failure.to_json() for failure in planned], "network": network.document})
+        "mixes": plan.mixes, "failures": [failure.to_json() for failure in planned],
+        "network": plan.network.document})

@@ -78,10 +78,11 @@ class _LoadWatch:
         self._polled = time.monotonic()
         statuses = self._bed.statuses()
         now = time.monotonic()
-        interfaces = [entry for status in statuses.values() for entry in status["interfaces"]]
+        ours = [status for status in statuses.values() if status]
+        interfaces = [entry for status in ours for entry in status["interfaces"]]
         self.timers.holds([entry["hello_interval"] for entry in interfaces], now)
         self._learning = any(entry.get("reason") == "learning" for entry in interfaces)
-        loads = [(status["load"], status["loads"]) for status in statuses.values()]
+        loads = [(status["load"], status["loads"]) for status in ours]
         if not self.loads.holds((loads, self._bed.routes.last_change), now):
             self.right = False
         elif self._checked != self.loads.since:
@@ -97,7 +98,9 @@ class _LoadWatch:
         self.complaint = done.stderr.strip().partition("\n")[0] or "`centrality compare` fails"
 
     def at_rest(self, now: float) -> bool:
-        if OWN_VARIANTS[self._bed.variant][0] == "fixed" or not self.with_timers:
+        policies = {OWN_VARIANTS[variant][0]
+                    for variant in self._bed.daemons.variants if variant in OWN_VARIANTS}
+        if policies == {"fixed"} or not self.with_timers:
             return self.right
         still = now - max(self.loads.since, self.timers.since)
         return self.right and not self._learning and still >= TIMER_HOLD * self._bed.options.update
@@ -157,8 +160,9 @@ def settle(bed: Testbed, since: float, quiet: float) -> Settling:
     options = bed.options
     result = Settling(BOUND_FACTOR * bed.plan.diameter * options.update)
     routes = _RouteWatch(bed, since)
-    loads = _LoadWatch(bed) if bed.variant in OWN_VARIANTS and not options.loss else None
-    hurried = options.hurry and bed.variant == "babeld"
+    running = {bed.daemons.variants[node] for node in bed.paths.living}
+    loads = _LoadWatch(bed) if running & OWN_VARIANTS.keys() and not options.loss else None
+    hurried = options.hurry and "babeld" in running
     if hurried and not bed.failed:
         _hurry(bed, routes, since + options.patience, quiet)
     earliest = since + (ETX_HISTORY * options.hello if options.wireless else 0)

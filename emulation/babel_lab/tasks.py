@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import records, trials, watching
+from . import records, swapping, trials, watching
 from .options import OWN_VARIANTS, Options
 from .settling import Settling
 from .testbed import Testbed
@@ -13,7 +13,7 @@ from .trials import Outcome
 
 @dataclass(frozen=True)
 class Task:
-    #: `traffic`, `failure`, `watch` or `stall`.
+    #: `traffic`, `failure`, `watch`, `stall` or `swap`.
     kind: str
     failure: Failure | None = None
 
@@ -35,7 +35,7 @@ class Task:
         if self.failure:
             return trials.measure_failure(bed, self.failure, place)
         measure = {"traffic": trials.measure_traffic, "watch": watching.watch_links,
-                   "stall": watching.stall_router}[self.kind]
+                   "stall": watching.stall_router, "swap": swapping.swap_router}[self.kind]
         return measure(bed, start, place)
 
     def expected_seconds(self, variant: str, options: Options) -> float:
@@ -51,8 +51,6 @@ class Task:
 
 
 def tasks_of(options: Options, failures: list[Failure]) -> list[Task]:
-    if options.watch:
-        return [Task("watch")]
-    if options.stall:
-        return [Task("stall")]
+    if options.fails_nothing:
+        return [Task(kind) for kind in ("watch", "stall", "swap") if getattr(options, kind)]
     return [Task("traffic"), *(Task("failure", failure) for failure in failures)]

@@ -20,7 +20,7 @@ from .interruption import uninterrupted
 from .ledger import Ledger
 from .options import Options
 from .paths import Paths
-from .routes import RouteLog, dump_table, start_collector
+from .routes import Hop, RouteLog, dump_routes, start_collector
 from .topology import Failure, Plan, Port
 from .traffic import Meter
 
@@ -49,7 +49,7 @@ class Testbed:
         if options.delay or options.jitter:
             links = list(range(len(self.network.link_ports)))
             delay_links(self.fabric, links, options.delay, options.jitter, self.scratch)
-        self.daemons = Daemons(self.fabric, variant, options, self.scratch)
+        self.daemons = Daemons(self.fabric, plan.daemons_of(variant), options, self.scratch)
         for node in self.network.nodes:
             self.daemons.start(node)
 
@@ -136,6 +136,10 @@ class Testbed:
     def statuses(self) -> dict[int, Any]:
         return {node: self.daemons.status(node) for node in self.paths.living}
 
+    def kernel_routes(self, node: int) -> list[tuple[int, Hop]]:
+        """Every route to another router's prefix, those that a better one hides too."""
+        return dump_routes(self._dumpers[node], self.routes.decoder, node)
+
     def dump(self, folder: Path) -> str | None:
         """Dumps the kernels' tables. Says so if the events have not added up to them."""
         tables = {}
@@ -143,7 +147,7 @@ class Testbed:
         # A route may change between a dump and the reading of its event.
         for _ in range(5):
             for node in differing:
-                tables[node] = dump_table(self._dumpers[node], self.routes.decoder, node)
+                tables[node] = dict(self.kernel_routes(node))
             self.pause(0.02)
             differing = [node for node in differing if tables[node] != self.routes.tables[node]]
             if not differing:

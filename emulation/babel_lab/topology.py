@@ -1,8 +1,11 @@
 """The network and its failures, as `centrality plan` lays them out (docs/formats.md)."""
 
 import json
+import re
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from . import programs
@@ -104,12 +107,26 @@ class Plan:
     failures: list[Failure]
     diameter: int
     load: list[float]
+    #: The variants in which routers differ: by name, what each router runs.
+    mixes: dict[str, list[str]]
+
+    def daemons_of(self, variant: str) -> list[str]:
+        return self.mixes.get(variant) or [variant] * len(self.network.nodes)
 
 
-def make_plan(topology: str, options: Options, failure_set: str, selection: str) -> Plan:
+def mix_name(mix: str) -> str:
+    """`link30-babeld70` for shares, and `mix-` before a file's name."""
+    if "%" in mix and not Path(mix).exists():
+        return "-".join(re.sub(r"[^a-z0-9.]", "", part) for part in mix.lower().split(","))
+    return "mix-" + re.sub(r"[^\w-]", "_", Path(mix).stem)
+
+
+def make_plan(topology: str, options: Options, failure_set: str, selection: str,
+              mixes: Iterable[str] = ()) -> Plan:
+    mixes = list(mixes)
     done = programs.attempt(
         "centrality", "plan", topology, *options.topology_arguments(),
-        "--set", failure_set, "--failures", selection)
+        "--set", failure_set, "--failures", selection, *(f"--mix={mix}" for mix in mixes))
     if done.returncode != 0:
         raise LabError(done.stderr.strip())
     sys.stderr.write(done.stderr)
@@ -122,4 +139,5 @@ def make_plan(topology: str, options: Options, failure_set: str, selection: str)
         if not ports:
             raise LabError(f"{topology}: router {network.names[node]!r} has no link; remove it")
     failures = [Failure.from_json(entry) for entry in document["failures"]]
-    return Plan(network, failures, document["diameter"], document["load"])
+    return Plan(network, failures, document["diameter"], document["load"],
+                dict(zip(map(mix_name, mixes), document.get("mixes", []))))

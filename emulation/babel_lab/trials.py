@@ -55,6 +55,19 @@ def analyse(trace: Path) -> Any:
     return json.loads(done.stdout)
 
 
+def rank_correlation(bed: Testbed, dump: Path, outcome: Outcome) -> dict[str, float | None]:
+    """In a mix, how well the upgraded routers' loads rank them, for the result and its summary."""
+    if bed.variant not in bed.plan.mixes:
+        return {}
+    done = programs.attempt("centrality", "compare", dump, "--format", "json")
+    if not done.stdout:
+        raise LabError(done.stderr.strip())
+    spearman = json.loads(done.stdout)["tables_spearman"]
+    if spearman is not None:
+        outcome.summary += f"; online against true load, Spearman {spearman:.3f}"
+    return {"spearman": spearman}
+
+
 def measure_traffic(bed: Testbed, start: Settling, folder: Path) -> Outcome:
     """Writes the variant's `start/` and `traffic.json`."""
     outcome = Outcome(void=bed.dump(folder / "start"))
@@ -70,8 +83,9 @@ def measure_traffic(bed: Testbed, start: Settling, folder: Path) -> Outcome:
         outcome.void = f"the meter missed {traffic['missed']} packets"
     outcome.summary = ", ".join(
         f"{traffic[name] / seconds:,.0f} {name}/s" for name in ("hellos", "packets", "bytes"))
-    records.write_json(folder / "traffic.json", "babel-traffic",
-                       {**traffic, **outcome.to_json(), "settling": {"start": start.to_json()}})
+    ranking = rank_correlation(bed, folder / "start", outcome)
+    records.write_json(folder / "traffic.json", "babel-traffic", {
+        **traffic, **ranking, **outcome.to_json(), "settling": {"start": start.to_json()}})
     return outcome
 
 

@@ -12,7 +12,7 @@ from .impairments import Impairment, choose_links, impair
 from .routes import REPLACEMENT, UNREACHABLE, Change, Hop, Table
 from .settling import Settling, settle
 from .testbed import Testbed
-from .trials import QUIET_AFTER_RECOVERY, Outcome, analyse, await_phase
+from .trials import QUIET_AFTER_RECOVERY, Outcome, analyse, await_phase, rank_correlation
 
 PROBE_COUNTERS = ("probes_sent", "false_alarms", "false_downs", "wakes")
 
@@ -84,6 +84,7 @@ def watch_links(bed: Testbed, start: Settling, folder: Path) -> Outcome:
                        f"{result['loss']['loss']:,.1f} broken pair-seconds")
     for name, count in (result["counters"] or {}).items():
         outcome.summary += f", {count:,} {name.replace('_', ' ')}"
+    result |= rank_correlation(bed, folder / "end", outcome)
     records.write_json(folder / "result.json", "babel-watch", {
         **outcome.to_json(), "impair": options.impair, "links": links, **result,
         "traffic": traffic, "machine": machine})

@@ -84,12 +84,19 @@ class Lab:
     def daemons(self):
         return [pid for pid, words in self.processes().items() if words[0].endswith("/babeld")]
 
+    def mix(self, variants):
+        path = self.folder / "routers.csv"
+        path.write_text("".join(f"{name},{variant}\n" for name, variant in variants.items()))
+        return str(path)
+
     @contextlib.contextmanager
     def network(self, links, variant, **choices):
-        """A converged network in the test's own process."""
+        """A converged network in the test's own process. `variant` may map routers to theirs."""
         options = Options(**{"hello": HELLO, "hurry": True, **choices})
-        plan = make_plan(self.topology(links), options, "nodes", "all")
-        with preflight.machine(plan.network, [variant], 1, False) as ledger, \
+        mixes = [self.mix(variant)] if isinstance(variant, dict) else []
+        plan = make_plan(self.topology(links), options, "nodes", "all", mixes)
+        variant = next(iter(plan.mixes), variant)
+        with preflight.machine(plan.network, plan.daemons_of(variant), 1, False) as ledger, \
                 testbed.boot(plan, variant, options, ledger) as bed:
             assert not trials.converge(bed).problems
             yield bed

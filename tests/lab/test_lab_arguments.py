@@ -24,10 +24,19 @@ from lab_driver import KITE, TRIANGLE, read
     (["--watch", "5", "--impair", "one-way:3"], "takes no amount"),
     (["--watch", "5", "--failures", "all"], "nothing fails"),
     (["--watch", "5", "--backend", "sim"], "needs --backend mininet"),
+    (["--mix", "link:30%", "--backend", "sim"], "--mix needs --backend mininet"),
+    (["--variants", "babeld,mix"], "needs --mix"),
+    (["--mix", "a/best.csv", "--mix", "b/best.csv"], "have one name"),
+    (["--swap", "link", "--watch", "5"], "--watch and --swap are separate runs"),
 ])
 def test_wrong_usage_names_itself(command, arguments, message):
     assert message in command.call("run", *arguments, status=2)
     assert not (command.folder / "results").exists()
+
+
+def test_a_bad_mix_is_refused_before_anything_starts(command):
+    assert "more than 100%" in command.run(TRIANGLE, "--mix", "link:70%,bird:40%", status=1)
+    assert not command.out.exists()
 
 
 def test_a_tree_has_nothing_in_the_papers_set(command):
@@ -50,9 +59,9 @@ def test_a_folder_with_other_files_is_left_alone(command, backend):
 @pytest.fixture
 def earlier(command):
     """A folder that was started on the triangle."""
-    network = make_plan(command.topology(TRIANGLE), Options(), "nodes", "all").network
+    plan = make_plan(command.topology(TRIANGLE), Options(), "nodes", "all")
     options = Options(hello=0.2, hurry=True)
-    run_folder.describe(command.out, network, options, ["babeld"], [Failure("node", 0)], None)
+    run_folder.describe(command.out, plan, options, ["babeld"], [Failure("node", 0)], None)
     return command.out / "run.json"
 
 

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from babel_lab import strain
-from babel_lab.daemons import babeld_configuration
+from babel_lab.configurations import babeld_configuration
 from babel_lab.fabric import host_names
 from babel_lab.impairments import burst_schedule, choose_links
 from babel_lab.options import Options
