@@ -6,6 +6,7 @@ import sys
 
 from . import runner, tables
 from .catalogue import TABLES
+from .programs import ROOT
 
 
 def main() -> int:
@@ -34,7 +35,7 @@ def main() -> int:
 
     for table in arguments.tables:
         print(tables.render(table, runner.RAW))
-    page = runner.ROOT / "docs" / "results.md"
+    page = ROOT / "docs" / "results.md"
     page.write_text(tables.refresh(page.read_text(encoding="utf-8"), runner.RAW), encoding="utf-8")
     return 0 if all(passed) else 1
 

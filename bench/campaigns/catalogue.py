@@ -17,6 +17,15 @@ IMPAIRMENTS = {
     "delay": "--delay 100 --jitter 50",
     "delay-step": "--impair delay:100",
 }
+#: Percent of routers upgraded at random, and the number upgraded on advice.
+COVERAGES = (10, 30, 60)
+ADVISED = 25
+#: The stock routers beside which loads are estimated, and the options that make them so.
+ESTIMATES = {
+    "babeld": "--mix link:30%",
+    "no-split": "--mix link:30% --no-split-horizon",
+    "bird": "--mix link:30%,bird:70%",
+}
 
 
 @dataclass(frozen=True)
@@ -24,11 +33,13 @@ class Run:
     """One command. Runs with the same `name` share a folder, and so a baseline."""
 
     name: str
-    tool: Literal["lab", "sim", "speed", "stress"]
+    tool: Literal["lab", "sim", "speed", "stress", "rounds"]
     #: A catalogue name, or the arguments of `centrality generate`.
     topology: str
     options: str
     busy_loops: int = 0
+    #: Adds a mix in which so many routers are upgraded, as `centrality timers --upgrade` advises.
+    advised: int = 0
 
 
 def _lab(network: str, variants: str, failures: str) -> Run:
@@ -39,15 +50,15 @@ def _sim(name: str, topology: str, variants: str, options: str) -> Run:
     return Run(f"sim-{name}", "sim", topology, f"--keep results --variants {variants} {options}")
 
 
-def _phases(network: str, failure_set: str) -> int:
+def _phases(network: str) -> int:
     """A few routers carry most of Ninux's and FFGraz's load, so each failure needs many phases.
-    The larger sets have a hundred failures and more to average over."""
-    return 20 if network in NETWORKS[:2] and failure_set == "paper" else 4
+    The others have a hundred failures of like weight to average over."""
+    return 20 if network in NETWORKS[:2] else 4
 
 
 def _sim_set(network: str, failure_set: str, variants: str) -> Run:
     return _sim(f"{network}-{failure_set}", network, variants,
-                f"--set {failure_set} --phases {_phases(network, failure_set)}")
+                f"--set {failure_set} --phases {_phases(network)}")
 
 
 TABLES: dict[str, list[Run]] = {
@@ -66,6 +77,13 @@ TABLES: dict[str, list[Run]] = {
     "bad-links": [Run(f"bad-{name}", "lab", "mesh30",
                       f"--hurry --variants babeld,link --watch 300 {options}")
                   for name, options in IMPAIRMENTS.items()],
+    "coverage": [Run("ninux", "lab", "ninux", "--hurry --failures sample:10 "
+                     + " ".join(f"--mix link:{share}%" for share in COVERAGES), advised=ADVISED)],
+    "estimates": [Run(f"estimate-{network}-{name}", "lab", network,
+                      f"--hurry --variants mix --watch 1 {options}")
+                  for network in NETWORKS[:2] for name, options in ESTIMATES.items()],
+    "swap": [Run("swap", "lab", "mesh30", "--hurry --variants babeld --swap link")],
+    **{name: [Run(name, "rounds", "", "")] for name in ("rounds", "ranks", "savings")},
     "eq17": [_sim_set(network, "paper", "fixed,node") for network in NETWORKS],
     "share": [_sim_set(network, failure_set, "fast,link")
               for failure_set in FAILURE_SETS for network in NETWORKS],
@@ -76,3 +94,4 @@ TABLES: dict[str, list[Run]] = {
                   Run("speed-hamburg", "speed", "hamburg", ""),
                   Run("stress", "stress", "", "--scenarios 20000")],
 }
+TABLES["settling"] = TABLES["paper"] + TABLES["headline"][:2]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = {"format": "babel-kept", "version": 1}
-STOCK = ("babeld", "bird")
+STOCK = ("babeld", "bird", "frr")
 #: What only the report's figures need.
 BULKY = ("timeline", "sources")
 

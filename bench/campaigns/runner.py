@@ -11,29 +11,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from . import kept
+from . import kept, plots, rounds
 from .catalogue import Run
+from .programs import ROOT, output_of, program
 
-ROOT = Path(__file__).resolve().parents[2]
 RAW = ROOT / "bench" / "raw"
 #: Relative to the root, since commands are recorded.
 WORK = Path("results", "bench")
-
-
-def _program(name: str) -> str:
-    return str(Path(os.environ.get("BABEL_BIN_DIR", ROOT / "build" / "bin"), name))
-
-
-def _output(name: str, *arguments: str) -> str:
-    return subprocess.run([_program(name), *arguments], cwd=ROOT, check=True, text=True,
-                          stdout=subprocess.PIPE).stdout
 
 
 def _topology(run: Run) -> str:
     if " " not in run.topology:
         return run.topology
     path = WORK / f"{run.name}.edges"
-    (ROOT / path).write_text(_output("centrality", "generate", *run.topology.split()))
+    (ROOT / path).write_text(output_of("centrality", "generate", *run.topology.split()))
     return str(path)
 
 
@@ -54,12 +45,17 @@ def _experiment(run: Run, jobs: int, stock_only: bool) -> bool:
     folder, raw = ROOT / WORK / run.name, RAW / f"{run.name}.json"
     topology = _topology(run)
     if not folder.exists() and "run.json" in (document := kept.load(raw)):
-        network = json.loads(_output("centrality", "plan", topology))["network"]
+        network = json.loads(output_of("centrality", "plan", topology))["network"]
         kept.restore(document, folder, network, stock_only)
-    command = [_program(f"babel-{run.tool}"), "run", topology, *run.options.split(),
+    command = [program(f"babel-{run.tool}"), "run", topology, *run.options.split(),
                "--out", str(WORK / run.name), "--resume"]
     if run.tool == "lab":
         command += ["--jobs", str(jobs)]
+    if run.advised:
+        advice = WORK / "advised.csv"
+        (ROOT / advice).write_text(
+            output_of("centrality", "timers", topology, "--upgrade", str(run.advised)))
+        command += ["--mix", str(advice)]
     with _busy_loops(run.busy_loops), subprocess.Popen(command, cwd=ROOT) as process:
         try:
             return process.wait() == 0
@@ -84,11 +80,11 @@ def _simulator_check(run: Run) -> bool:
     if kept.load(raw).get("passed"):
         return True
     if run.tool == "stress":
-        result = _measured([_program("babel-sim"), "stress", *run.options.split()])
+        result = _measured([program("babel-sim"), "stress", *run.options.split()])
         result["output"] = result["output"].splitlines()[-1]
     else:
         shutil.rmtree(ROOT / folder, ignore_errors=True)
-        result = _measured([_program("babel-sim"), "run", run.topology, "--variants", "link",
+        result = _measured([program("babel-sim"), "run", run.topology, "--variants", "link",
                             "--failures", "top:1", "--threads", "1", "--keep", "results",
                             "--out", str(folder)])
         speed = re.search(r"runs at ([\d.]+)x real time", result.pop("output"))
@@ -109,4 +105,8 @@ def perform(run: Run, jobs: int, stock_only: bool) -> bool:
     (ROOT / WORK).mkdir(parents=True, exist_ok=True)
     if run.tool in ("lab", "sim"):
         return _experiment(run, jobs, stock_only)
+    if run.tool == "rounds":
+        rows = rounds.measure(run.name, RAW / f"{run.name}.json")
+        plots.draw(run.name, rows, ROOT / "docs" / "figures" / f"{run.name}.svg")
+        return True
     return _simulator_check(run)

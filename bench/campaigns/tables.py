@@ -1,14 +1,20 @@
 """The tables of docs/results.md, from the kept results. A dash marks what is not measured."""
 
+import math
 import re
+import statistics
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from . import kept
-from .catalogue import FAILURE_SETS, IMPAIRMENTS, NETWORKS, PAPER_SAVINGS
+from . import kept, rounds
+from .catalogue import (ADVISED, COVERAGES, ESTIMATES, FAILURE_SETS, IMPAIRMENTS, NETWORKS,
+                        PAPER_SAVINGS)
 
 Rows = list[list[str]]
+MISTAKES = ("false_alarms", "false_downs")
+TIMINGS = ("outage", "detection", "repair", "median_outage")
+TRAFFIC = ("hellos", "packets", "bytes")
 
 
 def _number(value: float | None, spec: str, unit: str = "") -> str:
@@ -59,11 +65,9 @@ def _variants(raw: Path, runs: Iterable[tuple[str, str]]) -> Rows:
             rows.append([
                 run, f"`{name}`", str(entry.get("failures", 0)),
                 *(_number(entry.get(field), ",.0f") for field in ("loss", "median_loss")),
-                *(_number(entry.get(field), ".3f", " s")
-                  for field in ("outage", "detection", "repair", "median_outage")),
+                *(_number(entry.get(field), ".3f", " s") for field in TIMINGS),
                 "" if name == variants[0] else results.saved(name, variants[0]),
-                *(results.traffic(name, variants[0], measure)
-                  for measure in ("hellos", "packets", "bytes"))])
+                *(results.traffic(name, variants[0], measure) for measure in TRAFFIC)])
     return rows
 
 
@@ -95,17 +99,22 @@ def _watched(raw: Path, run: str, variant: str) -> list[str]:
         return ["-"] * 4
     counters = result["counters"] or {}
     return [f"{result['route_changes']:,}", f"{result['loss']['loss']:,.1f}",
-            *(_number(counters.get(name), ",") for name in ("false_alarms", "false_downs"))]
+            *(_number(counters.get(name), ",") for name in MISTAKES)]
 
 
 def _quiet(raw: Path) -> Rows:
-    stall = Results(raw, "stall").files.get("link/stall/result.json", {})
+    by_length: dict[float, list[dict[str, Any]]] = {}
+    for stall in Results(raw, "stall").files.get("link/stall/result.json", {}).get("stalls", []):
+        by_length.setdefault(stall["seconds"], []).append(stall)
     return [["`link`", "Route changes", "Broken pair-seconds", "False alarms",
              "False downs"],
             ["Ninux, 10 quiet minutes", *_watched(raw, "quiet", "link")],
             ["The same beside two busy loops", *_watched(raw, "quiet-busy", "link")],
-            [f"mesh30, stalls of up to {_number(stall.get('longest_survived'), 'g', ' s')}, the longest "
-             "survived", *(["0", "0.0"] if stall.get("longest_survived") else ["-", "-"]), "", ""]]
+            *([f"mesh30, {len(group)} stalls of {1000 * seconds:g} ms",
+               f"{sum(stall['route_changes'] for stall in group):,}",
+               f"{sum(stall['loss'] for stall in group):,.1f}",
+               *(f"{sum(stall['counters'][name] for stall in group):,}" for name in MISTAKES)]
+              for seconds, group in by_length.items())]
 
 
 def _bad_links(raw: Path) -> Rows:
@@ -132,6 +141,70 @@ def _simulator(raw: Path) -> Rows:
     return rows
 
 
+def _settling(raw: Path) -> Rows:
+    rows = [["Network", "Variant", "Checks", "Median", "Longest", "Bound"]]
+    for network in NETWORKS[:2]:
+        files = Results(raw, network).files
+        for variant in ("fixed", "node", "link"):
+            stages = [stage for path, result in files.items() if path.startswith(f"{variant}/")
+                      for stage in result["settling"].values()]
+            times = [math.inf if stage["loads"] is None else stage["loads"] for stage in stages]
+            if times:
+                rows.append([network, f"`{variant}`", str(len(times)),
+                             *(f"{seconds:.1f} s" for seconds in (
+                                 statistics.median(times), max(times), stages[0]["bound"]))])
+    return rows
+
+
+def _coverage(raw: Path) -> Rows:
+    results = Results(raw, "ninux")
+    mixes = {**{f"link{share}": f"{share}% at random" for share in COVERAGES},
+             "mix-advised": f"The {ADVISED} advised"}
+    return [["Upgraded", "Failures", "Outage", "Detection", "Repair", "Median outage", "Saved",
+             "Hellos", "Packets", "Bytes"],
+            *([label, str(results.variant(name).get("failures", 0)),
+               *(_number(results.variant(name).get(field), ".3f", " s") for field in TIMINGS),
+               results.saved(name, "babeld"),
+               *(results.traffic(name, "babeld", measure) for measure in TRAFFIC)]
+              for name, label in mixes.items())]
+
+
+def _estimates(raw: Path) -> Rows:
+    def spearman(run: str) -> str:
+        watched = [result for path, result in Results(raw, run).files.items() if "/watch/" in path]
+        return _number(watched[0]["spearman"] if watched else None, ".3f")
+
+    return [["Network", "Beside babeld", "Without split horizon", "Beside BIRD"],
+            *([network, *(spearman(f"estimate-{network}-{name}") for name in ESTIMATES)]
+              for network in NETWORKS[:2])]
+
+
+def _swap(raw: Path) -> Rows:
+    swaps = Results(raw, "swap").files.get("babeld/swap/result.json", {}).get("swaps", [])
+    return [["Change to", "Most pairs broken", "Loss", "All healed after", "Stale routes"],
+            *([f"`{swap['variant']}`", str(swap["broken_pairs"]), f"{swap['loss']:,.1f}",
+               f"{swap['healed_after']:.2f} s", str(swap["stale_routes"])] for swap in swaps)]
+
+
+def _rounds(raw: Path) -> Rows:
+    rows = [["Model", "Diameter", "Next hops", "Own load", "Every load"]]
+    for part in rounds.results(raw / "rounds.json"):
+        diameter = part["diameter"]
+        bounds = (diameter, 2 * diameter - 1, 3 * diameter - 1)
+        rows.append([part["model"], str(diameter), *(
+            f"{statistics.fmean(part[name]):.1f} / {int(max(part[name]))} / {bound}"
+            for name, bound in zip(rounds.TIMES, bounds))])
+    return rows
+
+
+def _by_coverage(raw: Path, subject: str, field: str, spec: str) -> Rows:
+    shown = (10, 20, 30, 60, 100)
+    return [[subject.title(), *(f"{percent}%" for percent in shown)],
+            *([part[subject], *(f"{statistics.fmean(values):{spec}}" for percent, values in zip(
+                rounds.PERCENTS, part[field]) if percent in shown)]
+              for part in rounds.results(raw))]
+
+
 BUILDERS: dict[str, Callable[[Path], Rows]] = {
     "paper": lambda raw: _variants(raw, [(name, "babeld,fixed,node") for name in NETWORKS[:2]]),
     "headline": lambda raw: _variants(
@@ -140,6 +213,13 @@ BUILDERS: dict[str, Callable[[Path], Rows]] = {
         raw, [("ninux", "bird,link"), ("ninux-firmware", "babeld,link")]),
     "quiet": _quiet,
     "bad-links": _bad_links,
+    "settling": _settling,
+    "coverage": _coverage,
+    "estimates": _estimates,
+    "swap": _swap,
+    "rounds": _rounds,
+    "ranks": lambda raw: _by_coverage(raw / "ranks.json", "model", "spearman", ".3f"),
+    "savings": lambda raw: _by_coverage(raw / "savings.json", "network", "saved", ".1%"),
     "eq17": _eq17,
     "share": _share,
     "least": lambda raw: _variants(
