@@ -97,6 +97,8 @@ void Router::interface_up(InterfaceId id, const LinkState& link, Time now) {
     if (starting_) {
         const Time until = now + interface.base() * 3 / 2;
         starting_until_ = starting_until_ == never ? until : std::max(starting_until_, until);
+        earlier_life_ends_ =
+            std::max(earlier_life_ends_, now + interface.schedule.update_interval() * 7 / 2);
         interface.greetings_sent = 0;
     }
     interface.next_greeting = interface.greetings_sent == 0 ? now : never;
@@ -166,18 +168,19 @@ void Router::receive(InterfaceId id, const Address& source, std::span<const std:
     note_sign_of_life(*from, now);
 }
 
+void Router::retract_earlier_life(Interface& interface, const Recipient& to, Time now) {
+    Parcel& parcel = interface.outbox.parcel_for(to, now);
+    parcel.once.emplace_back(
+        wire::RetractAll{settings_.id, announced(interface.schedule.update_interval())});
+    parcel.once.emplace_back(wire::AckRequest{greeting_opaque_, Centiseconds(2)});
+}
+
 void Router::greet(Interface& interface, Time now) {
-    const auto retract = [&](const Recipient& to) {
-        Parcel& parcel = interface.outbox.parcel_for(to, now);
-        parcel.once.emplace_back(
-            wire::RetractAll{settings_.id, announced(interface.schedule.update_interval())});
-        parcel.once.emplace_back(wire::AckRequest{greeting_opaque_, Centiseconds(2)});
-    };
-    retract({});
+    retract_earlier_life(interface, {}, now);
     for (const Neighbour& neighbour : interface.neighbours) {
         // Where multicast is dead, our answers to its probes keep our old routes in use.
         if (!neighbour.knows_we_started) {
-            retract(neighbour.address);
+            retract_earlier_life(interface, neighbour.address, now);
         }
     }
     interface.schedule.add_hello(now);
@@ -197,13 +200,19 @@ void Router::finish_starting(Time now) {
          !std::all_of(interfaces_.begin(), interfaces_.end(), is_informed))) {
         return;
     }
-    starting_ = false;
-    starting_until_ = never;
     for (Interface& interface : interfaces_) {
         if (interface.greetings_sent > 0) {
             interface.next_greeting = never;
         }
+        for (Neighbour& neighbour : interface.neighbours) {
+            if (!neighbour.knows_we_started) {
+                neighbour.held_until = earlier_life_ends_;
+                update_link(neighbour, now);
+            }
+        }
     }
+    starting_ = false;
+    starting_until_ = never;
     for (Entry& entry : table_) {
         reconsider(entry, now);
     }

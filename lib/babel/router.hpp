@@ -76,6 +76,7 @@ private:
     Interface& interface_at(InterfaceId id) { return interfaces_.at(static_cast<std::size_t>(id)); }
     Neighbour* find(NeighbourRef ref) { return interface_at(ref.interface).find(ref.id); }
     void restart_schedule(Interface& interface, Seqno seqno, Time now);
+    void retract_earlier_life(Interface& interface, const Recipient& to, Time now);
     void greet(Interface& interface, Time now);
     void finish_starting(Time now);
     [[nodiscard]] Time earliest_deadline() const;
@@ -164,6 +165,9 @@ private:
     /// is selected or announced until they have acknowledged our retraction, or until this time.
     bool starting_ = true;
     Time starting_until_ = never;
+    /// By then its routes have expired everywhere. Until then, a neighbour that has missed the
+    /// retraction is told again, and not used before it has acknowledged.
+    Time earlier_life_ends_ = Time::min();
     std::uint16_t greeting_opaque_;
 
     RouteTable table_;

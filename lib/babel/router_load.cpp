@@ -151,6 +151,7 @@ void Router::follow_routes(Time now) {
         return i.has_neighbour_without(wire::can_load);
     });
     if (estimating_) {
+        find_ways_round(interfaces_, table_, routes, now);
         estimate_contributions(interfaces_, routes, settings_.id, weight_of, exchange_.table(),
                                now);
     }

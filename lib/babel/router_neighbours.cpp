@@ -19,8 +19,10 @@ Neighbour* Router::neighbour_at(Interface& interface, const Address& address, Ti
         // earlier life. A Hello leaves first, and shows the restart.
         interface.schedule.add_hello(now);
     }
-    return &interface.neighbours.emplace_back(
+    Neighbour& neighbour = interface.neighbours.emplace_back(
         NeighbourRef{interface.id, NeighbourId{neighbours_seen_++}}, address, now);
+    neighbour.held_until = starting_ ? Time::min() : earlier_life_ends_;
+    return &neighbour;
 }
 
 void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded, Time now) {
@@ -35,7 +37,11 @@ void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded, Ti
     }
     from.receive(hello, upgraded, interface.settings, now);
     update_link(from, now);
-    if (interface.settings.fast_repair && from.is_usable() && !from.detector.round_trip().mean()) {
+    if (now < from.held_until) {
+        retract_earlier_life(interface, from.address, now);
+    }
+    if (interface.settings.fast_repair && from.is_usable() &&
+        from.detector.wants_round_trip(interface.settings, now)) {
         send_probe(from, now);
     }
 }
@@ -65,10 +71,15 @@ void Router::handle(Neighbour& from, const wire::AckRequest& request, Time now) 
 
 void Router::handle(Neighbour& from, const wire::Ack& ack, Time now) {
     Outbox& outbox = interface_at(from.ref.interface).outbox;
-    from.knows_we_started |= ack.opaque == greeting_opaque_;
+    if (ack.opaque == greeting_opaque_) {
+        from.knows_we_started = true;
+        if (std::exchange(from.held_until, Time::min()) > now) {
+            update_link(from, now);
+        }
+    }
     outbox.acknowledge(from.ref.id, ack.opaque);
     if (const std::optional<Time> sent = outbox.take_sending_time(ack.opaque)) {
-        from.detector.on_round_trip(now - *sent);
+        from.detector.on_answer(*sent, now);
     }
 }
 

@@ -109,6 +109,15 @@ TEST_CASE("a minimum that the operator gives holds towards stock neighbours too"
     CHECK(interfaces[2].hello_interval > 4s);
 }
 
+TEST_CASE("a stock neighbour that has a way round is never sent slower Hellos") {
+    Bench bench = among({8, 8, 1}, {.hello_interval_min = 1s});
+    announce(bench, 2, 17, 7 * 96);
+    bench.run(100s);
+    const auto interfaces = bench.router.status().interfaces;
+    CHECK(interfaces[2].hello_interval == 4s);
+    CHECK(interfaces[2].reason == timers::Reason::stock_neighbour);
+}
+
 TEST_CASE("a neighbour that starts or stops sending containers is counted accordingly") {
     Bench bench = among({3, 2, 0});
     const auto upgraded = [&](std::uint16_t serial) {

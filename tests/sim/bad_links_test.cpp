@@ -128,5 +128,47 @@ TEST_CASE("probes allow for a link's round-trip time") {
     CHECK(notices(simulation, 1, 0, Kind::down).empty());
 }
 
+TEST_CASE("a congested start does not slow detection for good") {
+    const LinkModel congested{.delay = 20ms, .jitter = 300ms};
+    Simulation simulation(ring(6), {.routers = variant_settings("fast"), .links = congested});
+    simulation.run_for(10s);
+    set_all_links(simulation, {});
+    simulation.run_for(150s);
+    for (Node node = 0; node < 6; ++node) {
+        for (const auto& neighbour : status(simulation, node).neighbours) {
+            CHECK(neighbour.detection_time.value() < 80ms);
+        }
+    }
+}
+
+TEST_CASE("a long round trip is measured again, but seldom") {
+    const LinkModel distant{.delay = 100ms, .jitter = 50ms};
+    auto simulation = converged(ring(6), {.routers = variant_settings("fast"), .links = distant});
+    simulation.run_for(300s);
+    const auto before = counters(simulation);
+    simulation.run_for(600s);
+    const auto after = counters(simulation);
+    CHECK(after.probes_sent > before.probes_sent);
+    CHECK(after.probes_sent - before.probes_sent < (after.hellos_sent - before.hellos_sent) / 20);
+}
+
+TEST_CASE("a router that restarts while it is cut off forms no loop when the link returns") {
+    for (std::uint64_t seed = 1; seed <= 20; ++seed) {
+        CAPTURE(seed);
+        // Node 2 sits the silence out, and without split horizon offers node 1 its own old route.
+        Settings settings{.seed = seed, .routers = variant_settings("link", 1s, true)};
+        settings.routers.interface.detection_time_min = 3s;
+        auto simulation = converged(line(3), settings);
+        simulation.fail(link_target(0));
+        simulation.fail(link_target(1));
+        simulation.restart(1);
+        simulation.run_for(1600ms);
+        simulation.restore(link_target(1));
+        simulation.run_for(20s);
+        CHECK_NOTHING_WRONG(check_no_loop(simulation));
+        CHECK_NOTHING_WRONG(check_delivery(simulation));
+    }
+}
+
 }  // namespace
 }  // namespace sim

@@ -16,12 +16,17 @@ constexpr Duration closest_spacing = 10ms;
 /// The accepted chance, for each Hello, of taking a living link down.
 constexpr double risk = 1e-7;
 /// For how many base intervals a link's long silences are held against it in full.
-constexpr int memory = 600;
+constexpr int long_memory = 600;
+/// Routers are at their busiest when they or their links have just come up, so the silences of the
+/// first base intervals are soon forgiven.
+constexpr int youth = 24;
+constexpr int short_memory = 4;
 
 }  // namespace
 
 void FailureDetector::on_hello(Duration interval, unsigned lost, bool punctual,
                                const InterfaceSettings& settings, Time now) {
+    first_hello_ = std::min(first_hello_, now);
     hello_loss_.record(lost, 1);
     if (std::exchange(outlived_silence_, false) && lost > 0) {
         // No stall, then, but a burst of loss, and longer ones will follow.
@@ -63,24 +68,42 @@ FailureDetector::Relief FailureDetector::on_packet(const InterfaceSettings& sett
         expect_silences(2 * (now - began_), settings, now);
         outlived_silence_ = true;
     }
-    const Duration overdue = now - began_ - round_trip_.mean().value_or(plan_.timeout);
-    probe_loss_.record(
-        static_cast<unsigned>(std::clamp<Duration::rep>(overdue / plan_.spacing, 0, sent_ - 1)), 1);
     return cause_ == Cause::late_hello ? Relief::false_alarm : Relief::none;
+}
+
+void FailureDetector::on_answer(Time sent, Time now) {
+    round_trip_.record(now - sent);
+    answered_at_ = now;
+    // Only an answer tells lost probes from late ones: those before it were lost.
+    if (!dead_ && next_step_ != never && sent_ > 0 && sent >= began_) {
+        const auto earlier = std::min<Duration::rep>((sent - began_) / plan_.spacing, sent_ - 1);
+        probe_loss_.record(static_cast<unsigned>(earlier), 1);
+    }
+}
+
+bool FailureDetector::wants_round_trip(const InterfaceSettings& settings, Time now) const {
+    const std::optional<int> intervals = round_trip_.good_for();
+    return intervals && now >= answered_at_ + *intervals * settings.hello_interval;
+}
+
+Duration FailureDetector::memory(const InterfaceSettings& settings, Time now) const {
+    const bool young = now - youth * settings.hello_interval < first_hello_;
+    return (young ? short_memory : long_memory) * settings.hello_interval;
 }
 
 void FailureDetector::on_mistake(Duration silence, const InterfaceSettings& settings, Time now) {
     // One may be a hiccup. After two, haste on this link does more harm than good.
     const bool again = now < mistake_counts_until_;
-    mistake_counts_until_ = now + memory * settings.hello_interval;
+    mistake_counts_until_ = now + memory(settings, now);
     expect_silences(again ? stock_timeout(settings) : 3 * silence, settings, now);
 }
 
 void FailureDetector::expect_silences(Duration length, const InterfaceSettings& settings,
                                       Time now) {
-    if (length > patience(settings, now)) {
+    if (length > patience(now)) {
         patience_ = std::min(length, stock_timeout(settings));
         patient_since_ = now;
+        half_life_ = memory(settings, now);
     }
 }
 
@@ -101,8 +124,8 @@ void FailureDetector::excuse(Time now) {
     }
 }
 
-Duration FailureDetector::patience(const InterfaceSettings& settings, Time now) const {
-    const auto halvings = (now - patient_since_) / (memory * settings.hello_interval);
+Duration FailureDetector::patience(Time now) const {
+    const auto halvings = (now - patient_since_) / half_life_;
     return halvings < 32 ? patience_ / (Duration::rep{1} << halvings) : Duration{};
 }
 
@@ -118,7 +141,7 @@ FailureDetector::Plan FailureDetector::plan(const InterfaceSettings& settings, T
     plan.probes =
         static_cast<unsigned>(std::clamp<double>(std::ceil(needed), fewest_probes, most_probes));
     plan.timeout = round_trip_.timeout(settings.hello_interval);
-    const Duration at_least = std::max(settings.detection_time_min, patience(settings, now));
+    const Duration at_least = std::max(settings.detection_time_min, patience(now));
     plan.spacing = std::max({closest_spacing, plan.timeout / 8,
                              (at_least - plan.timeout) / (plan.probes - 1) + Duration(1)});
     return plan;

@@ -36,7 +36,10 @@ public:
     void on_hello(Duration interval, unsigned lost, bool punctual,
                   const InterfaceSettings& settings, Time now);
     Relief on_packet(const InterfaceSettings& settings, Time now);
-    void on_round_trip(Duration sample) { round_trip_.record(sample); }
+    /// The probe that left at `sent` has been answered.
+    void on_answer(Time sent, Time now);
+    /// Whether to send a probe just to time it.
+    [[nodiscard]] bool wants_round_trip(const InterfaceSettings& settings, Time now) const;
     /// A living link was taken down, by either end, after this silence.
     void on_mistake(Duration silence, const InterfaceSettings& settings, Time now);
     /// Starts a round unless one is on. Returns whether it did.
@@ -62,22 +65,26 @@ private:
     };
 
     void expect_silences(Duration length, const InterfaceSettings& settings, Time now);
+    [[nodiscard]] Duration memory(const InterfaceSettings& settings, Time now) const;
     [[nodiscard]] Plan plan(const InterfaceSettings& settings, Time now) const;
-    [[nodiscard]] Duration patience(const InterfaceSettings& settings, Time now) const;
+    [[nodiscard]] Duration patience(Time now) const;
 
     LossRate hello_loss_;
     LossRate probe_loss_;
     RoundTrip round_trip_;
+    Time answered_at_;
     Lateness lateness_;
     /// The least length of a round, from the silences that the neighbour has outlived.
     Duration patience_{};
     Time patient_since_;
+    Duration half_life_ = Duration::max();
     /// A long silence has ended, and the next Hello will show whether packets were lost in it.
     bool outlived_silence_ = false;
     Time mistake_counts_until_ = Time::min();
 
     Duration interval_{};
     Time hello_due_ = never;
+    Time first_hello_ = never;
     Time last_hello_;
 
     /// The round: `next_step_` is `never` between rounds.

@@ -23,10 +23,25 @@ double LossRate::cautious() const {
     return std::max(recent_, (failures_ + 0.25) / (trials_ + 1));
 }
 
+void RoundTrip::start_from(Duration sample) {
+    mean_ = sample;
+    deviation_ = sample / 4;
+    short_run_ = 0;
+}
+
 void RoundTrip::record(Duration sample) {
     if (!mean_) {
-        mean_ = sample;
-        deviation_ = sample / 4;
+        start_from(sample);
+        return;
+    }
+    if (short_run_ == 0) {
+        good_for_ = sample > timeout({}) ? 1 : std::min(2 * good_for_, 120);
+        longest_short_ = {};
+    }
+    short_run_ = 2 * sample < *mean_ ? short_run_ + 1 : 0;
+    longest_short_ = std::max(longest_short_, sample);
+    if (short_run_ == 4) {
+        start_from(longest_short_);
         return;
     }
     deviation_ += (std::chrono::abs(sample - *mean_) - deviation_) / 4;
@@ -36,6 +51,13 @@ void RoundTrip::record(Duration sample) {
 Duration RoundTrip::timeout(Duration unknown) const {
     // The floor covers the centisecond for which a stock router may sit on its answer, twice.
     return mean_ ? *mean_ + std::max<Duration>(4 * deviation_, 20ms) : unknown;
+}
+
+std::optional<int> RoundTrip::good_for() const {
+    if (mean_ && timeout({}) <= 25ms) {
+        return std::nullopt;
+    }
+    return !mean_ || short_run_ > 0 ? 0 : good_for_;
 }
 
 void Lateness::record(Duration late) {

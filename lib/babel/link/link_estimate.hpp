@@ -25,17 +25,26 @@ private:
     bool lossy_ = false;
 };
 
-/// Smoothed as in RFC 6298.
+/// Smoothed as in RFC 6298. Samples are rare, so one taken in a busy moment would stand for good:
+/// a long time is measured again, and a run of much shorter samples replaces it.
 class RoundTrip {
 public:
     void record(Duration sample);
     [[nodiscard]] std::optional<Duration> mean() const { return mean_; }
     /// How long an answer may take; `unknown` before the first sample.
     [[nodiscard]] Duration timeout(Duration unknown) const;
+    /// Base intervals from the last sample until another is wanted; unset if none is.
+    [[nodiscard]] std::optional<int> good_for() const;
 
 private:
+    void start_from(Duration sample);
+
     std::optional<Duration> mean_;
     Duration deviation_{};
+    int good_for_ = 1;
+    /// The latest samples that were all under half the mean: how many, and the longest.
+    int short_run_ = 0;
+    Duration longest_short_{};
 };
 
 /// How long after its announced interval a neighbour's Hello may still be expected.

@@ -136,7 +136,7 @@ void Neighbour::update_costs(const InterfaceSettings& settings, Time now) {
     }
 
     Metric cost = Metric::infinity();
-    if (rxcost_.is_finite() && txcost_.is_finite()) {
+    if (rxcost_.is_finite() && txcost_.is_finite() && now >= held_until) {
         const std::uint64_t etx = std::max<std::uint64_t>(txcost_.value, 256) * rxcost_.value / 256;
         cost = std::max(settings.link_quality ? Metric::saturated(etx) : txcost_, Metric{1});
     }

@@ -66,6 +66,8 @@ public:
     Peer peer;
     /// It has acknowledged the retraction with which we started.
     bool knows_we_started = false;
+    /// Until then it may still route through our earlier life, so the link is not used.
+    Time held_until = Time::min();
     /// Until then it is known to announce our own prefixes back to us: it has no split horizon.
     Time echoes_until = Time::min();
     /// Another router's suspicion is heeded again from this time on.

@@ -32,6 +32,11 @@ public:
 
     [[nodiscard]] const Neighbour& neighbour() const { return *neighbour_; }
 
+    /// Whether its route, which competes with the one that we use, avoids us.
+    [[nodiscard]] bool goes_elsewhere(const Route& theirs, const Route& ours) const {
+        return split_horizon_ || !is_echo(theirs, ours);
+    }
+
     /// The chance that we are its next hop for the destination.
     [[nodiscard]] double sends_us(const Destination& destination) const {
         const Route& ours = *destination.selected();
@@ -40,7 +45,7 @@ public:
             return 0;
         }
         const Route* theirs = announced_by(destination, neighbour_->ref.id);
-        if (split_horizon_ ? theirs != nullptr : theirs == nullptr || !is_echo(*theirs, ours)) {
+        if (theirs == nullptr ? !split_horizon_ : goes_elsewhere(*theirs, ours)) {
             return 0;
         }
         // On a shared segment it has the choice among all who announce the destination there.
@@ -69,6 +74,19 @@ private:
     bool split_horizon_;
 };
 
+std::map<NeighbourId, Habits> habits_of(std::span<const Interface> interfaces, const Survey& routes,
+                                        Time now) {
+    std::map<NeighbourId, Habits> habits;
+    for (const Interface& interface : interfaces) {
+        for (const Neighbour& neighbour : interface.neighbours) {
+            if (neighbour.is_usable()) {
+                habits.try_emplace(neighbour.ref.id, interface, neighbour, routes, now);
+            }
+        }
+    }
+    return habits;
+}
+
 /// A router that we reach through the stock neighbour, and so take to reach us the same way.
 struct Sender {
     const Destination* prefix;
@@ -80,14 +98,7 @@ struct Sender {
 void estimate_contributions(std::span<const Interface> interfaces, const Survey& routes,
                             RouterId self, const std::function<Load(RouterId)>& weight_of,
                             centrality::LoadTable& table, Time now) {
-    std::map<NeighbourId, Habits> habits;
-    for (const Interface& interface : interfaces) {
-        for (const Neighbour& neighbour : interface.neighbours) {
-            if (neighbour.is_usable()) {
-                habits.try_emplace(neighbour.ref.id, interface, neighbour, routes, now);
-            }
-        }
-    }
+    const std::map<NeighbourId, Habits> habits = habits_of(interfaces, routes, now);
     std::map<NeighbourId, std::vector<Sender>> senders;
     for (const auto& [origin, prefix] : routes.standing) {
         senders[prefix->selected()->from.id].push_back({prefix, weight_of(origin)});
@@ -116,6 +127,31 @@ void estimate_contributions(std::span<const Interface> interfaces, const Survey&
         }
         hand_over(self, routes.announces ? for_us : 0);
         table.retain(id, named);
+    }
+}
+
+void find_ways_round(std::span<Interface> interfaces, const RouteTable& table, const Survey& routes,
+                     Time now) {
+    const std::map<NeighbourId, Habits> habits = habits_of(interfaces, routes, now);
+    std::set<NeighbourId> found;
+    for (const auto& [key, destination] : table) {
+        const Route* ours = destination.selected();
+        for (const Route& route : destination.routes) {
+            if (!route.metric.is_finite()) {
+                continue;
+            }
+            // Split horizon hides other gateways from the one in use, and from its neighbours.
+            if (ours == nullptr || (&route == ours && key.destination.length() == 0)) {
+                found.insert(route.from.id);
+            } else if (&route != ours && habits.at(route.from.id).goes_elsewhere(route, *ours)) {
+                found.insert({route.from.id, ours->from.id});
+            }
+        }
+    }
+    for (Interface& interface : interfaces) {
+        for (Neighbour& neighbour : interface.neighbours) {
+            neighbour.peer.way_round = routes.announces_default || found.contains(neighbour.ref.id);
+        }
     }
 }
 

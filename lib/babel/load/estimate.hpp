@@ -18,4 +18,8 @@ void estimate_contributions(std::span<const Interface> interfaces, const Survey&
                             RouterId self, const std::function<Load(RouterId)>& weight_of,
                             centrality::LoadTable& table, Time now);
 
+/// Sets each usable neighbour's `way_round`. A way so costly that nobody uses it does not show.
+void find_ways_round(std::span<Interface> interfaces, const RouteTable& table, const Survey& routes,
+                     Time now);
+
 }  // namespace babel

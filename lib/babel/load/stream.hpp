@@ -23,6 +23,8 @@ struct Peer {
     /// While its whole state arrives: the destinations named so far.
     std::optional<std::set<RouterId>> receiving;
     wire::Branch branch;
+    /// For a stock router: the routes show that something reached by its link has another way too.
+    bool way_round = false;
 
     [[nodiscard]] bool can(std::uint8_t capability) const {
         return (capabilities & capability) != 0;

@@ -14,9 +14,6 @@ using timers::Reason;
 /// Steps to a doubling of a link's load. Finer ones would only make reports change more often.
 constexpr int link_steps = 16;
 
-/// A stock neighbour takes over two of our intervals to miss us, and an upgraded one half of one.
-constexpr Load stock_slowness = 4;
-
 bool faces_stock(const Interface& interface) {
     return interface.has_neighbour_without(wire::can_load);
 }
@@ -32,6 +29,12 @@ timers::Range range_of(const Interface& interface) {
     // FRR counts fast ones as missed even when they arrive. Only the operator can know better.
     if (faces_stock(interface) && (!settings.hello_interval_min || interface.is_lossy())) {
         range.min = range.base;
+    }
+    // It takes nearly three of our intervals to miss us, ten times what an upgraded one takes. No
+    // other use of the Hellos makes up for that.
+    if (interface.any_usable(
+            [](const Neighbour& n) { return !n.peer.can(wire::can_load) && n.peer.way_round; })) {
+        range.max = range.base;
     }
     return range;
 }
@@ -77,7 +80,6 @@ Tuner::Wish Tuner::link_wish(const Interface& interface, Load entering, Time now
     Reason reason = Reason::link_load;
     if (faces_stock(interface)) {
         reason = Reason::estimated_load;
-        entering *= stock_slowness;
     }
     if (lossy || role == LinkRole::gateway_branch) {
         range.max = range.base;
@@ -185,9 +187,11 @@ Reason Tuner::reason(const Interface& interface) const {
     const auto& [reason, claim] = wishes_[index];
     if (claim && (reason == Reason::node_load || reason == Reason::link_load ||
                   reason == Reason::estimated_load)) {
+        if (faces_stock(interface) && interface.schedule.interval() == claim->range.base) {
+            return Reason::stock_neighbour;
+        }
         if (interface.schedule.interval() == claim->range.min) {
-            const bool held = faces_stock(interface) && claim->range.min == claim->range.base;
-            return held ? Reason::stock_neighbour : Reason::at_minimum;
+            return Reason::at_minimum;
         }
         if (interface.schedule.interval() == claim->range.max) {
             return Reason::at_maximum;
