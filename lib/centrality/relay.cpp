@@ -34,7 +34,8 @@ bool RelayBuffer::receive(NeighbourId from, RouterId destination,
         return false;
     }
     std::vector<Held>& entries = held_[destination];
-    const auto old = std::ranges::equal_range(entries, from, {}, &Held::from);
+    const std::span old(std::ranges::lower_bound(entries, from, {}, &Held::from),
+                        std::ranges::upper_bound(entries, from, {}, &Held::from));
     if (std::ranges::equal(old, attached, {}, &Held::contribution)) {
         for (Held& entry : old) {
             entry.expiry = expiry;
@@ -44,7 +45,9 @@ bool RelayBuffer::receive(NeighbourId from, RouterId destination,
     size_ -= old.size();
     attached = attached.first(std::min(attached.size(), max_relayed - size_));
     size_ += attached.size();
-    auto place = entries.insert(entries.erase(old.begin(), old.end()), attached.size(), Held{});
+    const auto first = entries.begin() + (old.data() - entries.data());
+    auto place =
+        entries.insert(entries.erase(first, first + std::ssize(old)), attached.size(), Held{});
     for (const RelayedContribution& contribution : attached) {
         *place++ = {from, contribution, expiry};
     }

@@ -82,7 +82,7 @@ std::vector<std::optional<std::string>> read_node_column(const std::string& path
     for (std::size_t at = 0; at < rows.size(); ++at) {
         const Row& row = rows[at];
         const auto about_row = [&](const std::string& text) {
-            return path + ':' + std::to_string(row.line) + ": " + text;
+            return (path + ':').append(std::to_string(row.line)).append(": ").append(text);
         };
         if (layout.header != nullptr && row.cells == layout.header->cells) {
             continue;

@@ -82,7 +82,7 @@ std::optional<fs::path> locate(const std::string& name) {
     const std::string folders = environment("BABEL_LAB_DATA");
     for (std::size_t start = 0; start < folders.size();) {
         const std::size_t end = std::min(folders.find(':', start), folders.size());
-        if (const auto path = search(folders.substr(start, end - start), name)) {
+        if (auto path = search(folders.substr(start, end - start), name)) {
             return path;
         }
         start = end + 1;
