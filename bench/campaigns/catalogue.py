@@ -20,6 +20,8 @@ IMPAIRMENTS = {
 #: Percent of routers upgraded at random, and the number upgraded on advice.
 COVERAGES = (10, 30, 60)
 ADVISED = 25
+#: The processors of the machine on which the kept Mininet results were measured.
+LAB_CORES = 2
 #: The stock routers beside which loads are estimated, and the options that make them so.
 ESTIMATES = {
     "babeld": "--mix link:30%",
@@ -89,7 +91,8 @@ TABLES: dict[str, list[Run]] = {
               for failure_set in FAILURE_SETS for network in NETWORKS],
     "least": [_sim("ring", "ring --nodes 30", "fixed,node,fast,link", "--phases 20"),
               _sim("segments", "mesh30", "fixed,node,fast,link", "--segments 6 --phases 20")],
-    "simulator": [_sim("hamburg", "hamburg", "link", "--failures sample:30 --threads 1"),
+    "simulator": [_sim("ninux-cores", "ninux", "fixed,link", f"--cores {LAB_CORES} --phases 20"),
+                  _sim("hamburg", "hamburg", "link", "--failures sample:30 --threads 1"),
                   Run("speed-ninux", "speed", "ninux", ""),
                   Run("speed-hamburg", "speed", "hamburg", ""),
                   Run("stress", "stress", "", "--scenarios 20000")],

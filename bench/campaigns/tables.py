@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from . import kept, rounds
-from .catalogue import (ADVISED, COVERAGES, ESTIMATES, FAILURE_SETS, IMPAIRMENTS, NETWORKS,
-                        PAPER_SAVINGS)
+from .catalogue import (ADVISED, COVERAGES, ESTIMATES, FAILURE_SETS, IMPAIRMENTS, LAB_CORES,
+                        NETWORKS, PAPER_SAVINGS)
 
 Rows = list[list[str]]
 MISTAKES = ("false_alarms", "false_downs")
@@ -127,10 +127,12 @@ def _bad_links(raw: Path) -> Rows:
 def _simulator(raw: Path) -> Rows:
     rows = [["What", "Result"]]
     for name in ("fixed", "link"):
-        real, simulated = (Results(raw, run).variant(name).get("loss")
-                           for run in ("ninux", "sim-ninux-paper"))
-        rows.append([f"Ninux, `{name}`: simulated loss over Mininet's",
-                     _number(real and simulated and simulated / real, ".3f", "x")])
+        real = Results(raw, "ninux").variant(name).get("loss")
+        for run, label in (("sim-ninux-paper", "a processor for each router"),
+                           ("sim-ninux-cores", f"`--cores {LAB_CORES}` as in the lab")):
+            simulated = Results(raw, run).variant(name).get("loss")
+            rows.append([f"Ninux, `{name}`: simulated loss over Mininet's, with {label}",
+                         _number(real and simulated and simulated / real, ".3f", "x")])
     for network in ("ninux", "hamburg"):
         run = Results(raw, f"speed-{network}").files
         rows.append([f"Speed on one core, {network}", "-" if not run else

@@ -91,7 +91,8 @@ public:
         Settings settings{
             .seed = campaign_.trial.seed,
             .routers = variant_settings(variant_, campaign_.hello, campaign_.wireless),
-            .links = {.delay = campaign_.links.delay, .jitter = campaign_.links.jitter}};
+            .links = {.delay = campaign_.links.delay, .jitter = campaign_.links.jitter},
+            .processors = campaign_.processors};
         observer_.booting(variant_);
         Simulation simulation(campaign_.plan.network, settings);
         Finding finding = converge(simulation, convergence_limit * campaign_.hello);

@@ -20,6 +20,7 @@ struct Campaign {
     bool wireless = false;
     /// Loss starts once the network has converged without it.
     LinkModel links;
+    ProcessorModel processors;
     TrialOptions trial;
 
     std::filesystem::path folder;

@@ -44,6 +44,8 @@ public:
 
     /// When there is next something to do; `never` without power.
     [[nodiscard]] Time due() const;
+    /// Datagrams that the router has not had yet.
+    [[nodiscard]] std::size_t queued() const { return inbox_.size(); }
     /// Hands the router all that has happened by `now`, and advances it.
     [[nodiscard]] babel::Output run(Time now);
 

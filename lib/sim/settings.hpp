@@ -24,6 +24,15 @@ struct NodeSettings {
     babel::LoadWeight weight;
 };
 
+/// The costs are the real daemon's; docs/simulator.md says how they were measured.
+struct ProcessorModel {
+    /// With 0, each router has a processor of its own, and its work takes no time.
+    unsigned cores = 0;
+    /// For each one sent or received.
+    Duration per_datagram = std::chrono::microseconds(95);
+    Duration per_route = std::chrono::microseconds(14);
+};
+
 struct Settings {
     std::uint64_t seed = 1;
     NodeSettings routers;
@@ -33,6 +42,7 @@ struct Settings {
     /// How long after a datagram or a deadline its router gets to run. All that has arrived by then
     /// is delivered in one batch.
     Duration processing = std::chrono::microseconds(200);
+    ProcessorModel processors;
 };
 
 /// The settings of "fixed", "node", "fast" or "link". Throws graph::InputError for another name.

@@ -37,6 +37,7 @@ babel::Prefix parse(const trace::Prefix& prefix) {
 Simulation::Simulation(trace::Network network, const Settings& settings)
     : network_(std::move(network)),
       processing_(std::max(settings.processing, Duration(1))),
+      processors_(settings.processors),
       wakes_(network_.nodes.size(), never),
       loops_(network_) {
     Random random(settings.seed);
@@ -75,11 +76,23 @@ Simulation::Simulation(trace::Network network, const Settings& settings)
 
 void Simulation::run_for(Duration duration) {
     const Time end = now_ + duration;
-    while (!agenda_.empty() && agenda_.top().first <= end) {
-        const auto [time, node] = agenda_.top();
+    while (true) {
+        const auto [time, node] = agenda_.empty() ? Wake{never, 0} : agenda_.top();
+        if (processors_.next_turn() <= std::min(time, end)) {
+            give_turn();
+            continue;
+        }
+        if (time > end) {
+            break;
+        }
         agenda_.pop();
-        if (wakes_[node] == time) {
-            now_ = time;
+        if (wakes_[node] != time) {
+            continue;
+        }
+        now_ = time;
+        if (processors_.are_shared()) {
+            processors_.enqueue(node);
+        } else {
             run_host(node);
         }
     }
@@ -105,8 +118,21 @@ void Simulation::schedule(Node node) {
     }
 }
 
+void Simulation::give_turn() {
+    now_ = std::max(now_, processors_.next_turn());
+    // It may have failed or stalled while it waited, and was then scheduled anew.
+    if (const Node node = processors_.take_turn(); hosts_[node].due() <= now_) {
+        run_host(node);
+    }
+}
+
 void Simulation::run_host(Node node) {
+    const std::size_t queued = hosts_[node].queued();
     babel::Output output = hosts_[node].run(now_);
+    if (processors_.are_shared()) {
+        processors_.charge(now_, queued - hosts_[node].queued() + output.datagrams.size(),
+                           output.routes.size());
+    }
     for (const auto& change : output.routes) {
         change_route(node, change);
     }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "sim/host.hpp"
+#include "sim/processors.hpp"
 #include "trace/forwarding.hpp"
 #include "trace/run.hpp"
 
@@ -27,8 +28,9 @@ struct Notice {
 /// A value: a copy goes on exactly as the original would, on any thread.
 ///
 /// The scheduler's invariants: time never goes back; a router runs `processing` after it is first
-/// due, the lower node first on a tie; its routes change before its datagrams leave; and every
-/// channel and host has its own random source, so that traffic on one does not disturb another.
+/// due, the lower node first on a tie, or later if it must wait for a shared processor; its routes
+/// change before its datagrams leave; and every channel and host has its own random source, so that
+/// traffic on one does not disturb another.
 class Simulation {
 public:
     /// Each router boots at a seeded time within its base interval. Throws graph::InputError for
@@ -104,6 +106,7 @@ private:
     using Wake = std::pair<Time, Node>;
 
     void schedule(Node node);
+    void give_turn();
     void run_host(Node node);
     void change_route(Node node, const babel::RouteChange& change);
     void transmit(Node sender, babel::Datagram datagram);
@@ -120,6 +123,7 @@ private:
     std::vector<Medium> media_;
     std::vector<Fault> faults_;
     Duration processing_;
+    Processors processors_;
 
     Time now_{};
     /// An entry of `agenda_` counts only while it equals its node's entry in `wakes_`.

@@ -27,6 +27,18 @@ TEST_CASE("one seed gives one trace, and another seed another") {
     CHECK((trace_for(5) != trace_for(6)));
 }
 
+TEST_CASE("routers that share a processor wait for it, and the fewer there are the longer") {
+    const auto loss_with = [](unsigned cores) {
+        auto simulation = converged(ring(20), {.processors = {cores, 1ms, 100us}});
+        const auto loss = loss_from(
+            simulation, [&] { simulation.fail(node_target(2)); }, 20s);
+        CHECK_NOTHING_WRONG(check_delivery(simulation));
+        return loss.repair();
+    };
+    CHECK(loss_with(1) > loss_with(4));
+    CHECK(loss_with(1) > 2 * loss_with(0));
+}
+
 TEST_CASE("a copy goes on as the original does, without touching it") {
     Simulation original(mesh(), {});
     original.run_for(1500ms);

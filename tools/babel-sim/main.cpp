@@ -53,6 +53,10 @@ void add_network_options(CLI::App& command, RunArguments& arguments) {
         ->check(within(0, 5000));
     command.add_option("--segments", arguments.segments,
                        "Turn so many groups of neighbours into shared segments");
+    command
+        .add_option("--cores", arguments.cores,
+                    "The routers share so many processors, as in the lab; 0 for one each")
+        ->check(within(0, 1024));
 }
 
 CLI::App* add_run(CLI::App& app, RunArguments& arguments) {

@@ -50,6 +50,7 @@ std::map<std::string, trace::Run::Option> recorded_options(const RunArguments& a
             {"delay", arguments.delay_ms},
             {"jitter", arguments.jitter_ms},
             {"segments", std::int64_t{arguments.segments}},
+            {"cores", std::int64_t{arguments.cores}},
             {"phases", std::int64_t{arguments.phases}},
             {"quiet", arguments.quiet},
             {"keep", arguments.keep}};
@@ -73,6 +74,7 @@ sim::Campaign campaign_for(const RunArguments& arguments) {
         .hello = sim::from_seconds(arguments.hello),
         .wireless = arguments.wireless,
         .links = {.loss = arguments.loss_percent / 100},
+        .processors = {.cores = arguments.cores},
         .trial = {.seed = arguments.seed,
                   .mode = arguments.mode == "carrier" ? trace::Mode::carrier : trace::Mode::silent,
                   .phases = arguments.phases,

@@ -24,6 +24,7 @@ struct RunArguments {
     double delay_ms = 0;
     double jitter_ms = 0;
     std::uint32_t segments = 0;
+    unsigned cores = 0;
     std::uint32_t phases = 1;
     double quiet = 2;
     std::string keep = "all";
