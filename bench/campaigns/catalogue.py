@@ -13,7 +13,9 @@ IMPAIRMENTS = {
     "wireless": "--wireless --impair loss:30",
     "bursts": "--impair bursts",
     "one-way": "--impair one-way",
+    # Both daemons give the same links up, so the order of events decides: hence three seeds.
     "multicast": "--impair multicast",
+    **{f"multicast-{seed}": f"--impair multicast --seed {seed}" for seed in (2, 3)},
     "delay": "--delay 100 --jitter 50",
     "delay-step": "--impair delay:100",
 }
