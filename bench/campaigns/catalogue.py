@@ -19,6 +19,9 @@ IMPAIRMENTS = {
     "delay": "--delay 100 --jitter 50",
     "delay-step": "--impair delay:100",
 }
+#: Neighbours learn from the stalls that they outlive, so a sudden one needs a network of its own.
+STALLS = {**{f"stall-{length}": f"{length / 1000:g}" for length in (60, 80, 100)},
+          "stall": "0.04,0.06,0.08,0.1,0.15,0.2,0.3,0.5"}
 #: Percent of routers upgraded at random, and the number upgraded on advice.
 COVERAGES = (10, 30, 60)
 ADVISED = 25
@@ -76,8 +79,8 @@ TABLES: dict[str, list[Run]] = {
                   "--hurry --wireless --hello 4 --variants babeld,link --failures sample:8")],
     "quiet": [Run("quiet", "lab", "ninux", "--variants link --watch 600"),
               Run("quiet-busy", "lab", "ninux", "--variants link --watch 600", busy_loops=2),
-              Run("stall", "lab", "mesh30",
-                  "--variants link --stall 0.04,0.06,0.08,0.1,0.15 --phases 20")],
+              *(Run(name, "lab", "mesh30", f"--variants link --stall {lengths} --phases 20")
+                for name, lengths in STALLS.items())],
     "bad-links": [Run(f"bad-{name}", "lab", "mesh30",
                       f"--hurry --variants babeld,link --watch 300 {options}")
                   for name, options in IMPAIRMENTS.items()],

@@ -36,7 +36,7 @@ def _rounds(figure: Any, parts: list[Record]) -> None:
     for name in TIMES:
         counts = dict(widest["finishing"][name])
         total = sum(counts.values())
-        spread.bar(counts, [count / total for count in counts.values()], alpha=0.6,
+        spread.bar(list(counts), [count / total for count in counts.values()], alpha=0.6,
                    label=LABELS[name])
     spread.set(title=f"{widest['model']}, diameter {widest['diameter']}", xlabel="Round",
                ylabel="Share of nodes that finish")

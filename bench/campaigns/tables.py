@@ -9,7 +9,7 @@ from typing import Any
 
 from . import kept, rounds
 from .catalogue import (ADVISED, COVERAGES, ESTIMATES, FAILURE_SETS, IMPAIRMENTS, LAB_CORES,
-                        NETWORKS, PAPER_SAVINGS)
+                        NETWORKS, PAPER_SAVINGS, STALLS)
 
 Rows = list[list[str]]
 MISTAKES = ("false_alarms", "false_downs")
@@ -103,18 +103,20 @@ def _watched(raw: Path, run: str, variant: str) -> list[str]:
 
 
 def _quiet(raw: Path) -> Rows:
-    by_length: dict[float, list[dict[str, Any]]] = {}
-    for stall in Results(raw, "stall").files.get("link/stall/result.json", {}).get("stalls", []):
-        by_length.setdefault(stall["seconds"], []).append(stall)
+    by_length: dict[str, list[dict[str, Any]]] = {}
+    for run, lengths in STALLS.items():
+        for stall in Results(raw, run).files.get("link/stall/result.json", {}).get("stalls", []):
+            label = f"{1000 * stall['seconds']:g} ms, {'rising' if ',' in lengths else 'sudden'}"
+            by_length.setdefault(label, []).append(stall)
     return [["`link`", "Route changes", "Broken pair-seconds", "False alarms",
              "False downs"],
             ["Ninux, 10 quiet minutes", *_watched(raw, "quiet", "link")],
             ["The same beside two busy loops", *_watched(raw, "quiet-busy", "link")],
-            *([f"mesh30, {len(group)} stalls of {1000 * seconds:g} ms",
+            *([f"mesh30, {len(group)} stalls of {label}",
                f"{sum(stall['route_changes'] for stall in group):,}",
                f"{sum(stall['loss'] for stall in group):,.1f}",
                *(f"{sum(stall['counters'][name] for stall in group):,}" for name in MISTAKES)]
-              for seconds, group in by_length.items())]
+              for label, group in by_length.items())]
 
 
 def _bad_links(raw: Path) -> Rows:

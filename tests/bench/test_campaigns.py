@@ -9,7 +9,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "bench"))
 
-from campaigns import catalogue, kept, tables  # noqa: E402
+from campaigns import catalogue, kept, plots, rounds, tables  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -62,3 +62,11 @@ def test_the_results_page_has_every_table_as_the_raw_results_give_it():
     page = (ROOT / "docs" / "results.md").read_text()
     assert set(re.findall(r"<!-- table (\S+) -->", page)) == set(catalogue.TABLES)
     assert tables.refresh(page, ROOT / "bench" / "raw") == page
+
+
+@pytest.mark.parametrize("study, label", [("rounds", "Share of nodes that finish"),
+                                          ("ranks", "Share of load not seen"),
+                                          ("savings", "tatanld")])
+def test_each_figure_can_be_drawn_from_the_raw_results(study, label, tmp_path):
+    plots.draw(study, rounds.results(ROOT / "bench" / "raw" / f"{study}.json"), tmp_path / "f.svg")
+    assert label in (tmp_path / "f.svg").read_text()
