@@ -196,7 +196,7 @@ def _rounds(raw: Path) -> Rows:
         diameter = part["diameter"]
         bounds = (diameter, 2 * diameter - 1, 3 * diameter - 1)
         rows.append([part["model"], str(diameter), *(
-            f"{statistics.fmean(part[name]):.1f} / {int(max(part[name]))} / {bound}"
+            f"{statistics.fmean(map(int, part[name])):.1f} / {int(max(part[name]))} / {bound}"
             for name, bound in zip(rounds.TIMES, bounds))])
     return rows
 
