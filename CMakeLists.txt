@@ -13,16 +13,26 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 # Designated initialisers leave members at their defaults on purpose.
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers)
 
+option(BABEL_DAEMON_ONLY "Build only babeld-centrality and babelctl, with no tests" OFF)
+option(BABEL_SELF_CONTAINED "Build for size, and share no library but libc" OFF)
+
 include(CTest)
+include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 
-foreach(folder
-    lib/centrality lib/timers lib/babel lib/config
-    lib/graph lib/offline lib/trace lib/sim
-    babeld-centrality tools/centrality tools/babel-sim emulation)
+if(BABEL_SELF_CONTAINED)
+  include(cmake/SelfContained.cmake)
+endif()
+
+set(folders lib/centrality lib/timers lib/babel lib/config babeld-centrality)
+if(NOT BABEL_DAEMON_ONLY)
+  list(APPEND folders
+    lib/graph lib/offline lib/trace lib/sim tools/centrality tools/babel-sim emulation examples)
+endif()
+foreach(folder ${folders} packaging)
   add_subdirectory(${folder})
 endforeach()
 
-if(BUILD_TESTING)
+if(BUILD_TESTING AND NOT BABEL_DAEMON_ONLY)
   add_subdirectory(tests)
 endif()

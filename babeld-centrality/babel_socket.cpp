@@ -116,6 +116,7 @@ std::optional<BabelSocket::Received> BabelSocket::receive() {
     return Received{
         .link = static_cast<unsigned>(arrival.ipi6_ifindex),
         .source = source,
+        .destination = {std::bit_cast<decltype(babel::Address::bytes)>(arrival.ipi6_addr)},
         .from_speaker = source.is_link_local() && ntohs(envelope.peer.sin6_port) == port_,
         .payload = {buffer_.get(), static_cast<std::size_t>(size)}};
 }

@@ -16,6 +16,7 @@ public:
     struct Received {
         unsigned link = 0;
         babel::Address source;
+        babel::Address destination;
         /// From a link-local address and the Babel port. All else must be ignored.
         bool from_speaker = false;
         /// Valid until the next `receive`.

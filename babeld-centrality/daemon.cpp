@@ -4,9 +4,9 @@
 #include <sys/random.h>
 
 #include <algorithm>
-#include <climits>
+#include <thread>
 
-#include "status_json.hpp"
+#include "placement.hpp"
 
 namespace babeld {
 namespace {
@@ -67,7 +67,9 @@ babel::RouterSettings router_settings(const config::Config& config, const Links&
             .seqno = last ? last->next() : babel::Seqno{static_cast<std::uint16_t>(random_bits())},
             .seed = random_bits(),
             .centrality = config.centrality,
-            .weight = config.load_weight};
+            .weight = config.load_weight,
+            .group = config.group,
+            .port = config.port};
 }
 
 /// Deleting what cannot exist changes nothing, and fails early without the privilege.
@@ -81,29 +83,44 @@ void require_privilege(Netlink& netlink) {
 
 }  // namespace
 
-Daemon::Daemon(config::Config config)
-    : config_(std::move(config)),
+Daemon::Daemon(CommandLine command_line)
+    : command_line_(std::move(command_line)),
+      config_(load_config(command_line_)),
       socket_(config_.group, config_.port),
       pid_file_(config_.pid_file),
       links_(load_links(netlink_)),
       router_(router_settings(config_, links_), monotonic_now()),
       sysctls_(!config_.skip_kernel_setup),
       interfaces_(config_, links_, router_, socket_, netlink_, sysctls_),
-      table_(loop_, netlink_, config_.export_table, config_.kernel_priority),
-      redistribution_(config_, links_, router_) {
+      table_(loop_, netlink_),
+      redistribution_(config_, links_, router_),
+      console_(loop_, {.config = config_,
+                       .router = router_,
+                       .interfaces = interfaces_,
+                       .redistribution = redistribution_,
+                       .amend = [this](const config::Words& statement) { amend(statement); },
+                       .reopen_log = [this] { redirect_log(open_log(config_.log_file)); },
+                       .changed = [this] { step_due_ = true; }}) {
     require_privilege(netlink_);
-    if (config_.local_socket) {
-        local_server_.emplace(loop_, *config_.local_socket, greeting(),
-                              [this](std::string_view request) { return respond(request); });
-    }
+    console_.listen();
 }
 
 void Daemon::run() {
     start();
     loop_.run([this] { step(); });
+    stop();
+}
+
+void Daemon::stop() {
     log("stopping");
     state_file_->track(router_.seqno());
-    carry_out(router_.shut_down(monotonic_now()));
+    babel::Output output = router_.shut_down(monotonic_now());
+    if (config_.shutdown_delay.count() > 0) {
+        // We go on forwarding while the neighbours find other routes.
+        carry_out({.datagrams = std::exchange(output.datagrams, {})});
+        std::this_thread::sleep_for(config_.shutdown_delay);
+    }
+    carry_out(output);
 }
 
 void Daemon::start() {
@@ -117,7 +134,7 @@ void Daemon::start() {
     }
     log("babeld-centrality " PROJECT_VERSION " starts as " + babel::to_string(router_.id()));
     state_file_.emplace(loop_, config_.state_file, router_.seqno());
-    resync();
+    follow_config();
     if (config_.load_weight.kind == babel::LoadWeight::Kind::traffic) {
         measure_traffic();
     }
@@ -145,6 +162,7 @@ void Daemon::step() {
     }
     carry_out(router_.advance(deliver_datagrams()));
     deadline_.fire_at(router_.next_deadline());
+    console_.update_monitors_soon();
     state_file_->track(router_.seqno());
 }
 
@@ -168,7 +186,7 @@ void Daemon::carry_out(const babel::Output& output) {
     std::vector<ForwardingTable::Change> changes;
     changes.reserve(output.routes.size());
     for (const auto& change : output.routes) {
-        changes.push_back({change.key, interfaces_.target_of(change.after)});
+        changes.push_back(change_for(change.key, change.after));
     }
     table_.apply(changes);
     for (const auto& datagram : output.datagrams) {
@@ -188,8 +206,21 @@ void Daemon::carry_out(const babel::Output& output) {
                                               interfaces_.name_of(after.interface)
                                     : after.kind == Kind::none ? "removed"
                                                                : "unreachable";
-        log("route " + babel::to_string(change.key.destination) + ' ' + outcome);
+        log("route " + babel::to_string(change.key) + ' ' + outcome);
     }
+}
+
+ForwardingTable::Change Daemon::change_for(const babel::RouteKey& key,
+                                           const babel::Forwarding& forwarding) const {
+    using Kind = babel::Forwarding::Kind;
+    if (forwarding.kind == Kind::none) {
+        return {key};
+    }
+    if (forwarding.kind == Kind::unreachable) {
+        return {key, place_route(config_, key, forwarding, 0, {})};
+    }
+    return {key, place_route(config_, key, forwarding, interfaces_.link_of(forwarding.interface),
+                             interfaces_.name_of(forwarding.interface))};
 }
 
 void Daemon::read_kernel_events() {
@@ -256,44 +287,63 @@ void Daemon::measure_traffic() {
     traffic_timer_.fire_within(router_.traffic_period());
 }
 
-std::string Daemon::greeting() const {
-    char host[HOST_NAME_MAX + 1] = {};
-    gethostname(host, HOST_NAME_MAX);
-    return std::string("BABEL 1.0\nversion babeld-centrality-" PROJECT_VERSION "\nhost ") + host +
-           "\nmy-id " + babel::to_string(router_.id()) + "\nok\n";
+void Daemon::reload() {
+    try {
+        config::Config fresh = load_config(command_line_);
+        config::keep_fixed_values(config_, fresh);
+        amendments_.carry_over(config_, fresh);
+        adopt(std::move(fresh));
+    } catch (const std::runtime_error& error) {
+        log(std::string("keeping the old configuration: ") + error.what());
+        return;
+    }
+    follow_config();
+    log("the configuration is reloaded");
 }
 
-std::string Daemon::respond(std::string_view request) const {
-    const auto status = [this] {
-        auto result = router_.status();
-        interfaces_.add_counters(result);
-        return result;
-    };
-    if (request.empty()) {
-        return "ok\n";
-    }
-    if (request == "status") {
-        return status_json(status()) + "\nok\n";
-    }
-    if (request == "neighbours") {
-        return neighbours_json(status()) + "\nok\n";
-    }
-    if (request == "routes") {
-        return routes_json(status(), router_.routes()) + "\nok\n";
-    }
-    if (request == "load") {
-        return load_json(status()) + "\nok\n";
-    }
-    if (request == "dump" || request == "monitor" || request == "unmonitor") {
-        return "no not supported; ask for status, neighbours, routes or load\n";
-    }
-    return "bad\n";
+void Daemon::amend(const config::Words& statement) {
+    config::Config changed = config_;
+    config::Amendments amendments = amendments_;
+    amendments.apply(statement, changed);
+    adopt(std::move(changed));
+    amendments_ = std::move(amendments);
+    follow_config();
 }
 
-void Daemon::log_state() const {
-    for (const char* request : {"status", "routes"}) {
-        const auto reply = respond(request);
-        log(std::string_view(reply).substr(0, reply.find('\n')));
+void Daemon::adopt(config::Config config) {
+    if (config.log_file != config_.log_file) {
+        redirect_log(open_log(config.log_file));
+    }
+    config_ = std::move(config);
+}
+
+void Daemon::follow_config() {
+    for (const std::string& warning : std::exchange(config_.warnings, {})) {
+        log("warning: " + warning);
+    }
+    router_.set_policy(config_.policy, monotonic_now());
+    interfaces_.reconfigure(monotonic_now());
+    table_.claim(export_tables(config_));
+    step_due_ = true;
+    step();
+    // The Router does not know of tables and priorities, so it reports no change of them.
+    std::vector<ForwardingTable::Change> placed;
+    for (const babel::RouteStatus& route : router_.routes()) {
+        if (route.selected && !route.local) {
+            placed.push_back(
+                change_for(route.key, {babel::Forwarding::Kind::via, route.interface,
+                                       route.next_hop, route.metric, route.router_id}));
+        }
+    }
+    table_.apply(placed);
+    check_timer_.cancel();
+    check_kernel();
+}
+
+void Daemon::check_kernel() {
+    resync();
+    if (config_.kernel_check_interval.count() > 0) {
+        check_timer_.fire_within(config_.kernel_check_interval);
     }
 }
 

@@ -3,18 +3,17 @@
 
 #include <csignal>
 #include <optional>
-#include <string>
-#include <string_view>
 
 #include "babel/router.hpp"
 #include "babel_socket.hpp"
-#include "config/config.hpp"
+#include "config/amendments.hpp"
+#include "console.hpp"
 #include "event_loop.hpp"
 #include "forwarding_table.hpp"
 #include "interfaces.hpp"
 #include "links.hpp"
-#include "local_server.hpp"
 #include "netlink.hpp"
+#include "options.hpp"
 #include "pid_file.hpp"
 #include "redistribution.hpp"
 #include "state_file.hpp"
@@ -26,8 +25,8 @@ namespace babeld {
 /// Whatever it changes in the system, its members undo when they are destroyed.
 class Daemon : Pinned {
 public:
-    /// Claims the sockets and the pid file, and changes nothing else.
-    explicit Daemon(config::Config config);
+    /// Reads the configuration, claims the sockets and the pid file, and changes nothing else.
+    explicit Daemon(CommandLine command_line);
 
     /// Routes until a signal says to stop.
     void run();
@@ -35,10 +34,13 @@ public:
 private:
     void start();
     void detach();
+    void stop();
     void step();
     /// Returns a time by which all that had arrived has been delivered.
     babel::Time deliver_datagrams();
     void carry_out(const babel::Output& output);
+    [[nodiscard]] ForwardingTable::Change change_for(const babel::RouteKey& key,
+                                                     const babel::Forwarding& forwarding) const;
 
     void read_kernel_events();
     void handle_kernel_event(const nlmsghdr& message);
@@ -46,17 +48,22 @@ private:
     void resync();
     void measure_traffic();
 
-    [[nodiscard]] std::string greeting() const;
-    [[nodiscard]] std::string respond(std::string_view request) const;
-    void log_state() const;
+    void reload();
+    void amend(const config::Words& statement);
+    /// Throws, with nothing changed, if its log file cannot be opened.
+    void adopt(config::Config config);
+    void follow_config();
+    void check_kernel();
     void refresh_all();
 
+    CommandLine command_line_;
     config::Config config_;
+    config::Amendments amendments_;
     EventLoop loop_;
     SignalWatcher on_terminate_{loop_, SIGTERM, [this] { loop_.stop(); }};
     SignalWatcher on_interrupt_{loop_, SIGINT, [this] { loop_.stop(); }};
-    SignalWatcher on_hangup_{loop_, SIGHUP, [this] { loop_.stop(); }};
-    SignalWatcher on_user1_{loop_, SIGUSR1, [this] { log_state(); }};
+    SignalWatcher on_hangup_{loop_, SIGHUP, [this] { reload(); }};
+    SignalWatcher on_user1_{loop_, SIGUSR1, [this] { console_.log_state(); }};
     SignalWatcher on_user2_{loop_, SIGUSR2, [this] { refresh_all(); }};
 
     BabelSocket socket_;
@@ -70,7 +77,7 @@ private:
     ForwardingTable table_;
     Redistribution redistribution_;
     TrafficMeter traffic_{config_, links_};
-    std::optional<LocalServer> local_server_;
+    Console console_;
 
     /// Whether the router has news, or is due, since its last `advance`.
     bool step_due_ = true;
@@ -82,6 +89,7 @@ private:
                                [this] { read_kernel_events(); }};
     PreciseTimer deadline_{loop_, [this] { step_due_ = true; }};
     Timer resync_timer_{loop_, [this] { resync(); }};
+    Timer check_timer_{loop_, [this] { check_kernel(); }};
     Timer traffic_timer_{loop_, [this] { measure_traffic(); }};
 };
 

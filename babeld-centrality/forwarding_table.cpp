@@ -1,25 +1,17 @@
 #include "forwarding_table.hpp"
 
 #include <algorithm>
-#include <set>
 
 namespace babeld {
 namespace {
 
-/// What the kernel gives an IPv6 route of priority 0.
-constexpr std::uint32_t default_ipv6_priority = 1024;
 constexpr babel::Duration first_retry = std::chrono::milliseconds(250);
 constexpr babel::Duration slowest_retry = std::chrono::seconds(4);
 
 }  // namespace
 
-ForwardingTable::ForwardingTable(EventLoop& loop, Netlink& netlink, std::uint32_t table,
-                                 std::uint32_t priority)
-    : netlink_(netlink),
-      table_(table),
-      priority_(priority),
-      retry_timer_(loop, [this] { retry(); }),
-      retry_delay_(first_retry) {}
+ForwardingTable::ForwardingTable(EventLoop& loop, Netlink& netlink)
+    : netlink_(netlink), retry_timer_(loop, [this] { retry(); }), retry_delay_(first_retry) {}
 
 ForwardingTable::~ForwardingTable() {
     try {
@@ -34,40 +26,48 @@ ForwardingTable::~ForwardingTable() {
     }
 }
 
-KernelRoute ForwardingTable::route_for(const babel::RouteKey& key, const Target& target) const {
-    const bool by_default = priority_ == 0 && !key.destination.is_ipv4();
-    return {.key = key,
-            .table = table_,
-            .priority = by_default ? default_ipv6_priority : priority_,
-            .target = target};
+KernelRoute ForwardingTable::route_for(const babel::RouteKey& key) const {
+    const Entry& entry = wanted_.at(key);
+    return {.key = key, .table = entry.table, .priority = entry.priority, .target = entry.target};
 }
 
 void ForwardingTable::apply(std::span<const Change> changes) {
+    std::map<babel::RouteKey, const Change*> latest;
+    for (const Change& change : changes) {
+        latest[change.key] = &change;
+    }
     std::vector<babel::RouteKey> installs;
     std::vector<KernelRoute> removals;
-    for (const Change& change : changes) {
-        if (change.target) {
-            wanted_[change.key].target = *change.target;
-            installs.push_back(change.key);
-        } else if (wanted_.erase(change.key) > 0) {
-            removals.push_back(route_for(change.key, {}));
+    for (const auto& [key, change] : latest) {
+        const std::optional<KernelRoute>& route = change->route;
+        const auto known = wanted_.find(key);
+        if (known != wanted_.end()) {
+            Entry& entry = known->second;
+            if (route && (route->target.type == RTN_UNREACHABLE ||
+                          (route->table == entry.table && route->priority == entry.priority))) {
+                if (std::exchange(entry.target, route->target) != route->target || !entry.owned) {
+                    installs.push_back(key);
+                }
+                continue;
+            }
+            removals.push_back(route_for(key));
+            wanted_.erase(known);
+        }
+        if (route) {
+            wanted_[key] = {route->table, route->priority, route->target};
+            installs.push_back(key);
         }
     }
-    // Only the last change to each key counts.
-    std::erase_if(installs, [&](const auto& key) { return !wanted_.contains(key); });
-    std::sort(installs.begin(), installs.end());
-    installs.erase(std::unique(installs.begin(), installs.end()), installs.end());
-    remove(removals);
     install(installs);
+    remove(removals);
 }
 
 void ForwardingTable::install(std::span<const babel::RouteKey> keys) {
     std::vector<Request> requests;
     requests.reserve(keys.size());
     for (const auto& key : keys) {
-        const Entry& entry = wanted_.at(key);
-        const auto route = route_for(key, entry.target);
-        requests.push_back(entry.owned ? replace_request(route) : add_request(route));
+        const auto route = route_for(key);
+        requests.push_back(wanted_.at(key).owned ? replace_request(route) : add_request(route));
     }
     const auto errors = netlink_.execute(requests);
 
@@ -77,7 +77,7 @@ void ForwardingTable::install(std::span<const babel::RouteKey> keys) {
         if (errors[i] == 0) {
             continue;
         }
-        const auto prefix = babel::to_string(keys[i].destination);
+        const auto prefix = babel::to_string(keys[i]);
         if (errors[i] == EEXIST) {
             // Its deletion will be noticed, so there is no need to try again.
             log_conflict_("leaving another protocol's route to " + prefix +
@@ -88,7 +88,7 @@ void ForwardingTable::install(std::span<const babel::RouteKey> keys) {
         retry_timer_.fire_within(retry_delay_);
         // The old next hop may by now route through us.
         if (was_owned) {
-            outdated.push_back(route_for(keys[i], {}));
+            outdated.push_back(route_for(keys[i]));
         }
     }
     remove(outdated);
@@ -104,8 +104,7 @@ void ForwardingTable::remove(std::span<const KernelRoute> routes) {
     for (std::size_t i = 0; i < routes.size(); ++i) {
         // A route goes by itself with its link.
         if (errors[i] != 0 && errors[i] != ESRCH) {
-            log_refusal_("cannot remove the route to " +
-                         babel::to_string(routes[i].key.destination) + ": " +
+            log_refusal_("cannot remove the route to " + babel::to_string(routes[i].key) + ": " +
                          std::strerror(errors[i]));
         }
     }
@@ -127,8 +126,9 @@ void ForwardingTable::retry() {
 }
 
 bool ForwardingTable::takes_wanted_place(const KernelRoute& route) const {
-    return route.table == table_ && wanted_.contains(route.key) &&
-           route.priority == route_for(route.key, {}).priority;
+    const auto found = wanted_.find(route.key);
+    return found != wanted_.end() && route.table == found->second.table &&
+           route.priority == found->second.priority;
 }
 
 bool ForwardingTable::notice(const KernelRoute& route) {
@@ -142,7 +142,8 @@ bool ForwardingTable::notice(const KernelRoute& route) {
 }
 
 bool ForwardingTable::concerns(const KernelRoute& route) const {
-    return (route.table == table_ && route.protocol == RTPROT_BABEL) || takes_wanted_place(route);
+    return (route.protocol == RTPROT_BABEL && tables_.contains(route.table)) ||
+           takes_wanted_place(route);
 }
 
 void ForwardingTable::reconcile(std::span<const KernelRoute> present) {

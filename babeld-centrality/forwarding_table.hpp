@@ -1,4 +1,4 @@
-// Keeps our routes in the kernel's table as the Router wants them, and leaves others' alone.
+// Keeps our routes in the kernel's tables as the Router wants them, and leaves others' alone.
 //
 // The kernel replaces whatever has the same key and priority, whoever made it. So a route is first
 // added exclusively, and replaced only while that place is known to be ours.
@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -21,15 +22,19 @@ class ForwardingTable : Pinned {
 public:
     struct Change {
         babel::RouteKey key;
-        /// Unset to remove the route.
-        std::optional<Target> target;
+        /// Unset to remove the route. An unreachable one takes the place of its predecessor.
+        std::optional<KernelRoute> route;
     };
 
-    ForwardingTable(EventLoop& loop, Netlink& netlink, std::uint32_t table, std::uint32_t priority);
+    ForwardingTable(EventLoop& loop, Netlink& netlink);
     /// Removes our routes.
     ~ForwardingTable();
 
-    /// What the kernel refuses is logged and tried again later.
+    /// The tables in which every Babel route is taken for ours.
+    void claim(std::set<std::uint32_t> tables) { tables_ = std::move(tables); }
+
+    /// What the kernel refuses is logged and tried again later. A route that moves to another
+    /// table or priority is added there before it is removed here.
     void apply(std::span<const Change> changes);
 
     /// Takes a route that someone else added or deleted. True if it calls for `reconcile`.
@@ -43,20 +48,21 @@ public:
 
 private:
     struct Entry {
+        std::uint32_t table = 0;
+        std::uint32_t priority = 0;
         Target target;
         /// The place in the kernel holds our route and no other.
         bool owned = false;
     };
 
-    [[nodiscard]] KernelRoute route_for(const babel::RouteKey& key, const Target& target) const;
+    [[nodiscard]] KernelRoute route_for(const babel::RouteKey& key) const;
     [[nodiscard]] bool takes_wanted_place(const KernelRoute& route) const;
     void install(std::span<const babel::RouteKey> keys);
     void remove(std::span<const KernelRoute> routes);
     void retry();
 
     Netlink& netlink_;
-    std::uint32_t table_;
-    std::uint32_t priority_;
+    std::set<std::uint32_t> tables_;
     std::map<babel::RouteKey, Entry> wanted_;
     Timer retry_timer_;
     babel::Duration retry_delay_;

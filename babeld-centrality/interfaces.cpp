@@ -1,8 +1,10 @@
 #include "interfaces.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "config/interface.hpp"
+#include "config/parser.hpp"
 
 namespace babeld {
 namespace {
@@ -45,12 +47,72 @@ Interfaces::Interfaces(const config::Config& config, const Links& links, babel::
       router_(router),
       socket_(socket),
       sysctls_(sysctls),
-      neighbour_cache_(netlink) {
-    for (const auto& configured : config.interfaces) {
-        const auto settings = config::settings_for(config, configured.options, false);
-        interfaces_.push_back({.id = router.add_interface(configured.name, settings),
-                               .configured = configured,
-                               .settings = settings});
+      neighbour_cache_(netlink) {}
+
+void Interfaces::reconfigure(babel::Time now) {
+    has_patterns_ =
+        std::any_of(config_.interfaces.begin(), config_.interfaces.end(),
+                    [](const config::Interface& line) { return babel::is_pattern(line.name); });
+    match_names(now);
+    for (Interface& interface : interfaces_) {
+        if (interface.link != 0) {
+            apply_settings(interface, now);
+        }
+    }
+    refresh(std::nullopt, now);
+}
+
+void Interfaces::match_names(babel::Time now) {
+    std::vector<std::string_view> wanted;
+    for (const config::Interface& line : config_.interfaces) {
+        if (!babel::is_pattern(line.name)) {
+            wanted.emplace_back(line.name);
+            continue;
+        }
+        for (const auto& [index, link] : links_.by_index()) {
+            if (babel::matches_name(line.name, link.name)) {
+                wanted.emplace_back(link.name);
+            }
+        }
+    }
+    std::set<std::string_view> missing(wanted.begin(), wanted.end());
+    for (Interface& interface : interfaces_) {
+        if (!interface.name.empty() && missing.erase(interface.name) == 0) {
+            remove(interface, now);
+        }
+    }
+    auto count =
+        static_cast<std::size_t>(std::count_if(interfaces_.begin(), interfaces_.end(),
+                                               [](const Interface& i) { return !i.name.empty(); }));
+    for (const std::string_view name : wanted) {
+        if (missing.erase(name) == 0) {
+            continue;
+        }
+        if (count++ >= config::max_interfaces) {
+            log_too_many_("more than " + std::to_string(config::max_interfaces) +
+                          " interfaces match; leaving out " + std::string(name));
+            continue;
+        }
+        const auto settings = config::settings_for(config_, name, false);
+        const babel::InterfaceId id = router_.add_interface(std::string(name), settings);
+        interfaces_.resize(std::max(interfaces_.size(), position(id) + 1));
+        interfaces_[position(id)] = {.id = id, .name = std::string(name), .settings = settings};
+    }
+}
+
+void Interfaces::remove(Interface& interface, babel::Time now) {
+    for (const babel::Datagram& farewell : router_.remove_interface(interface.id, now)) {
+        send(farewell);
+    }
+    release_link(interface);
+    log("interface " + interface.name + " is removed");
+    interface = {};
+}
+
+void Interfaces::apply_settings(Interface& interface, babel::Time now) {
+    const auto settings = config::settings_for(config_, interface.name, is_radio(interface.name));
+    if (std::exchange(interface.settings, settings) != settings) {
+        router_.configure_interface(interface.id, settings, now);
     }
 }
 
@@ -58,13 +120,16 @@ void Interfaces::refresh(std::optional<unsigned> link, babel::Time now) {
     // First let go of renamed links, since another interface may be about to take one.
     for (Interface& interface : interfaces_) {
         if (interface.link != 0 && (!link || interface.link == link) &&
-            links_.name_of(interface.link) != interface.configured.name) {
+            links_.name_of(interface.link) != interface.name) {
             take_down(interface, obstacle_of(nullptr, false), now);
         }
     }
+    if (has_patterns_) {
+        match_names(now);
+    }
     const auto name = link ? links_.name_of(*link) : std::string_view();
     for (Interface& interface : interfaces_) {
-        if (!link || interface.configured.name == name) {
+        if (!interface.name.empty() && (!link || interface.name == name)) {
             refresh(interface, now);
         }
     }
@@ -72,7 +137,7 @@ void Interfaces::refresh(std::optional<unsigned> link, babel::Time now) {
 
 void Interfaces::refresh(Interface& interface, babel::Time now) {
     interface.join_failed = false;
-    const Link* link = links_.find(interface.configured.name);
+    const Link* link = links_.find(interface.name);
     if (const auto obstacle = obstacle_of(link, config_.link_detect); !obstacle.empty()) {
         take_down(interface, obstacle, now);
         return;
@@ -102,11 +167,7 @@ void Interfaces::bring_up(Interface& interface, const Link& link, const babel::L
         return;
     }
     sysctls_.set_up_interface(link.name);
-    const auto settings =
-        config::settings_for(config_, interface.configured.options, is_radio(link.name));
-    if (std::exchange(interface.settings, settings) != settings) {
-        router_.configure_interface(interface.id, settings, now);
-    }
+    apply_settings(interface, now);
     interface.link = link.index;
     interface.state = state;
     interface.obstacle.clear();
@@ -116,14 +177,20 @@ void Interfaces::bring_up(Interface& interface, const Link& link, const babel::L
 }
 
 void Interfaces::take_down(Interface& interface, const std::string& obstacle, babel::Time now) {
-    if (const unsigned link = std::exchange(interface.link, 0); link != 0) {
+    if (interface.link != 0) {
         router_.interface_down(interface.id, now);
+        release_link(interface);
+    }
+    if (std::exchange(interface.obstacle, obstacle) != obstacle) {
+        log("interface " + interface.name + " is down: " + obstacle);
+    }
+}
+
+void Interfaces::release_link(Interface& interface) {
+    if (const unsigned link = std::exchange(interface.link, 0); link != 0) {
         by_link_.erase(link);
         socket_.leave(link);
         neighbour_cache_.release_all(link);
-    }
-    if (std::exchange(interface.obstacle, obstacle) != obstacle) {
-        log("interface " + interface.configured.name + " is down: " + obstacle);
     }
 }
 
@@ -140,13 +207,13 @@ void Interfaces::deliver(const BabelSocket::Received& datagram, babel::Time now)
     Interface& interface = interfaces_[position(found->second)];
     if (config_.debug >= 2) {
         log("received " + std::to_string(datagram.payload.size()) + " bytes from " +
-            babel::to_string(datagram.source) + " on " + interface.configured.name);
+            babel::to_string(datagram.source) + " on " + interface.name);
     }
     // Some access points and bridges reflect our own multicast back to us.
     if (!datagram.from_speaker) {
         ++interface.strangers_packets;
     } else if (datagram.source != interface.state.link_local) {
-        router_.receive(interface.id, datagram.source, datagram.payload, now);
+        router_.receive(interface.id, datagram.source, datagram.payload, now, datagram.destination);
     }
 }
 
@@ -158,19 +225,18 @@ void Interfaces::send(const babel::Datagram& datagram) {
     if (!socket_.send(interface.link, interface.state.link_local, datagram.destination,
                       datagram.payload)) {
         const std::string cause = std::strerror(errno);
-        interface.log_send_failure("cannot send on " + interface.configured.name + ": " + cause);
+        interface.log_send_failure("cannot send on " + interface.name + ": " + cause);
     } else if (config_.debug >= 2) {
         log("sent " + std::to_string(datagram.payload.size()) + " bytes to " +
             babel::to_string(datagram.destination.value_or(config_.group)) + " on " +
-            interface.configured.name);
+            interface.name);
     }
 }
 
 void Interfaces::handle(const babel::NeighbourEvent& event) {
     using Kind = babel::NeighbourEvent::Kind;
     Interface& interface = interfaces_.at(position(event.interface));
-    const auto subject =
-        "link to " + babel::to_string(event.address) + " on " + interface.configured.name;
+    const auto subject = "link to " + babel::to_string(event.address) + " on " + interface.name;
     switch (event.kind) {
         case Kind::up:
             log(subject + " is up");
@@ -200,25 +266,16 @@ void Interfaces::rejoin(Interface& interface, const babel::Address& neighbour) {
         socket_.join(interface.link)
             ? "joined the group again; check multicast snooping and the radio's driver"
             : std::string("cannot join the group again: ") + std::strerror(errno);
-    interface.log_silent_multicast(babel::to_string(neighbour) + " on " +
-                                   interface.configured.name +
+    interface.log_silent_multicast(babel::to_string(neighbour) + " on " + interface.name +
                                    " answers by unicast but its Hellos do not arrive: " + outcome);
 }
 
-std::optional<Target> Interfaces::target_of(const babel::Forwarding& forwarding) const {
-    using Kind = babel::Forwarding::Kind;
-    if (forwarding.kind == Kind::none) {
-        return std::nullopt;
-    }
-    if (forwarding.kind == Kind::unreachable) {
-        return Target{.type = RTN_UNREACHABLE};
-    }
-    return Target{RTN_UNICAST, interfaces_.at(position(forwarding.interface)).link,
-                  forwarding.next_hop};
+unsigned Interfaces::link_of(babel::InterfaceId id) const {
+    return interfaces_.at(position(id)).link;
 }
 
 const std::string& Interfaces::name_of(babel::InterfaceId id) const {
-    return interfaces_.at(position(id)).configured.name;
+    return interfaces_.at(position(id)).name;
 }
 
 void Interfaces::add_counters(babel::RouterStatus& status) const {

@@ -1,5 +1,6 @@
 // Ties each configured interface to the kernel's link of that name, whenever there is one that can
-// carry Babel, and moves the Router's packets over it.
+// carry Babel, and moves the Router's packets over it. A pattern stands for the links that match
+// it.
 #pragma once
 
 #include <cstdint>
@@ -12,7 +13,6 @@
 #include "babel_socket.hpp"
 #include "config/config.hpp"
 #include "event_loop.hpp"
-#include "kernel_route.hpp"
 #include "links.hpp"
 #include "log.hpp"
 #include "neighbour_cache.hpp"
@@ -22,10 +22,12 @@ namespace babeld {
 
 class Interfaces : Pinned {
 public:
-    /// Adds the interfaces to the router; they are down until `refresh`.
+    /// The router has no interfaces until `reconfigure`.
     Interfaces(const config::Config& config, const Links& links, babel::Router& router,
                BabelSocket& socket, Netlink& netlink, Sysctls& sysctls);
 
+    /// Adds, removes and changes interfaces as the configuration now has them.
+    void reconfigure(babel::Time now);
     /// Tells the router what changed, on one link or on all.
     void refresh(std::optional<unsigned> link, babel::Time now);
     /// Whether a link is unused for a cause that may pass without any event.
@@ -35,8 +37,8 @@ public:
     void send(const babel::Datagram& datagram);
     void handle(const babel::NeighbourEvent& event);
 
-    /// Unset for no route.
-    [[nodiscard]] std::optional<Target> target_of(const babel::Forwarding& forwarding) const;
+    /// The kernel's index, and 0 while the interface is down.
+    [[nodiscard]] unsigned link_of(babel::InterfaceId id) const;
     [[nodiscard]] const std::string& name_of(babel::InterfaceId id) const;
     /// Adds the packets that were dropped before the router saw them.
     void add_counters(babel::RouterStatus& status) const;
@@ -44,7 +46,8 @@ public:
 private:
     struct Interface {
         babel::InterfaceId id{};
-        config::Interface configured;
+        /// Empty once it is removed.
+        std::string name;
         babel::InterfaceSettings settings;
         /// The kernel's index, and 0 while down.
         unsigned link = 0;
@@ -57,10 +60,14 @@ private:
         RateLimitedLog log_silent_multicast;
     };
 
+    void match_names(babel::Time now);
+    void remove(Interface& interface, babel::Time now);
+    void apply_settings(Interface& interface, babel::Time now);
     void refresh(Interface& interface, babel::Time now);
     void bring_up(Interface& interface, const Link& link, const babel::LinkState& state,
                   babel::Time now);
     void take_down(Interface& interface, const std::string& obstacle, babel::Time now);
+    void release_link(Interface& interface);
     void rejoin(Interface& interface, const babel::Address& neighbour);
 
     const config::Config& config_;
@@ -71,6 +78,8 @@ private:
     NeighbourCache neighbour_cache_;
     /// Indexed by InterfaceId.
     std::vector<Interface> interfaces_;
+    bool has_patterns_ = false;
+    RateLimitedLog log_too_many_;
     /// Those that are up.
     std::map<unsigned, babel::InterfaceId> by_link_;
 };

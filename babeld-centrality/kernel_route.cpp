@@ -1,9 +1,20 @@
 #include "kernel_route.hpp"
 
+#include <sys/utsname.h>
+
+#include <bit>
+#include <cstdlib>
 #include <cstring>
 
 namespace babeld {
 namespace {
+
+/// An rtvia that holds an IPv6 address.
+struct Via {
+    std::uint16_t family = AF_INET6;
+    babel::Address address;
+};
+using ViaOctets = std::array<std::uint8_t, 18>;
 
 /// The key, table, priority and protocol go into every request.
 Request request_for(std::uint16_t type, unsigned flags, rtmsg header, const KernelRoute& route) {
@@ -30,9 +41,18 @@ Request install_request(const KernelRoute& route, unsigned flags) {
     const rtmsg header{
         .rtm_scope = RT_SCOPE_UNIVERSE, .rtm_type = target.type, .rtm_flags = onlink};
     Request request = request_for(RTM_NEWROUTE, NLM_F_CREATE | flags, header, route);
-    if (forwards) {
-        request.put(RTA_OIF, target.link);
+    if (!forwards) {
+        return request;
+    }
+    request.put(RTA_OIF, target.link);
+    if (route.key.destination.is_ipv4() == target.gateway.is_ipv4()) {
         request.put(RTA_GATEWAY, target.gateway);
+    } else {
+        const auto via = std::bit_cast<ViaOctets>(Via{.address = target.gateway});
+        request.put(RTA_VIA, std::span<const std::uint8_t>(via));
+    }
+    if (target.preferred_source) {
+        request.put(RTA_PREFSRC, *target.preferred_source);
     }
     return request;
 }
@@ -46,7 +66,23 @@ unsigned outgoing_link(const Attributes& attributes) {
     return attributes.number(RTA_OIF).value_or(static_cast<unsigned>(first.rtnh_ifindex));
 }
 
+babel::Address gateway_of(const Attributes& attributes) {
+    if (ViaOctets via; attributes.bytes(RTA_VIA).size() == via.size()) {
+        std::memcpy(via.data(), attributes.bytes(RTA_VIA).data(), via.size());
+        return std::bit_cast<Via>(via).address;
+    }
+    return attributes.address(RTA_GATEWAY).value_or(babel::Address{});
+}
+
 }  // namespace
+
+bool is_linux_at_least(int major, int minor) {
+    utsname system{};
+    uname(&system);
+    char* rest = nullptr;
+    const long found = std::strtol(system.release, &rest, 10);
+    return found != major ? found > major : std::strtol(rest + 1, nullptr, 10) >= minor;
+}
 
 std::optional<KernelRoute> parse_route(const nlmsghdr& message) {
     const auto* header = header_of<rtmsg>(message);
@@ -73,7 +109,8 @@ std::optional<KernelRoute> parse_route(const nlmsghdr& message) {
     }
     if (header->rtm_type == RTN_UNICAST) {
         route.target.link = outgoing_link(attributes);
-        route.target.gateway = attributes.address(RTA_GATEWAY).value_or(babel::Address{});
+        route.target.gateway = gateway_of(attributes);
+        route.target.preferred_source = attributes.address(RTA_PREFSRC);
     }
     return route;
 }

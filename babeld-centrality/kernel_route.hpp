@@ -12,9 +12,11 @@ namespace babeld {
 /// What a route does with a packet.
 struct Target {
     std::uint8_t type = RTN_UNREACHABLE;
-    /// These two are set for RTN_UNICAST only.
+    /// The rest is set for RTN_UNICAST only.
     unsigned link = 0;
+    /// That of an IPv4 route may be IPv6.
     babel::Address gateway;
+    std::optional<babel::Address> preferred_source;
 
     friend bool operator==(const Target&, const Target&) = default;
 };
@@ -26,6 +28,10 @@ struct KernelRoute {
     std::uint8_t protocol = RTPROT_BABEL;
     Target target;
 };
+
+/// Linux 5.2 takes an IPv4 route with an IPv6 gateway, and 5.13 also sends ICMP errors from a
+/// router without an IPv4 address on the link.
+[[nodiscard]] bool is_linux_at_least(int major, int minor);
 
 /// Unset unless the message adds or deletes an IPv4 or IPv6 route.
 [[nodiscard]] std::optional<KernelRoute> parse_route(const nlmsghdr& message);

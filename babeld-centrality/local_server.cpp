@@ -2,6 +2,8 @@
 
 #include <sys/stat.h>
 
+#include <algorithm>
+
 #include "local_address.hpp"
 
 namespace babeld {
@@ -9,6 +11,7 @@ namespace {
 
 constexpr std::size_t max_clients = 16;
 constexpr std::size_t max_line = 1024;
+constexpr std::size_t max_backlog = std::size_t{16} << 20U;
 constexpr babel::Duration stall_limit = std::chrono::seconds(30);
 constexpr int socket_flags = SOCK_NONBLOCK | SOCK_CLOEXEC;
 
@@ -60,6 +63,17 @@ public:
     }
 
     [[nodiscard]] bool closed() const { return closed_; }
+    [[nodiscard]] bool monitors() const { return monitors_ && !closed_; }
+
+    void publish(std::string_view news) {
+        if (backlog_ > max_backlog) {
+            close();
+            return;
+        }
+        backlog_ += news.size();
+        output_.append(news);
+        wait();
+    }
 
 private:
     /// One request a turn, so that routing goes on between them.
@@ -108,7 +122,12 @@ private:
         } else if (end != std::string::npos) {
             const auto request = trimmed(std::string_view(input_).substr(0, end));
             last_reply_ = request == "quit";
-            output_ = last_reply_ ? "" : server_.respond_(request);
+            if (!last_reply_) {
+                // The request may publish news first, to this client too.
+                const Reply reply = server_.respond_(request);
+                output_ += reply.text;
+                monitors_ = reply.monitor.value_or(monitors_);
+            }
             input_.erase(0, end + 1);
         }
     }
@@ -126,7 +145,7 @@ private:
         written_ += static_cast<std::size_t>(count);
         if (written_ == output_.size()) {
             std::string().swap(output_);
-            written_ = 0;
+            written_ = backlog_ = 0;
         }
     }
 
@@ -141,6 +160,9 @@ private:
     std::string input_;
     std::string output_;
     std::size_t written_ = 0;
+    /// The news in `output_`.
+    std::size_t backlog_ = 0;
+    bool monitors_ = false;
     bool last_reply_ = false;
     bool closed_ = false;
     IoWatcher watcher_;
@@ -160,6 +182,19 @@ LocalServer::LocalServer(EventLoop& loop, const config::LocalSocket& where, std:
 LocalServer::~LocalServer() {
     if (!path_.empty()) {
         unlink(path_.c_str());
+    }
+}
+
+bool LocalServer::has_monitors() const {
+    return std::any_of(clients_.begin(), clients_.end(),
+                       [](const Client& client) { return client.monitors(); });
+}
+
+void LocalServer::publish(std::string_view news) {
+    for (Client& client : clients_) {
+        if (client.monitors() && !news.empty()) {
+            client.publish(news);
+        }
     }
 }
 

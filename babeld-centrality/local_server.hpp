@@ -1,9 +1,11 @@
 // The local socket, in babeld's framing: a greeting, then one reply for each line, ending in "ok",
-// "no" or "bad". No client can make the daemon wait or hold more than one reply for it.
+// "no" or "bad". No client can make the daemon wait, or hold more than one reply and a bounded
+// backlog of news for it.
 #pragma once
 
 #include <functional>
 #include <list>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -15,12 +17,21 @@ namespace babeld {
 
 class LocalServer : Pinned {
 public:
-    /// Gives the whole reply to a request, with its last line.
-    using Responder = std::function<std::string(std::string_view request)>;
+    struct Reply {
+        /// With its last line.
+        std::string text;
+        /// If set, whether the client gets news from now on.
+        std::optional<bool> monitor;
+    };
+    using Responder = std::function<Reply(std::string_view request)>;
 
     LocalServer(EventLoop& loop, const config::LocalSocket& where, std::string greeting,
                 Responder respond);
     ~LocalServer();
+
+    [[nodiscard]] bool has_monitors() const;
+    /// To every client that monitors. One that has fallen too far behind is dropped.
+    void publish(std::string_view news);
 
 private:
     class Client;

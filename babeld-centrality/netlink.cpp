@@ -66,7 +66,10 @@ void Request::put(std::uint16_t attribute, std::uint32_t value) {
 }
 
 void Request::put(std::uint16_t attribute, const babel::Address& address) {
-    const auto octets = std::span(address.bytes).subspan(address.is_ipv4() ? ipv4_offset : 0);
+    put(attribute, std::span(address.bytes).subspan(address.is_ipv4() ? ipv4_offset : 0));
+}
+
+void Request::put(std::uint16_t attribute, std::span<const std::uint8_t> octets) {
     if (!mnl_attr_put_check(message(), bytes_.size(), attribute, octets.size(), octets.data())) {
         throw std::length_error("a netlink request is too long");
     }

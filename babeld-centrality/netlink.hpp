@@ -29,6 +29,7 @@ public:
     void put(std::uint16_t attribute, std::uint32_t value);
     /// Four octets for IPv4, else sixteen.
     void put(std::uint16_t attribute, const babel::Address& address);
+    void put(std::uint16_t attribute, std::span<const std::uint8_t> octets);
 
     [[nodiscard]] nlmsghdr* message() { return reinterpret_cast<nlmsghdr*>(bytes_.data()); }
 

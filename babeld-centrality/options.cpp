@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "config/parser.hpp"
+#include "kernel_route.hpp"
 
 namespace babeld {
 namespace {
@@ -15,6 +16,7 @@ namespace {
 constexpr const char* default_config_file = "/etc/babeld.conf";
 constexpr const char* default_log_file = "/var/log/babeld.log";
 constexpr int help_flag = 256;
+constexpr int check_flag = 257;
 
 constexpr const char* help = R"(Usage: babeld-centrality [OPTION]... INTERFACE...
 A Babel router (RFC 8966) that spends its Hellos where the traffic is.
@@ -27,10 +29,13 @@ A Babel router (RFC 8966) that spends its Hellos where the traffic is.
   -s            no split horizon on wired interfaces
   -l            act on loss of carrier (the default)
   -r            use a random router-id
-  -g PATH|PORT  answer babelctl on a Unix socket, or on a TCP port of ::1; also -G
+  -g PATH|PORT  answer babelctl on a Unix socket, or on a TCP port of ::1
+  -G PATH|PORT  the same, and take changes there too
   -t TABLE      install routes in this kernel table (254)
   -T TABLE      redistribute from this kernel table (254); repeatable
   -k PRIORITY   kernel priority of installed routes (0)
+  -A METRIC     install a learnt route beside a local one of a lower metric than this
+  -M SECONDS    half-life of the smoothed metric (about two base intervals)
   -m GROUP      multicast group (ff02::1:6)
   -p PORT       UDP port (6696)
   -S FILE       state file (/var/lib/babel-state)
@@ -38,17 +43,17 @@ A Babel router (RFC 8966) that spends its Hellos where the traffic is.
   -L FILE       log file (standard error; /var/log/babeld.log with -D)
   -D            go into the background
   -d LEVEL      1 logs route changes, 2 packets too
+  --check       only read the configuration, and report its faults
   -V            print the version
   --help        print this help
 
-Statements:
-  interface NAME [PARAMETER]...
+Statements, all described in babeld-centrality(8):
+  interface NAME|PATTERN [PARAMETER]...
   default [PARAMETER]...
-  redistribute [local] [ip PREFIX] [eq|le|ge LENGTH] [proto N] [if NAME] [allow|deny|metric N]
-  centrality true|false, router-id ID, skip-kernel-setup true|false, and one for each flag
-Parameters (the last five also stand alone, for all interfaces):
-  type auto|wired|wireless|tunnel, rxcost N, hello-interval S, update-interval S,
-  split-horizon true|false|auto, link-quality true|false|auto,
+  in|out|redistribute|install [SELECTOR]... [allow|deny|metric N|ACTION]...
+  key id ID type hmac-sha256|blake2s128 value HEX
+  babeld's global options, centrality true|false, load-weight unit|addresses|traffic|NUMBER
+Parameters: babeld's, and these, which also stand alone for all interfaces:
   hello-policy link|node|fixed, fast-repair true|false,
   hello-interval-min S, hello-interval-max S, detection-time-min S
 
@@ -63,16 +68,29 @@ struct Shorthand {
 };
 
 constexpr Shorthand shorthands[] = {
-    {'m', "protocol-group"}, {'p', "protocol-port"}, {'k', "kernel-priority"},
-    {'t', "export-table"},   {'T', "import-table"},  {'S', "state-file"},
-    {'I', "pid-file"},       {'L', "log-file"},      {'d', "debug"},
-    {'r', "random-id"},      {'l', "link-detect"},   {'D', "daemonise"},
+    {'m', "protocol-group"},
+    {'p', "protocol-port"},
+    {'M', "smoothing-half-life"},
+    {'A', "allow-duplicates"},
+    {'t', "export-table"},
+    {'T', "import-table"},
+    {'S', "state-file"},
+    {'I', "pid-file"},
+    {'L', "log-file"},
+    {'d', "debug"},
+    {'r', "random-id"},
+    {'l', "link-detect"},
+    {'D', "daemonise"},
 };
 
-babel::Duration read_interval(const std::string& value) {
-    config::Words words({"hello-interval", value});
+config::Words value_of(const char* statement, const std::string& value) {
+    config::Words words({statement, value});
     words.keyword();
-    return words.seconds(babel::Centiseconds(1));
+    return words;
+}
+
+babel::Duration read_interval(const std::string& value) {
+    return value_of("hello-interval", value).seconds(babel::Centiseconds(1));
 }
 
 void apply_flag(int flag, const std::string& value, config::Config& config) {
@@ -89,11 +107,22 @@ void apply_flag(int flag, const std::string& value, config::Config& config) {
         case 's':
             config.wired_split_horizon = false;
             return;
+        case 'k':
+            // The statement refuses 0, as babeld's does.
+            config.kernel_priority = value_of("kernel-priority", value).number(0, 0xFFFF);
+            return;
+        case 'z':
+            if (value.empty() || value.find_first_not_of("0123456789,") != std::string::npos) {
+                throw config::Error("the value is not KIND or KIND,FACTOR");
+            }
+            config::read_statement(config::Words({"diversity", "true"}), config);
+            return;
         case 'g':
         case 'G': {
             const bool is_path = value.find('/') != std::string::npos;
-            config::read_statement(config::Words({is_path ? "local-path" : "local-port", value}),
-                                   config);
+            const std::string statement = is_path ? "local-path" : "local-port";
+            config::read_statement(
+                config::Words({statement + (flag == 'G' ? "-readwrite" : ""), value}), config);
             return;
         }
         default:
@@ -102,10 +131,8 @@ void apply_flag(int flag, const std::string& value, config::Config& config) {
     for (const auto& shorthand : shorthands) {
         if (shorthand.flag == flag) {
             config::read_statement(config::Words({shorthand.statement, value}), config);
-            return;
         }
     }
-    throw config::Error("this option of babeld's is not supported");
 }
 
 std::string flag_name(int flag) {
@@ -124,14 +151,14 @@ void blaming(const std::string& word, Read read) {
 
 }  // namespace
 
-std::optional<config::Config> read_options(int argc, char** argv) {
+std::optional<CommandLine> read_command_line(int argc, char** argv) {
     constexpr const char* flags = ":c:C:h:H:g:G:m:p:k:t:T:S:I:L:d:z:M:A:wslrDV";
-    constexpr option long_flags[] = {
-        {"help", no_argument, nullptr, help_flag}, {"version", no_argument, nullptr, 'V'}, {}};
-    config::Config config;
-    std::vector<std::string> files;
+    constexpr option long_flags[] = {{"help", no_argument, nullptr, help_flag},
+                                     {"version", no_argument, nullptr, 'V'},
+                                     {"check", no_argument, nullptr, check_flag},
+                                     {}};
+    CommandLine command_line;
     for (int flag = 0; (flag = getopt_long(argc, argv, flags, long_flags, nullptr)) != -1;) {
-        const std::string value = optarg != nullptr ? optarg : "true";
         switch (flag) {
             case help_flag:
                 std::fputs(help, stdout);
@@ -145,14 +172,32 @@ std::optional<config::Config> read_options(int argc, char** argv) {
                                                           : std::string(argv[optind - 1])));
             case ':':
                 throw UsageError(flag_name(optopt) + " needs a value");
-            case 'c':
-                files.push_back(value);
-                break;
-            case 'C':
-                config::read_text(value, "-C '" + value + "'", config);
+            case check_flag:
+                command_line.check = true;
                 break;
             default:
-                blaming(flag_name(flag), [&] { apply_flag(flag, value, config); });
+                command_line.flags.emplace_back(static_cast<char>(flag),
+                                                optarg != nullptr ? optarg : "true");
+        }
+    }
+    command_line.interfaces.assign(argv + optind, argv + argc);
+    return command_line;
+}
+
+config::Config load_config(const CommandLine& command_line) {
+    config::Config config;
+    config.policy.ipv4_via_ipv6 = is_linux_at_least(5, 2);
+    config.announce_ipv4_via_ipv6 = is_linux_at_least(5, 13);
+    std::vector<std::string> files;
+    int statements = 0;
+    for (const auto& flag : command_line.flags) {
+        if (flag.first == 'c') {
+            files.push_back(flag.second);
+        } else if (flag.first == 'C') {
+            // By number, since the statement may hold a key.
+            config::read_text(flag.second, "-C number " + std::to_string(++statements), config);
+        } else {
+            blaming(flag_name(flag.first), [&] { apply_flag(flag.first, flag.second, config); });
         }
     }
 
@@ -162,12 +207,14 @@ std::optional<config::Config> read_options(int argc, char** argv) {
     for (const auto& file : files) {
         config::read_file(file, config);
     }
-    for (int i = optind; i < argc; ++i) {
-        blaming("argument " + std::to_string(i), [&] {
-            config::read_statement(config::Words({"interface", argv[i]}), config);
+    for (const auto& name : command_line.interfaces) {
+        blaming("argument", [&] {
+            config::read_statement(config::Words({"interface", name}), config);
         });
     }
-    if (config.interfaces.empty()) {
+    config.policy.duplicate_yields_to = babel::Metric::saturated(config.kernel_priority);
+    const bool may_get_some = config.local_socket && config.local_socket->writable;
+    if (config.interfaces.empty() && !may_get_some && !command_line.check) {
         throw UsageError("no interface given; name one, as in 'babeld-centrality eth0'");
     }
     if (config.daemonise && config.log_file.empty()) {

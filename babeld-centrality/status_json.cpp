@@ -19,7 +19,7 @@ Json seconds(std::optional<babel::Duration> duration) {
 }
 
 const std::string& name_of(const babel::RouterStatus& status, babel::InterfaceId id) {
-    return status.interfaces.at(static_cast<std::size_t>(id)).name;
+    return status.interface(id).name;
 }
 
 Json document(const babel::RouterStatus& status) {
@@ -41,6 +41,8 @@ Json describe(const babel::Counters& counters) {
     json["false_alarms"] = counters.false_alarms;
     json["false_downs"] = counters.false_downs;
     json["wakes"] = counters.wakes;
+    json["unauthenticated_packets"] = counters.unauthenticated_packets;
+    json["stale_packets"] = counters.stale_packets;
     return json;
 }
 
@@ -56,6 +58,7 @@ Json describe(const babel::InterfaceStatus& interface) {
     json["reason"] = timers::to_string(interface.reason);
     json["update_interval"] = seconds(interface.update_interval);
     json["load"] = interface.load;
+    json["keys"] = interface.keys;
     json["counters"] = describe(interface.counters);
     return json;
 }
@@ -72,7 +75,9 @@ Json describe(const babel::RouterStatus& status, const babel::NeighbourStatus& n
     json["rxcost"] = neighbour.rxcost.value;
     json["txcost"] = neighbour.txcost.value;
     json["cost"] = neighbour.cost.value;
-    json["rtt"] = seconds(neighbour.rtt);
+    json["fixed_cost"] = neighbour.fixed_cost.has_value();
+    json["rtt"] = seconds(neighbour.delay ? neighbour.delay : neighbour.rtt);
+    json["rtt_cost"] = neighbour.delay_cost.value;
     json["detection_time"] = seconds(neighbour.detection_time);
     json["load"] = neighbour.load;
     json["last_down"] = neighbour.last_down == babel::DownReason::none
@@ -96,6 +101,7 @@ Json describe(const babel::RouterStatus& status, const babel::RouteStatus& route
     json["next_hop"] = route.local ? Json() : Json(babel::to_string(route.next_hop));
     json["feasible"] = route.feasible;
     json["selected"] = route.selected;
+    json["reason"] = babel::to_string(route.standing);
     return json;
 }
 

@@ -6,6 +6,8 @@
 #include <memory>
 #include <utility>
 
+#include "config/interface.hpp"
+
 namespace babeld {
 namespace {
 
@@ -53,8 +55,7 @@ TrafficMeter::Reading TrafficMeter::read(babel::Time now) const {
                         &bytes, &sent) != 4) {
             return;
         }
-        if (std::any_of(config_.interfaces.begin(), config_.interfaces.end(),
-                        [&](const config::Interface& ours) { return ours.name == name; })) {
+        if (config::is_configured(config_, name)) {
             reading.bytes_sent += bytes;
             reading.packets_sent += sent;
         } else if (const Link* link = links_.find(name); link != nullptr && leads_to_hosts(*link)) {

@@ -1,7 +1,7 @@
 # The static library `bc_NAME` for the folder lib/NAME. Headers are included as "NAME/file.hpp".
 function(add_project_library name)
   add_library(bc_${name} STATIC ${ARGN})
-  target_include_directories(bc_${name} PUBLIC ${PROJECT_SOURCE_DIR}/lib)
+  target_include_directories(bc_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib>)
 endfunction()
 
 # The doctest program `NAME_tests`, run by CTest as `NAME`.

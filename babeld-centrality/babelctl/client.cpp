@@ -35,17 +35,24 @@ public:
     std::string read_reply() {
         std::string reply;
         for (auto line = read_line(); line != "ok"; line = read_line()) {
-            if (line == "no" || line == "bad" || line.starts_with("no ") ||
-                line.starts_with("bad ")) {
+            if (line.starts_with("no ")) {
+                throw std::runtime_error(line.substr(3));
+            }
+            if (line == "no" || line == "bad" || line.starts_with("bad ")) {
                 throw std::runtime_error("the daemon at " + name_ + " answers \"" + line + '"');
             }
             reply += line;
             reply += '\n';
+            check_size(reply);
         }
         return reply;
     }
 
-private:
+    void wait_without_limit() {
+        const timeval forever{};
+        setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &forever, sizeof forever);
+    }
+
     std::string read_line() {
         auto end = input_.find('\n');
         while (end == std::string::npos) {
@@ -58,6 +65,7 @@ private:
         return line;
     }
 
+private:
     void receive() {
         char block[65536];
         const auto count = recv(socket_.get(), block, sizeof block, 0);
@@ -68,29 +76,46 @@ private:
             throw std::runtime_error(
                 name_ + (count == 0 ? " closed the connection" : " gave no answer in 10 s"));
         }
-        received_ += static_cast<std::size_t>(count);
-        if (received_ > max_reply) {
+        input_.append(block, static_cast<std::size_t>(count));
+        check_size(input_);
+    }
+
+    void check_size(const std::string& text) const {
+        if (text.size() > max_reply) {
             throw std::runtime_error(name_ + " sent more than 256 MiB");
         }
-        input_.append(block, static_cast<std::size_t>(count));
     }
 
     std::string name_;
     babeld::Descriptor socket_;
     std::string input_;
-    std::size_t received_ = 0;
 };
 
-}  // namespace
-
-std::string ask(const babeld::LocalAddress& address, const std::string& request) {
+Connection send_request(const babeld::LocalAddress& address, const std::string& request) {
     Connection connection(address);
     if (!connection.read_reply().starts_with("BABEL 1.0\nversion babeld-centrality")) {
         throw std::runtime_error("the program at " + address.name() +
                                  " is not babeld-centrality; name its socket with --socket");
     }
     connection.send_line(request);
-    return connection.read_reply();
+    return connection;
+}
+
+}  // namespace
+
+std::string ask(const babeld::LocalAddress& address, const std::string& request) {
+    return send_request(address, request).read_reply();
+}
+
+void monitor(const babeld::LocalAddress& address,
+             const std::function<void(const std::string&)>& take) {
+    Connection connection = send_request(address, "monitor");
+    connection.wait_without_limit();
+    while (true) {
+        if (const auto line = connection.read_line(); line != "ok") {
+            take(line);
+        }
+    }
 }
 
 }  // namespace babelctl

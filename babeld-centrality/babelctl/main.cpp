@@ -1,22 +1,36 @@
 #include <getopt.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cstdio>
 #include <exception>
+#include <span>
 
 #include "babelctl/client.hpp"
+#include "babelctl/metrics.hpp"
+#include "babelctl/monitor.hpp"
 #include "babelctl/tables.hpp"
 #include "descriptor.hpp"
 
 namespace {
 
 constexpr const char* help = R"(Usage: babelctl [--socket PATH|PORT] COMMAND [--json]
-Shows the state of a babeld-centrality that was started with -g PATH or -g PORT.
+Shows the state of a babeld-centrality that was started with -g, and changes it with -G.
 
-  status      this router's load, each interface's Hello interval and its reason, counters
-  neighbours  link costs, detection times, and why a link last went down
-  routes      announced routes and every learned one
-  load        the load of every router, highest first
+  status          this router's load, each interface's Hello interval and its reason, counters
+  neighbours      link costs, detection times, and why a link last went down
+  routes          announced routes and every learned one
+  routes PREFIX   the candidates for a prefix or an address, and why each is or is not chosen
+  load            the load of every router, highest first
+  monitor         the state, then each change as it happens
+  metrics         gauges and counters for Prometheus
+
+  announce PREFIX [from PREFIX] [metric N]
+                  announce a prefix, change its metric, or undo a withdrawal
+  withdraw PREFIX [from PREFIX]
+                  stop announcing one
+  cost ADDRESS[%INTERFACE] N|auto
+                  fix the cost of the link to a neighbour, or measure it again
 
   -s, --socket PATH|PORT  a Unix socket, or a TCP port of ::1 (/var/run/babeld.sock)
   -j, --json              JSON instead of tables
@@ -38,6 +52,69 @@ babeld::LocalAddress parse_socket(const std::string& text) {
         throw BadUsage("--socket \"" + text + "\" is neither a path nor a port from 1 to 65535");
     }
     return {"", port};
+}
+
+struct Command {
+    std::string_view name;
+    std::size_t fewest_arguments = 0;
+    std::size_t most_arguments = 0;
+};
+
+constexpr Command commands[] = {{"status"},         {"neighbours"},     {"routes", 0, 1},
+                                {"load"},           {"monitor"},        {"metrics"},
+                                {"announce", 1, 5}, {"withdraw", 1, 3}, {"cost", 2, 2}};
+
+/// The line for the daemon. No argument can add a word or a line to it.
+std::string request_for(const std::string& name, std::span<char*> arguments) {
+    const auto* command = std::find_if(std::begin(commands), std::end(commands),
+                                       [&](const Command& known) { return known.name == name; });
+    if (command == std::end(commands)) {
+        throw BadUsage("unknown command \"" + name + '"');
+    }
+    if (arguments.size() < command->fewest_arguments ||
+        arguments.size() > command->most_arguments) {
+        throw BadUsage("wrong number of arguments for " + name);
+    }
+    std::string request = name;
+    for (const std::string_view argument : arguments) {
+        request += " \"";
+        for (const char letter : argument) {
+            if (static_cast<unsigned char>(letter) < ' ') {
+                throw BadUsage("an argument holds a control character");
+            }
+            request.append(letter == '"' || letter == '\\' ? 1 : 0, '\\').push_back(letter);
+        }
+        request += '"';
+    }
+    return request;
+}
+
+void print(const std::string& text) {
+    if (std::fputs(text.c_str(), stdout) == EOF || std::fflush(stdout) == EOF) {
+        babeld::fail("write the output");
+    }
+}
+
+std::string carry_out(const babeld::LocalAddress& address, const std::string& command,
+                      const std::string& request, bool json) {
+    if (command == "monitor") {
+        babelctl::monitor(address, [&](const std::string& line) {
+            print(json ? babelctl::event_as_json(line) : line + '\n');
+        });
+    }
+    if (command == "metrics") {
+        return babelctl::as_metrics(babelctl::ask(address, "status"),
+                                    babelctl::ask(address, "routes"), json);
+    }
+    const auto reply = babelctl::ask(address, request);
+    if (reply.empty()) {
+        return {};
+    }
+    if (json) {
+        return babelctl::as_indented_json(reply);
+    }
+    return request == command ? babelctl::as_tables(command, reply)
+                              : babelctl::as_explained_routes(reply);
 }
 
 std::string run(int argc, char** argv) {
@@ -68,25 +145,20 @@ std::string run(int argc, char** argv) {
                                             : std::string(argv[optind - 1])));
         }
     }
-    if (argc - optind != 1) {
-        throw BadUsage("give one command: status, neighbours, routes or load");
+    if (optind == argc) {
+        throw BadUsage("give one command, such as status");
     }
     const std::string word = argv[optind];
     const std::string command = word == "neighbors" ? "neighbours" : word;
-    if (!babelctl::is_command(command)) {
-        throw BadUsage("unknown command \"" + word + "\"; use status, neighbours, routes or load");
-    }
-    const auto reply = babelctl::ask(parse_socket(socket), command);
-    return json ? babelctl::as_indented_json(reply) : babelctl::as_tables(command, reply);
+    const auto request = request_for(command, {argv + optind + 1, argv + argc});
+    return carry_out(parse_socket(socket), command, request, json);
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
     try {
-        if (std::fputs(run(argc, argv).c_str(), stdout) == EOF || std::fflush(stdout) == EOF) {
-            babeld::fail("write the output");
-        }
+        print(run(argc, argv));
         return 0;
     } catch (const BadUsage& error) {
         std::fprintf(stderr, "babelctl: %s\nTry 'babelctl --help'.\n", error.what());

@@ -118,6 +118,8 @@ std::string status_tables(const Json& reply) {
         {"FALSE-ALARMS", "false_alarms"},
         {"FALSE-DOWNS", "false_downs"},
         {"WAKES", "wakes"},
+        {"BAD-MACS", "unauthenticated_packets"},
+        {"STALE", "stale_packets"},
     };
     Json counts = Json::array();
     for (const Json& interface : reply.at("interfaces")) {
@@ -151,13 +153,48 @@ std::string neighbours_table(const Json& reply) {
     return table(columns, reply.at("neighbours"));
 }
 
+/// Each with its source prefix, if any, after its destination.
+Json routes_of(const Json& reply) {
+    Json routes = reply.at("routes");
+    for (Json& route : routes) {
+        if (!route.at("source").is_null()) {
+            route["prefix"] = plain(route.at("prefix")) + " from " + plain(route.at("source"));
+        }
+    }
+    return routes;
+}
+
+std::string explanation(const Json& reason) {
+    constexpr std::pair<std::string_view, const char*> texts[] = {
+        {"local", "chosen: this router announces it"},
+        {"best", "chosen: the lowest feasible metric"},
+        {"incumbent", "chosen: a better route has yet to prove steady"},
+        {"retracted", "the neighbour retracted it, or it expired"},
+        {"link-down", "the link to the neighbour is down"},
+        {"too-costly", "the metric adds up to infinity"},
+        {"not-installable", "an install filter denies it, or the kernel cannot hold it"},
+        {"local-preferred", "this router announces the prefix itself"},
+        {"starting", "nothing is chosen in the first moments after a start"},
+        {"unfeasible", "unfeasible: it might loop until its origin sends a new seqno"},
+        {"too-recent", "better, but it has yet to prove steady"},
+        {"tie", "no better than the route in use"},
+        {"higher-metric", "a higher metric than the route in use"},
+    };
+    for (const auto& [name, text] : texts) {
+        if (plain(reason) == name) {
+            return text;
+        }
+    }
+    return plain(reason);
+}
+
 std::string routes_table(const Json& reply) {
     constexpr Column columns[] = {
         {"PREFIX", "prefix"}, {"STATE", "state"},         {"METRIC", "metric", metric},
         {"VIA", "next_hop"},  {"INTERFACE", "interface"}, {"ORIGIN", "router_id"},
         {"SEQNO", "seqno"},
     };
-    Json routes = reply.at("routes");
+    Json routes = routes_of(reply);
     for (Json& route : routes) {
         const auto is = [&](const char* field) { return route.at(field).get<bool>(); };
         route["state"] = is("local")                    ? "local"
@@ -203,12 +240,19 @@ const Command* find_command(std::string_view name) {
 
 }  // namespace
 
-bool is_command(std::string_view word) {
-    return find_command(word) != std::end(commands);
-}
-
 std::string as_tables(std::string_view command, const std::string& reply) {
     return find_command(command)->lay_out(Json::parse(reply));
+}
+
+std::string as_explained_routes(const std::string& reply) {
+    constexpr Column columns[] = {
+        {"PREFIX", "prefix"},       {"METRIC", "metric", metric}, {"VIA", "next_hop"},
+        {"INTERFACE", "interface"}, {"ORIGIN", "router_id"},      {"WHY", "reason", explanation},
+    };
+    const Json routes = routes_of(Json::parse(reply));
+    return routes.empty()
+               ? "No route leads there. Those that an input filter denies are not kept.\n"
+               : table(columns, routes);
 }
 
 std::string as_indented_json(const std::string& reply) {

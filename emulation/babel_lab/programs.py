@@ -25,7 +25,9 @@ PACKAGES = {
 
 def find(name: str) -> str:
     """The program's path: beside the launcher if it is there, else on the PATH or in sbin."""
-    folders = [os.environ.get("BABEL_BIN_DIR"), os.environ.get("PATH"), "/usr/sbin", "/sbin"]
+    ours = os.environ.get("BABEL_BIN_DIR")
+    folders = [ours, ours and os.path.join(ours, os.pardir, "sbin"), os.environ.get("PATH"),
+               "/usr/sbin", "/sbin"]
     if name.startswith("frr/"):
         # FRR keeps its daemons off the PATH, where its babeld would clash with the other.
         folders = ["/usr/lib/frr", "/usr/libexec/frr"]

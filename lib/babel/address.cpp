@@ -63,6 +63,10 @@ bool Prefix::is_martian() const {
            (bits_ == 128 && masked(address_, 127) == Address{});
 }
 
+Prefix RouteKey::source_in_family() const {
+    return destination.is_ipv4() && !is_source_specific() ? Prefix(mapped_ipv4, 0) : source;
+}
+
 std::optional<Address> parse_address(std::string_view text) {
     const std::string terminated(text);
     if (terminated.find('\0') != std::string::npos) {
@@ -105,6 +109,11 @@ std::string to_string(const Address& address) {
 
 std::string to_string(const Prefix& prefix) {
     return to_string(prefix.address()) + '/' + std::to_string(prefix.length());
+}
+
+std::string to_string(const RouteKey& key) {
+    return to_string(key.destination) +
+           (key.is_source_specific() ? " from " + to_string(key.source) : "");
 }
 
 }  // namespace babel

@@ -70,6 +70,10 @@ struct RouteKey {
     Prefix destination;
     Prefix source{};
 
+    [[nodiscard]] bool is_source_specific() const { return source.length() > 0; }
+    /// The source, with "any" written in the destination's family.
+    [[nodiscard]] Prefix source_in_family() const;
+
     friend auto operator<=>(const RouteKey&, const RouteKey&) = default;
 };
 
@@ -78,5 +82,7 @@ struct RouteKey {
 [[nodiscard]] std::optional<Prefix> parse_prefix(std::string_view text);
 [[nodiscard]] std::string to_string(const Address& address);
 [[nodiscard]] std::string to_string(const Prefix& prefix);
+/// "destination", or "destination from source".
+[[nodiscard]] std::string to_string(const RouteKey& key);
 
 }  // namespace babel

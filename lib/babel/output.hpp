@@ -23,9 +23,13 @@ struct Forwarding {
     enum class Kind : std::uint8_t { none, unreachable, via };
 
     Kind kind = Kind::none;
-    /// These two are set for `via` only.
+    /// The rest is set for `via` only.
     InterfaceId interface {};
     Address next_hop;
+    /// Only with `RoutingPolicy::reflect_metric`.
+    Metric metric;
+    /// Only if there are install filters.
+    RouterId origin{};
 
     friend bool operator==(const Forwarding&, const Forwarding&) = default;
 };

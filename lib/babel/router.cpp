@@ -39,11 +39,43 @@ Router::Router(const RouterSettings& settings, Time now)
       exchange_(settings.id) {}
 
 InterfaceId Router::add_interface(std::string name, const InterfaceSettings& settings) {
-    const auto id = static_cast<InterfaceId>(interfaces_.size());
-    interfaces_.push_back({id, std::move(name), normalised(settings)});
-    base_ = interfaces_.size() == 1 ? interfaces_[0].base()
-                                    : std::min(base_, interfaces_.back().base());
+    auto place = std::find_if(interfaces_.begin(), interfaces_.end(),
+                              [](const Interface& interface) { return interface.removed; });
+    const auto id = static_cast<InterfaceId>(place - interfaces_.begin());
+    if (place == interfaces_.end()) {
+        place = interfaces_.emplace(place);
+    }
+    *place = {id, std::move(name), normalised(settings)};
+    update_base();
     return id;
+}
+
+std::vector<Datagram> Router::remove_interface(InterfaceId id, Time now) {
+    Interface& interface = interface_at(id);
+    std::vector<Datagram> others = std::exchange(output_.datagrams, {});
+    if (interface.up) {
+        say_farewell(interface, now);
+    }
+    interface_down(id, now);
+    for (const Neighbour& neighbour : interface.neighbours) {
+        exchange_.forget(neighbour.ref.id);
+    }
+    removed_counters_ += interface.counters;
+    interface = {.id = id, .removed = true};
+    update_base();
+    review_soon(now);
+    const auto is_its = [&](const auto& item) { return item.interface == id; };
+    std::erase_if(others, is_its);
+    std::erase_if(output_.events, is_its);
+    return std::exchange(output_.datagrams, std::move(others));
+}
+
+void Router::update_base() {
+    Duration shortest = Duration::max();
+    for (const Interface& interface : interfaces_) {
+        shortest = interface.removed ? shortest : std::min(shortest, interface.base());
+    }
+    base_ = shortest == Duration::max() ? base_ : shortest;
 }
 
 void Router::restart_schedule(Interface& interface, Seqno seqno, Time now) {
@@ -57,10 +89,7 @@ void Router::restart_schedule(Interface& interface, Seqno seqno, Time now) {
 void Router::configure_interface(InterfaceId id, const InterfaceSettings& settings, Time now) {
     Interface& interface = interface_at(id);
     const InterfaceSettings before = std::exchange(interface.settings, normalised(settings));
-    base_ = interface.base();
-    for (const Interface& other : interfaces_) {
-        base_ = std::min(base_, other.base());
-    }
+    update_base();
     if (!interface.up) {
         return;
     }
@@ -69,6 +98,9 @@ void Router::configure_interface(InterfaceId id, const InterfaceSettings& settin
         restart_schedule(interface, interface.schedule.seqno(), now);
         interface.schedule.add_dump(now);
     }
+    if (before.ipv4_via_ipv6 != settings.ipv4_via_ipv6 && !interface.link.ipv4) {
+        announce_ipv4_again(interface, now);
+    }
     for (Neighbour& neighbour : interface.neighbours) {
         update_link(neighbour, now);
     }
@@ -76,14 +108,19 @@ void Router::configure_interface(InterfaceId id, const InterfaceSettings& settin
     retune_soon(now);
 }
 
+void Router::announce_ipv4_again(Interface& interface, Time now) {
+    for (const auto& [key, destination] : table_) {
+        if (key.destination.is_ipv4() && is_visible(key, destination.triggered, interface)) {
+            post(interface, {}, Haste::urgent, now).updates.insert(key);
+        }
+    }
+}
+
 void Router::interface_up(InterfaceId id, const LinkState& link, Time now) {
     Interface& interface = interface_at(id);
     if (interface.up && interface.link.link_local == link.link_local) {
-        const std::optional<Address> before = std::exchange(interface.link, link).ipv4;
-        for (const Entry& entry : table_) {
-            if (before != link.ipv4 && entry.first.destination.is_ipv4()) {
-                post(interface, {}, Haste::urgent, now).updates.insert(entry.first);
-            }
+        if (std::exchange(interface.link, link).ipv4 != link.ipv4) {
+            announce_ipv4_again(interface, now);
         }
         return;
     }
@@ -119,7 +156,7 @@ void Router::interface_down(InterfaceId id, Time now) {
 void Router::announce(const RouteKey& key, Metric metric, Time now) {
     if (!metric.is_finite()) {
         withdraw(key, now);
-    } else if (!key.destination.is_martian()) {
+    } else if (!key.destination.is_martian() && !key.source.is_martian()) {
         Entry& entry = *table_.try_emplace(key).first;
         entry.second.local = metric;
         routes_moved_ = true;
@@ -136,13 +173,39 @@ void Router::withdraw(const RouteKey& key, Time now) {
     }
 }
 
+bool Router::authenticate(Interface& interface, const Address& source, const Recipient& to,
+                          std::span<const std::uint8_t> payload, Time now) {
+    using Verdict = Authenticator::Verdict;
+    if (interface.settings.keys.empty()) {
+        return true;
+    }
+    Authenticator::Result result = interface.authenticator.check(
+        payload, interface.settings.keys, {source, to.value_or(settings_.group), settings_.port},
+        random_, now);
+    if (!result.reply.empty()) {
+        emit(interface, source, std::move(result.reply));
+    }
+    if (result.verdict == Verdict::introduced) {
+        // It has probably dropped our Hellos so far, as we have its.
+        interface.schedule.add_hello(now + random_.jitter(interface.base() / 8));
+    } else if (result.verdict != Verdict::accepted) {
+        ++(result.verdict == Verdict::stale ? interface.counters.stale_packets
+                                            : interface.counters.unauthenticated_packets);
+        return interface.settings.accept_bad_signatures;
+    }
+    return true;
+}
+
 void Router::receive(InterfaceId id, const Address& source, std::span<const std::uint8_t> payload,
-                     Time now) {
+                     Time now, const Recipient& to) {
     Interface& interface = interface_at(id);
     if (!interface.up || source == interface.link.link_local) {
         return;
     }
     ++interface.counters.packets_received;
+    if (source.is_link_local() && !authenticate(interface, source, to, payload, now)) {
+        return;
+    }
     const std::optional<wire::Packet> packet =
         source.is_link_local() ? wire::read_packet(payload, source) : std::nullopt;
     if (!packet) {
@@ -154,6 +217,7 @@ void Router::receive(InterfaceId id, const Address& source, std::span<const std:
     if (from == nullptr) {
         return;
     }
+    measure_delay(*from, packet->tlvs, now);
     for (const wire::Tlv& tlv : packet->tlvs) {
         std::visit(
             [&](const auto& value) {
@@ -262,6 +326,17 @@ Time Router::next_deadline() const {
     return deadline_;
 }
 
+void Router::say_farewell(Interface& interface, Time now) {
+    // The IHU spares the neighbours from finding out by probes. Nobody is left to resend.
+    Parcel farewell;
+    farewell.once = {
+        wire::RetractAll{settings_.id, announced(interface.schedule.update_interval())},
+        wire::Ihu{{}, Metric::infinity(), announced(interface.schedule.ihu_interval())}};
+    for (int copy = 0; copy < (interface.settings.link_quality ? 3 : 2); ++copy) {
+        send_to_all(interface, farewell, false, now);
+    }
+}
+
 Output Router::shut_down(Time now) {
     for (auto& [key, destination] : table_) {
         if (destination.installed.kind != Forwarding::Kind::none) {
@@ -270,18 +345,9 @@ Output Router::shut_down(Time now) {
     }
     table_.clear();
     for (Interface& interface : interfaces_) {
-        if (!interface.up) {
-            continue;
+        if (std::exchange(interface.up, false)) {
+            say_farewell(interface, now);
         }
-        // The IHU spares the neighbours from finding out by probes. Nobody is left to resend.
-        Parcel farewell;
-        farewell.once = {
-            wire::RetractAll{settings_.id, announced(interface.schedule.update_interval())},
-            wire::Ihu{{}, Metric::infinity(), announced(interface.schedule.ihu_interval())}};
-        for (int copy = 0; copy < (interface.settings.link_quality ? 3 : 2); ++copy) {
-            send(interface, {}, farewell, false, now);
-        }
-        interface.up = false;
     }
     return std::exchange(output_, {});
 }

@@ -15,6 +15,7 @@
 #include "babel/load/tuner.hpp"
 #include "babel/output.hpp"
 #include "babel/random.hpp"
+#include "babel/routing/filter.hpp"
 #include "babel/routing/survey.hpp"
 #include "babel/settings.hpp"
 #include "babel/status.hpp"
@@ -29,14 +30,21 @@ class Router {
 public:
     Router(const RouterSettings& settings, Time now);
 
-    /// The interface starts down.
+    /// The interface starts down. It may get the id of one that was removed.
     InterfaceId add_interface(std::string name, const InterfaceSettings& settings);
+    /// Returns a farewell to its neighbours, to be sent before the next `advance`.
+    [[nodiscard]] std::vector<Datagram> remove_interface(InterfaceId id, Time now);
     /// Takes effect at once and keeps the neighbours.
     void configure_interface(InterfaceId id, const InterfaceSettings& settings, Time now);
     /// Also reports a new address or MTU on an interface that is up.
     void interface_up(InterfaceId id, const LinkState& link, Time now);
     /// Also for loss of carrier.
     void interface_down(InterfaceId id, Time now);
+
+    /// Applies to the routes already learnt and announced, too.
+    void set_policy(RoutingPolicy policy, Time now);
+    /// Fixes the cost of the link to a neighbour, or with no `cost` has it measured again.
+    void set_cost(InterfaceId id, const Address& address, std::optional<Metric> cost, Time now);
 
     /// Originates a route, or changes its metric.
     void announce(const RouteKey& key, Metric metric, Time now);
@@ -47,9 +55,10 @@ public:
     void report_traffic(double rate, Time now);
     [[nodiscard]] Duration traffic_period() const { return 4 * base_; }
 
-    /// Takes a UDP payload that came from the Babel port. Any bytes are safe.
+    /// Takes a UDP payload that came from the Babel port, and went `to` an address of ours or
+    /// the group. Any bytes are safe.
     void receive(InterfaceId id, const Address& source, std::span<const std::uint8_t> payload,
-                 Time now);
+                 Time now, const Recipient& to = {});
 
     /// Runs the timers that are due and returns all that is to be done. Deliver every waiting
     /// datagram first. A call well after `next_deadline` tells the router that it was stalled.
@@ -76,6 +85,12 @@ private:
     Interface& interface_at(InterfaceId id) { return interfaces_.at(static_cast<std::size_t>(id)); }
     Neighbour* find(NeighbourRef ref) { return interface_at(ref.interface).find(ref.id); }
     void restart_schedule(Interface& interface, Seqno seqno, Time now);
+    void update_base();
+    void announce_ipv4_again(Interface& interface, Time now);
+    [[nodiscard]] bool authenticate(Interface& interface, const Address& source,
+                                    const Recipient& to, std::span<const std::uint8_t> payload,
+                                    Time now);
+    void say_farewell(Interface& interface, Time now);
     void retract_earlier_life(Interface& interface, const Recipient& to, Time now);
     void greet(Interface& interface, Time now);
     void finish_starting(Time now);
@@ -83,6 +98,7 @@ private:
 
     // router_neighbours.cpp: sections 3.3 and 3.4
     Neighbour* neighbour_at(Interface& interface, const Address& address, Time now);
+    void measure_delay(Neighbour& from, std::span<const wire::Tlv> tlvs, Time now);
     void handle(Neighbour& from, const wire::Hello& hello, bool upgraded, Time now);
     void handle(Neighbour& from, const wire::Ihu& ihu, Time now);
     void handle(Neighbour& from, const wire::AckRequest& request, Time now);
@@ -111,7 +127,17 @@ private:
     Time age(Entry& entry, Time now);
     void collect_route_changes();
     [[nodiscard]] Advert advert_for(const Destination& destination) const;
-    [[nodiscard]] Duration smoothing() const { return 3 * base_; }
+    [[nodiscard]] bool is_visible(const RouteKey& key, const Advert& advert,
+                                  const Interface& interface) const;
+
+    // router_policy.cpp: the operator's filters
+    [[nodiscard]] Metric input_surcharge(const RouteKey& key, RouterId origin,
+                                         const Neighbour& from);
+    [[nodiscard]] Metric output_surcharge(const RouteKey& key, RouterId origin,
+                                          const Interface& interface) const;
+    [[nodiscard]] bool is_installable(const RouteKey& key, const Route& route);
+    [[nodiscard]] Forwarding forwarding_for(const Destination& destination) const;
+    [[nodiscard]] Duration smoothing() const;
 
     // router_requests.cpp: section 3.8
     void handle(Neighbour& from, const wire::RouteRequest& request, Time now);
@@ -145,6 +171,7 @@ private:
     Parcel& post(Interface& interface, const Recipient& to, Haste haste, Time now);
     void flush(Interface& interface, Time now);
     void flush_multicast(Interface& interface, Time now);
+    void send_to_all(Interface& interface, Parcel parcel, bool dump, Time now);
     void send(Interface& interface, const Recipient& to, Parcel parcel, bool dump, Time now);
     void add_update(std::vector<wire::Update>& updates, const Interface& interface, Entry& entry,
                     bool split_horizon, Time now);
@@ -152,8 +179,11 @@ private:
     [[nodiscard]] static wire::Ihu ihu_for(const Interface& interface, const Neighbour& neighbour);
 
     RouterSettings settings_;
+    RoutingPolicy policy_;
     Random random_;
     std::vector<Interface> interfaces_;
+    /// What removed interfaces had counted, so that the totals never fall.
+    Counters removed_counters_;
     /// The shortest base interval, which paces whatever belongs to no one interface.
     Duration base_ = InterfaceSettings{}.hello_interval;
     std::uint32_t neighbours_seen_ = 0;

@@ -2,8 +2,15 @@
 #include "babel/router.hpp"
 
 namespace babel {
+namespace {
 
 using namespace std::chrono_literals;
+
+bool is_for(const LinkState& link, const wire::Ihu& ihu) {
+    return !ihu.address || ihu.address == link.link_local || ihu.address == link.ipv4;
+}
+
+}  // namespace
 
 Neighbour* Router::neighbour_at(Interface& interface, const Address& address, Time now) {
     for (Neighbour& neighbour : interface.neighbours) {
@@ -22,7 +29,48 @@ Neighbour* Router::neighbour_at(Interface& interface, const Address& address, Ti
     Neighbour& neighbour = interface.neighbours.emplace_back(
         NeighbourRef{interface.id, NeighbourId{neighbours_seen_++}}, address, now);
     neighbour.held_until = starting_ ? Time::min() : earlier_life_ends_;
+    if (const auto fixed = interface.fixed_costs.find(address);
+        fixed != interface.fixed_costs.end()) {
+        neighbour.fixed_cost = fixed->second;
+    }
     return &neighbour;
+}
+
+void Router::set_cost(InterfaceId id, const Address& address, std::optional<Metric> cost,
+                      Time now) {
+    Interface& interface = interface_at(id);
+    if (cost) {
+        cost = interface.fixed_costs[address] = std::max(*cost, Metric{1});
+    } else {
+        interface.fixed_costs.erase(address);
+    }
+    for (Neighbour& neighbour : interface.neighbours) {
+        if (neighbour.address == address) {
+            neighbour.fixed_cost = cost;
+            update_link(neighbour, now);
+        }
+    }
+}
+
+void Router::measure_delay(Neighbour& from, std::span<const wire::Tlv> tlvs, Time now) {
+    const Interface& interface = interface_at(from.ref.interface);
+    if (!interface.settings.delay.timestamps) {
+        return;
+    }
+    std::optional<wire::Timestamp> timestamp;
+    std::optional<wire::Echo> echo;
+    for (const wire::Tlv& tlv : tlvs) {
+        if (const auto* hello = std::get_if<wire::Hello>(&tlv);
+            hello != nullptr && hello->timestamp) {
+            timestamp = hello->timestamp;
+        } else if (const auto* ihu = std::get_if<wire::Ihu>(&tlv);
+                   ihu != nullptr && ihu->echo && is_for(interface.link, *ihu)) {
+            echo = ihu->echo;
+        }
+    }
+    if (timestamp) {
+        from.delay.receive(*timestamp, echo, interface.settings.delay, now);
+    }
 }
 
 void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded, Time now) {
@@ -47,8 +95,7 @@ void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded, Ti
 }
 
 void Router::handle(Neighbour& from, const wire::Ihu& ihu, Time now) {
-    const LinkState& link = interface_at(from.ref.interface).link;
-    if (ihu.address && ihu.address != link.link_local && ihu.address != link.ipv4) {
+    if (!is_for(interface_at(from.ref.interface).link, ihu)) {
         return;
     }
     from.receive(ihu, now);

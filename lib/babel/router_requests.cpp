@@ -213,7 +213,8 @@ void Router::follow_up_requests(Entry& entry, Time now) {
     const Route* selected = destination.selected();
     for (const Route& route : destination.routes) {
         const Source* source = destination.source(route.router_id);
-        if (destination.local || source == nullptr || !route.metric.is_finite()) {
+        if (destination.local || source == nullptr || !route.metric.is_finite() ||
+            !route.installable) {
             continue;
         }
         if (&route == selected ? route.outdated : selected == nullptr) {

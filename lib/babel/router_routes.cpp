@@ -18,23 +18,20 @@ bool differs_significantly(Metric before, Metric after) {
     return std::abs(before.value - after.value) > std::min(before.value / 8, 47);
 }
 
-bool is_visible(const Advert& advert, const Interface& interface) {
-    return advert.metric.is_finite() &&
-           !(interface.settings.split_horizon && advert.learnt_on == interface.id);
-}
-
 }  // namespace
 
 void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
     // Our own routes come back to us where there is no split horizon. They are of no use.
-    const bool finite = update.metric.is_finite() && update.router_id != settings_.id;
-    if (update.metric.is_finite() && !finite) {
+    const bool echo = update.metric.is_finite() && update.router_id == settings_.id;
+    if (echo) {
         routes_moved_ |= estimating_ && from.echoes_until <= now;
         from.echoes_until = hold_end(update.interval, now);
     }
+    const Metric surcharge = input_surcharge(update.key, update.router_id, from);
+    const bool finite = update.metric.is_finite() && !echo && surcharge.is_finite();
     auto position = table_.find(update.key);
     if (position == table_.end()) {
-        if (!finite || update.key.destination.is_martian()) {
+        if (!finite || update.key.destination.is_martian() || update.key.source.is_martian()) {
             return;
         }
         position = table_.try_emplace(update.key).first;
@@ -77,6 +74,8 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         route->router_id = update.router_id;
         route->seqno = update.seqno;
         route->next_hop = update.next_hop.value_or(from.address);
+        route->surcharge = surcharge;
+        route->installable = is_installable(update.key, *route);
     } else if (route->expiry == never) {
         route->expiry = now + base_;
         next_sweep_ = std::min(next_sweep_, route->expiry);
@@ -120,7 +119,8 @@ void Router::drop_routes(const Neighbour& neighbour, Time now) {
 }
 
 Advert Router::advert_for(const Destination& destination) const {
-    if (destination.local && !starting_) {
+    if (destination.local && !starting_ &&
+        (!destination.selected_id || *destination.local <= policy_.duplicate_yields_to)) {
         return {settings_.id, settings_.seqno, *destination.local};
     }
     if (const Route* route = destination.selected()) {
@@ -134,20 +134,27 @@ Advert Router::advert_for(const Destination& destination) const {
     return retraction;
 }
 
+bool Router::is_visible(const RouteKey& key, const Advert& advert,
+                        const Interface& interface) const {
+    return advert.metric.is_finite() &&
+           !(interface.settings.split_horizon && advert.learnt_on == interface.id) &&
+           output_surcharge(key, advert.router_id, interface).is_finite();
+}
+
 void Router::reconsider(Entry& entry, Time now) {
     if (starting_) {
         return;
     }
     auto& [key, destination] = entry;
     const std::optional<NeighbourId> before = destination.selected_id;
-    if (destination.select(smoothing(), now)) {
+    if (destination.select(smoothing(), policy_.duplicate_below, now)) {
         // On a common grid, so that a prefix is in the queue only once.
         const Duration step = base_ / 4;
         revisits_.emplace(now - now.time_since_epoch() % step + step, key);
     }
     routes_moved_ |= destination.selected_id != before;
     trigger_updates(entry, now);
-    if (destination.forwarding() != destination.installed) {
+    if (forwarding_for(destination) != destination.installed) {
         rerouted_.push_back(key);
     }
     follow_up_requests(entry, now);
@@ -167,8 +174,8 @@ void Router::trigger_updates(Entry& entry, Time now) {
 
     Duration longest_interval{};
     for (Interface& interface : interfaces_) {
-        const bool was_visible = is_visible(before, interface);
-        const bool visible = is_visible(after, interface);
+        const bool was_visible = is_visible(key, before, interface);
+        const bool visible = is_visible(key, after, interface);
         longest_interval = std::max(longest_interval, interface.schedule.update_interval());
         if (!interface.up || interface.neighbours.empty() ||
             (was_visible == visible && !(visible && (new_origin || significant)))) {
@@ -255,7 +262,8 @@ void Router::run_route_timers(Time now) {
 void Router::collect_route_changes() {
     for (const RouteKey& key : rerouted_) {
         Destination& destination = table_.at(key);
-        if (const Forwarding wanted = destination.forwarding(); wanted != destination.installed) {
+        if (const Forwarding wanted = forwarding_for(destination);
+            wanted != destination.installed) {
             output_.routes.push_back({key, std::exchange(destination.installed, wanted), wanted});
         }
     }

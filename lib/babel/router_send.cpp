@@ -14,9 +14,41 @@ constexpr std::size_t max_acknowledgers = 8;
 constexpr Centiseconds ack_interval{4};
 constexpr std::size_t ipv6_and_udp_headers = 48;
 
-std::size_t payload_limit(const LinkState& link) {
-    return std::clamp<std::size_t>(link.mtu, 512 + ipv6_and_udp_headers, 0xFFFF) -
-           ipv6_and_udp_headers;
+/// Before signing.
+std::size_t payload_limit(const Interface& interface) {
+    return std::clamp<std::size_t>(interface.link.mtu, 512 + ipv6_and_udp_headers, 0xFFFF) -
+           ipv6_and_udp_headers - Authenticator::overhead(interface.settings.keys);
+}
+
+bool is_hello(const wire::Tlv& tlv) {
+    return std::holds_alternative<wire::Hello>(tlv);
+}
+
+bool is_ihu(const wire::Tlv& tlv) {
+    return std::holds_alternative<wire::Ihu>(tlv);
+}
+
+bool asks_for_source_prefix(const wire::Tlv& tlv) {
+    const auto* route = std::get_if<wire::RouteRequest>(&tlv);
+    const auto* seqno = std::get_if<wire::SeqnoRequest>(&tlv);
+    return (route != nullptr && route->key && route->key->is_source_specific()) ||
+           (seqno != nullptr && seqno->key.is_source_specific());
+}
+
+/// An IHU's echo is of use only beside a Hello, which comes first if there is one.
+void add_timestamps(const Interface& interface, std::vector<wire::Tlv>& tlvs, Time now) {
+    if (!interface.settings.delay.timestamps || tlvs.empty() || !is_hello(tlvs.front())) {
+        return;
+    }
+    std::get<wire::Hello>(tlvs.front()).timestamp = timestamp_of(now);
+    for (wire::Tlv& tlv : tlvs) {
+        auto* ihu = std::get_if<wire::Ihu>(&tlv);
+        for (const Neighbour& neighbour : interface.neighbours) {
+            if (ihu != nullptr && ihu->address == neighbour.address) {
+                ihu->echo = neighbour.delay.echo(now);
+            }
+        }
+    }
 }
 
 /// Those whose acknowledgment a parcel waits for.
@@ -101,15 +133,49 @@ void Router::flush_multicast(Interface& interface, Time now) {
             parcel.once.emplace_back(ihu_for(interface, neighbour));
         }
     }
-    send(interface, {}, std::move(parcel), dump, now);
+    send_to_all(interface, std::move(parcel), dump, now);
+}
+
+void Router::send_to_all(Interface& interface, Parcel parcel, bool dump, Time now) {
+    const InterfaceSettings& settings = interface.settings;
+    if (!settings.unicast) {
+        send(interface, {}, std::move(parcel), dump, now);
+        return;
+    }
+    // Timed IHUs need a Hello beside them, and RFC 6126 has no unicast one.
+    const bool ihus_stay = settings.delay.timestamps && settings.rfc6126_compatible;
+    Parcel for_group;
+    for (wire::Tlv& tlv : std::exchange(parcel.once, {})) {
+        (is_hello(tlv) || (ihus_stay && is_ihu(tlv)) ? for_group : parcel)
+            .once.push_back(std::move(tlv));
+    }
+    send(interface, {}, std::move(for_group), false, now);
+    parcel.for_everyone = true;
+    for (Neighbour& neighbour : interface.neighbours) {
+        Parcel copy = parcel;
+        std::erase_if(copy.once, [&](const wire::Tlv& tlv) {
+            const auto* ihu = std::get_if<wire::Ihu>(&tlv);
+            return ihu != nullptr && ihu->address.value_or(neighbour.address) != neighbour.address;
+        });
+        if (settings.delay.timestamps && std::any_of(copy.once.begin(), copy.once.end(), is_ihu)) {
+            neighbour.hello_seqno = neighbour.hello_seqno.next();
+            copy.once.insert(copy.once.begin(), wire::Hello{true, neighbour.hello_seqno});
+        }
+        send(interface, neighbour.address, std::move(copy), dump, now);
+    }
 }
 
 void Router::add_update(std::vector<wire::Update>& updates, const Interface& interface,
                         Entry& entry, bool split_horizon, Time now) {
     auto& [key, destination] = entry;
+    if (interface.settings.rfc6126_compatible && key.is_source_specific()) {
+        return;
+    }
     const bool ipv4 = key.destination.is_ipv4();
     Advert advert = advert_for(destination);
-    if ((split_horizon && advert.learnt_on == interface.id) || (ipv4 && !interface.link.ipv4)) {
+    const Metric surcharge = output_surcharge(key, advert.router_id, interface);
+    if ((split_horizon && advert.learnt_on == interface.id) || !surcharge.is_finite() ||
+        (ipv4 && !interface.ipv4_next_hop())) {
         advert.metric = Metric::infinity();
     }
     const Duration interval = interface.schedule.update_interval();
@@ -119,12 +185,12 @@ void Router::add_update(std::vector<wire::Update>& updates, const Interface& int
         destination.record_sent(advert, expiry);
         next_sweep_ = std::min(next_sweep_, expiry);
     }
-    updates.push_back({key, advert.router_id, advert.seqno, advert.metric, announced(interval),
-                       ipv4 ? interface.link.ipv4 : std::nullopt});
+    updates.push_back({key, advert.router_id, advert.seqno, advert.metric + surcharge,
+                       announced(interval), ipv4 ? interface.ipv4_next_hop() : std::nullopt});
 }
 
 void Router::send(Interface& interface, const Recipient& to, Parcel parcel, bool dump, Time now) {
-    const bool split_horizon = interface.settings.split_horizon && !to;
+    const bool split_horizon = interface.settings.split_horizon && (!to || parcel.for_everyone);
     std::vector<wire::Update> updates;
     for (const RouteKey& key : parcel.updates) {
         Entry unknown{key, {}};
@@ -138,7 +204,8 @@ void Router::send(Interface& interface, const Recipient& to, Parcel parcel, bool
         const bool shown = advert.metric.is_finite()
                                ? !(split_horizon && advert.learnt_on == interface.id)
                                : destination.hold_until != never;
-        if (shown && (interface.link.ipv4 || !entry->first.destination.is_ipv4()) &&
+        if (shown && (!entry->first.destination.is_ipv4() || interface.ipv4_next_hop()) &&
+            output_surcharge(entry->first, advert.router_id, interface).is_finite() &&
             !parcel.updates.contains(entry->first)) {
             add_update(updates, interface, *entry, split_horizon, now);
         }
@@ -151,10 +218,17 @@ void Router::send(Interface& interface, const Recipient& to, Parcel parcel, bool
         std::stable_sort(updates.begin(), updates.end(), by_origin);
     }
 
+    if (interface.settings.rfc6126_compatible) {
+        std::erase_if(parcel.requests, asks_for_source_prefix);
+    }
+    add_timestamps(interface, parcel.once, now);
+    bool padded = interface.settings.probe_mtu && !to && !parcel.once.empty() &&
+                  is_hello(parcel.once.front());
+
     const bool repeatable = parcel.urgent && !(parcel.updates.empty() && parcel.requests.empty());
     const auto awaited =
         repeatable ? acknowledgers(interface, to) : std::vector<const Neighbour*>();
-    wire::PacketWriter writer(payload_limit(interface.link) -
+    wire::PacketWriter writer(payload_limit(interface) -
                               (awaited.empty() ? 0 : wire::PacketWriter::ack_request_size));
     const auto add_all = [&](const auto& tlvs) {
         for (const auto& tlv : tlvs) {
@@ -173,6 +247,9 @@ void Router::send(Interface& interface, const Recipient& to, Parcel parcel, bool
             for (const Neighbour* neighbour : awaited) {
                 sent.awaited.emplace_back(neighbour->ref.id, opaque);
             }
+        }
+        if (std::exchange(padded, false)) {
+            wire::PacketWriter::pad(packet, payload_limit(interface));
         }
         emit(interface, to, std::move(packet));
     }
@@ -197,6 +274,11 @@ void Router::send(Interface& interface, const Recipient& to, Parcel parcel, bool
 }
 
 void Router::emit(Interface& interface, const Recipient& to, wire::Bytes payload) {
+    if (!interface.settings.keys.empty()) {
+        interface.authenticator.sign(
+            payload, interface.settings.keys,
+            {interface.link.link_local, to.value_or(settings_.group), settings_.port}, random_);
+    }
     ++interface.counters.packets_sent;
     interface.counters.bytes_sent += payload.size();
     output_.datagrams.push_back({interface.id, to, std::move(payload)});

@@ -2,14 +2,53 @@
 #include "babel/router.hpp"
 
 namespace babel {
+namespace {
+
+Standing standing_of(const Destination& destination, const Route& route, const Neighbour& from) {
+    const Route* selected = destination.selected();
+    if (&route == selected) {
+        const bool beaten = std::any_of(
+            destination.routes.begin(), destination.routes.end(), [&](const Route& other) {
+                return other.metric < route.metric && other.installable &&
+                       destination.is_feasible(other);
+            });
+        return beaten ? Standing::incumbent : Standing::best;
+    }
+    if (!route.metric.is_finite()) {
+        return !route.advertised.is_finite() ? Standing::retracted
+               : !from.is_usable()           ? Standing::link_down
+                                             : Standing::too_costly;
+    }
+    if (!route.installable) {
+        return Standing::not_installable;
+    }
+    if (destination.local && selected == nullptr) {
+        return Standing::local_preferred;
+    }
+    if (!destination.is_feasible(route)) {
+        return Standing::unfeasible;
+    }
+    if (selected == nullptr) {
+        return Standing::starting;
+    }
+    return route.metric < selected->metric    ? Standing::too_recent
+           : route.metric == selected->metric ? Standing::tie
+                                              : Standing::higher_metric;
+}
+
+}  // namespace
 
 RouterStatus Router::status() const {
     const std::map<NeighbourId, Load> entering = exchange_.table().load_by_neighbour();
     RouterStatus status{settings_.id, settings_.seqno, exchange_.table().own_load(), loads()};
     status.estimated_load = exchange_.table().estimated_load();
+    status.counters = removed_counters_;
     status.weight = exchange_.table().weight();
     for (const Interface& interface : interfaces_) {
         const InterfaceSettings& settings = interface.settings;
+        if (interface.removed) {
+            continue;
+        }
         status.counters += interface.counters;
         status.interfaces.push_back({
             .id = interface.id,
@@ -24,6 +63,8 @@ RouterStatus Router::status() const {
             .load = entering_load(interface, entering),
             .counters = interface.counters,
             .address = interface.up ? std::optional(interface.link.link_local) : std::nullopt,
+            .ipv4 = interface.up ? interface.link.ipv4 : std::nullopt,
+            .keys = settings.keys.size(),
         });
         for (const Neighbour& neighbour : interface.neighbours) {
             const auto load = entering.find(neighbour.ref.id);
@@ -44,6 +85,11 @@ RouterStatus Router::status() const {
                         : std::nullopt,
                 .load = load == entering.end() ? 0 : load->second,
                 .last_down = neighbour.last_down(),
+                .id = neighbour.ref.id,
+                .unicast_reach = neighbour.unicast_hellos().reach(),
+                .delay = neighbour.delay.round_trip(advanced_at_),
+                .delay_cost = neighbour.delay.penalty(),
+                .fixed_cost = neighbour.fixed_cost,
             });
         }
     }
@@ -51,10 +97,10 @@ RouterStatus Router::status() const {
 }
 
 std::vector<RouteStatus> Router::routes() const {
-    std::map<NeighbourId, Address> addresses;
+    std::map<NeighbourId, const Neighbour*> neighbours;
     for (const Interface& interface : interfaces_) {
         for (const Neighbour& neighbour : interface.neighbours) {
-            addresses[neighbour.ref.id] = neighbour.address;
+            neighbours[neighbour.ref.id] = &neighbour;
         }
     }
     std::vector<RouteStatus> routes;
@@ -69,16 +115,19 @@ std::vector<RouteStatus> Router::routes() const {
                               .selected = true});
         }
         for (const Route& route : destination.routes) {
+            const Neighbour& from = *neighbours.at(route.from.id);
             routes.push_back({.key = key,
                               .router_id = route.router_id,
                               .seqno = route.seqno,
                               .metric = route.metric,
                               .advertised = route.advertised,
                               .interface = route.from.interface,
-                              .neighbour = addresses[route.from.id],
+                              .neighbour = from.address,
                               .next_hop = route.next_hop,
                               .feasible = destination.is_feasible(route),
-                              .selected = destination.selected_id == route.from.id});
+                              .selected = destination.selected_id == route.from.id,
+                              .standing = standing_of(destination, route, from),
+                              .neighbour_id = route.from.id});
         }
     }
     return routes;

@@ -5,8 +5,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "babel/address.hpp"
+#include "babel/auth/mac.hpp"
 #include "babel/types.hpp"
 #include "timers/policy.hpp"
 
@@ -38,6 +40,22 @@ struct RouterSettings {
     /// Whether to take part in computing load. Without it every interface keeps its base interval.
     bool centrality = true;
     LoadWeight weight;
+    /// Where Babel is spoken. The Router needs these only for MACs.
+    Address group{{0xFF, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 6}};
+    std::uint16_t port = udp_port;
+};
+
+/// The cost of delay (RFC 9616).
+struct DelaySettings {
+    bool timestamps = false;
+    /// The weight of a new sample, in 256ths.
+    int decay = 42;
+    /// Between these round-trip times the penalty rises from 0 to its maximum.
+    Duration min = std::chrono::milliseconds(10);
+    Duration max = std::chrono::milliseconds(120);
+    Metric max_penalty;
+
+    friend bool operator==(const DelaySettings&, const DelaySettings&) = default;
 };
 
 struct InterfaceSettings {
@@ -61,13 +79,26 @@ struct InterfaceSettings {
     /// Probes go on for at least this long before they take a link down.
     Duration detection_time_min{};
 
+    DelaySettings delay;
+    /// All but Hellos goes to each neighbour singly.
+    bool unicast = false;
+    /// Sends nothing that an RFC 6126 router would misread: no source prefix, no unicast Hello.
+    bool rfc6126_compatible = false;
+    /// Without an IPv4 address, IPv4 routes are announced with an IPv6 next hop (RFC 9229).
+    bool ipv4_via_ipv6 = false;
+    /// Hellos fill the MTU, so that a link that cannot carry it does not come up.
+    bool probe_mtu = false;
+    /// Packets carry a MAC for each key, and one that fits any key is accepted (RFC 8967).
+    std::vector<Key> keys;
+    bool accept_bad_signatures = false;
+
     friend bool operator==(const InterfaceSettings&, const InterfaceSettings&) = default;
 };
 
 /// What the kernel knows of an interface that can carry Babel.
 struct LinkState {
     Address link_local;
-    /// The next hop of our IPv4 routes, which are not announced here without one.
+    /// The next hop of our IPv4 routes.
     std::optional<Address> ipv4;
     std::size_t mtu = 1500;
 

@@ -1,5 +1,6 @@
 #include "babel/status.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
@@ -12,11 +13,27 @@ std::string_view to_string(DownReason reason) {
     return names.at(static_cast<std::size_t>(reason));
 }
 
+std::string_view to_string(Standing standing) {
+    constexpr std::array<std::string_view, 13> names{
+        "local",        "best",       "incumbent",       "retracted",
+        "link-down",    "too-costly", "not-installable", "local-preferred",
+        "starting",     "unfeasible", "too-recent",      "tie",
+        "higher-metric"};
+    return names.at(static_cast<std::size_t>(standing));
+}
+
+const InterfaceStatus& RouterStatus::interface(InterfaceId wanted) const {
+    const auto found = std::ranges::lower_bound(interfaces, wanted, {}, &InterfaceStatus::id);
+    const bool present = found != interfaces.end() && found->id == wanted;
+    return interfaces.at(present ? found - interfaces.begin() : interfaces.size());
+}
+
 Counters& Counters::operator+=(const Counters& other) {
-    for (const auto field : {&Counters::packets_sent, &Counters::bytes_sent, &Counters::hellos_sent,
-                             &Counters::packets_received, &Counters::malformed_packets,
-                             &Counters::malformed_tlvs, &Counters::probes_sent,
-                             &Counters::false_alarms, &Counters::false_downs, &Counters::wakes}) {
+    for (const auto field :
+         {&Counters::packets_sent, &Counters::bytes_sent, &Counters::hellos_sent,
+          &Counters::packets_received, &Counters::malformed_packets, &Counters::malformed_tlvs,
+          &Counters::probes_sent, &Counters::false_alarms, &Counters::false_downs, &Counters::wakes,
+          &Counters::unauthenticated_packets, &Counters::stale_packets}) {
         this->*field += other.*field;
     }
     return *this;

@@ -31,6 +31,10 @@ struct Counters {
     std::uint64_t false_downs = 0;
     /// Times that another router's suspicion made us probe.
     std::uint64_t wakes = 0;
+    /// Where there is a key: packets without a MAC that fits it.
+    std::uint64_t unauthenticated_packets = 0;
+    /// Replayed, overtaken, or sent before a challenge was met.
+    std::uint64_t stale_packets = 0;
 
     Counters& operator+=(const Counters& other);
 };
@@ -50,6 +54,9 @@ struct InterfaceStatus {
     Counters counters;
     /// Our link-local address; unset while the interface is down.
     std::optional<Address> address;
+    std::optional<Address> ipv4;
+    /// How many sign its packets.
+    std::size_t keys = 0;
 };
 
 struct NeighbourStatus {
@@ -70,7 +77,36 @@ struct NeighbourStatus {
     Load load = 0;
     /// Why the link is down, or why it last was.
     DownReason last_down = DownReason::none;
+    /// Never used again while the router runs.
+    NeighbourId id{};
+    std::uint16_t unicast_reach = 0;
+    /// The round-trip time by timestamps, and its part of the cost.
+    std::optional<Duration> delay;
+    Metric delay_cost;
+    std::optional<Metric> fixed_cost;
 };
+
+/// Why a route is or is not in use.
+enum class Standing : std::uint8_t {
+    local,
+    best,
+    /// In use, though another has just become better.
+    incumbent,
+    retracted,
+    link_down,
+    too_costly,
+    not_installable,
+    local_preferred,
+    starting,
+    unfeasible,
+    /// Better than the one in use, but not for long enough.
+    too_recent,
+    tie,
+    higher_metric,
+};
+
+/// A few words joined by hyphens, such as "higher-metric".
+[[nodiscard]] std::string_view to_string(Standing standing);
 
 struct RouteStatus {
     RouteKey key;
@@ -85,6 +121,8 @@ struct RouteStatus {
     Address next_hop;
     bool feasible = false;
     bool selected = false;
+    Standing standing = Standing::local;
+    NeighbourId neighbour_id{};
 };
 
 struct RouterStatus {
@@ -94,6 +132,7 @@ struct RouterStatus {
     Load load = 0;
     /// Every router of our island, this one included.
     std::map<RouterId, Load> loads;
+    /// In the order of their ids.
     std::vector<InterfaceStatus> interfaces;
     std::vector<NeighbourStatus> neighbours;
     /// Over all interfaces.
@@ -101,6 +140,9 @@ struct RouterStatus {
     /// The part of `load` that has crossed a stock router, and so is a guess.
     Load estimated_load = 0;
     Load weight = 1;
+
+    /// Throws std::out_of_range if there is none.
+    [[nodiscard]] const InterfaceStatus& interface(InterfaceId wanted) const;
 };
 
 }  // namespace babel

@@ -3,14 +3,15 @@
 
 #include <chrono>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "babel/address.hpp"
+#include "babel/routing/filter.hpp"
 #include "babel/settings.hpp"
 #include "babel/types.hpp"
-#include "config/filter.hpp"
 #include "timers/policy.hpp"
 
 namespace config {
@@ -32,9 +33,22 @@ struct InterfaceOptions {
     std::optional<babel::Duration> hello_interval_min;
     std::optional<babel::Duration> hello_interval_max;
     std::optional<babel::Duration> detection_time_min;
+    std::optional<bool> timestamps;
+    std::optional<int> rtt_decay;
+    std::optional<babel::Duration> rtt_min;
+    std::optional<babel::Duration> rtt_max;
+    std::optional<babel::Metric> max_rtt_penalty;
+    std::optional<bool> unicast;
+    std::optional<bool> rfc6126_compatible;
+    std::optional<bool> v4_via_v6;
+    std::optional<bool> probe_mtu;
+    /// Ids, each of them in `Config::keys`.
+    std::optional<std::vector<std::string>> keys;
+    std::optional<bool> accept_bad_signatures;
 };
 
 struct Interface {
+    /// Or a pattern.
     std::string name;
     InterfaceOptions options;
 };
@@ -43,6 +57,9 @@ struct Interface {
 struct LocalSocket {
     std::string path;
     std::uint16_t port = 0;
+    bool writable = false;
+
+    friend bool operator==(const LocalSocket&, const LocalSocket&) = default;
 };
 
 struct Config {
@@ -55,6 +72,9 @@ struct Config {
     bool wired_split_horizon = true;
     /// Unlike babeld, we act on loss of carrier unless told not to.
     bool link_detect = true;
+    /// The default of `v4-via-v6`, which depends on the kernel.
+    bool announce_ipv4_via_ipv6 = true;
+    std::map<std::string, babel::Key> keys;
 
     std::optional<babel::RouterId> router_id;
     bool random_id = false;
@@ -63,12 +83,17 @@ struct Config {
     babel::Address group = babel::parse_address(babel::multicast_group).value();
     std::uint16_t port = babel::udp_port;
 
-    std::vector<Filter> redistribute;
+    babel::RoutingPolicy policy;
+    std::vector<babel::Filter> redistribute;
     /// The main table if empty.
     std::vector<std::uint32_t> import_tables;
     std::uint32_t export_table = main_table;
     std::uint32_t kernel_priority = 0;
     bool skip_kernel_setup = false;
+    /// Between readings of the kernel's tables that no event calls for; zero for none.
+    std::chrono::seconds kernel_check_interval{};
+    /// Between our last retractions and the removal of our routes.
+    std::chrono::milliseconds shutdown_delay{};
 
     std::optional<LocalSocket> local_socket;
     /// An empty path means no such file.
@@ -77,6 +102,9 @@ struct Config {
     std::string log_file;
     bool daemonise = false;
     unsigned debug = 0;
+
+    /// About what was accepted but is probably not what its author meant.
+    std::vector<std::string> warnings;
 };
 
 }  // namespace config

@@ -1,46 +1,27 @@
-// Which of the kernel's routes and addresses are announced, and at what metric.
+// The lines of the filter language, and what they make of the kernel's routes and addresses.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <string>
-#include <string_view>
 
-#include "babel/address.hpp"
-#include "babel/types.hpp"
+#include "babel/routing/filter.hpp"
 #include "config/words.hpp"
 
 namespace config {
 
-/// One `redistribute` line.
-struct Filter {
-    std::optional<babel::Prefix> within;
-    /// In the family of `within`. Without that, limits on the length select IPv6 only.
-    unsigned min_length = 0;
-    unsigned max_length = 128;
-    /// If unset, every protocol but "boot".
-    std::optional<std::uint8_t> protocol;
-    /// Matches the router's addresses instead of routes.
-    bool local = false;
-    std::optional<std::string> interface;
-    /// Infinite for `deny`.
-    babel::Metric metric{0};
-};
+enum class FilterKind : std::uint8_t { in, out, redistribute, install };
 
-/// A kernel route, or one of the router's addresses.
-struct Candidate {
-    babel::Prefix prefix;
-    /// Unset for an address.
-    std::optional<std::uint8_t> protocol;
-    std::string_view interface;
-};
+/// Reads what follows the filter's first word. Warns of a line that can match nothing.
+[[nodiscard]] babel::Filter read_filter(Words& words, FilterKind kind);
 
-/// Reads what follows the word `redistribute`.
-[[nodiscard]] Filter read_filter(Words& words);
+struct Announcement {
+    babel::RouteKey key;
+    babel::Metric metric;
+};
 
 /// The first filter that matches decides. If none does, addresses are announced and routes not.
-[[nodiscard]] std::optional<babel::Metric> redistribution_metric(std::span<const Filter> filters,
-                                                                 const Candidate& candidate);
+[[nodiscard]] std::optional<Announcement> redistribute(std::span<const babel::Filter> filters,
+                                                       const babel::Subject& subject);
 
 }  // namespace config

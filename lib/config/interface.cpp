@@ -11,6 +11,7 @@ using Options = InterfaceOptions;
 constexpr babel::Duration shortest_interval = babel::Centiseconds(1);
 constexpr babel::Metric wired_rxcost{96};
 constexpr babel::Metric wireless_rxcost{256};
+constexpr babel::Metric tunnel_penalty{96};
 
 void read_type(Words& words, Options& options) {
     constexpr std::string_view expected = "auto, wired, wireless or tunnel";
@@ -41,14 +42,60 @@ void read_interval(Words& words, Options& options) {
     options.*member = words.seconds(shortest_interval);
 }
 
+template <std::optional<bool> Options::*member>
+void read_switch(Words& words, Options& options) {
+    options.*member = words.boolean_or_auto();
+}
+
+void read_wired(Words& words, Options& options) {
+    const std::optional<bool> wired = words.boolean_or_auto();
+    options.type.reset();
+    if (wired) {
+        options.type = *wired ? InterfaceType::wired : InterfaceType::wireless;
+    }
+    words.warn("wired is obsolete; write 'type wired' or 'type wireless'");
+}
+
+void read_channel(Words& words, Options& /*options*/) {
+    constexpr std::string_view expected = "interfering, noninterfering or a number from 1 to 255";
+    const auto word = words.choice(expected);
+    if (word != "interfering" && word != "noninterfering") {
+        Words number({"channel", word});
+        number.keyword();
+        number.number(1, 255);
+    }
+    words.warn_ignored(no_diversity);
+}
+
+void read_faraway(Words& words, Options& /*options*/) {
+    words.boolean_or_auto();
+    words.warn_ignored(no_diversity);
+}
+
 constexpr Rule<Options> babeld_rules[] = {
     {"type", read_type},
     {"rxcost",
      [](Words& w, Options& o) { o.rxcost = babel::Metric::saturated(w.number(1, 0xFFFF)); }},
-    {"link-quality", [](Words& w, Options& o) { o.link_quality = w.boolean_or_auto(); }},
-    {"split-horizon", [](Words& w, Options& o) { o.split_horizon = w.boolean_or_auto(); }},
+    {"link-quality", read_switch<&Options::link_quality>},
+    {"split-horizon", read_switch<&Options::split_horizon>},
     {"hello-interval", read_interval<&Options::hello_interval>},
     {"update-interval", read_interval<&Options::update_interval>},
+    {"enable-timestamps", read_switch<&Options::timestamps>},
+    {"rtt-decay", [](Words& w, Options& o) { o.rtt_decay = static_cast<int>(w.number(1, 256)); }},
+    {"rtt-min", [](Words& w, Options& o) { o.rtt_min = w.milliseconds(); }},
+    {"rtt-max", [](Words& w, Options& o) { o.rtt_max = w.milliseconds(); }},
+    {"max-rtt-penalty",
+     [](Words& w, Options& o) {
+         o.max_rtt_penalty = babel::Metric::saturated(w.number(1, 0xFFFF));
+     }},
+    {"unicast", read_switch<&Options::unicast>},
+    {"rfc6126-compatible", read_switch<&Options::rfc6126_compatible>},
+    {"v4-via-v6", read_switch<&Options::v4_via_v6>},
+    {"probe-mtu", read_switch<&Options::probe_mtu>},
+    {"accept-bad-signatures", read_switch<&Options::accept_bad_signatures>},
+    {"wired", read_wired},
+    {"channel", read_channel},
+    {"faraway", read_faraway},
 };
 
 constexpr Rule<Options> tuning_rules[] = {
@@ -59,24 +106,76 @@ constexpr Rule<Options> tuning_rules[] = {
     {"detection-time-min", [](Words& w, Options& o) { o.detection_time_min = w.seconds({}); }},
 };
 
-constexpr std::string_view unsupported[] = {"wired",     "channel",
-                                            "faraway",   "enable-timestamps",
-                                            "unicast",   "rfc6126-compatible",
-                                            "rtt-decay", "rtt-min",
-                                            "rtt-max",   "max-rtt-penalty",
-                                            "v4-via-v6", "probe-mtu",
-                                            "key",       "accept-bad-signatures"};
+/// The lines that bear on one interface, the weightiest first.
+class Sources {
+public:
+    Sources(const Config& config, std::string_view name) {
+        for (const Interface& line : config.interfaces) {
+            if (babel::is_pattern(line.name) && babel::matches_name(line.name, name)) {
+                lines_.insert(lines_.begin(), &line.options);
+            }
+        }
+        for (const Interface& line : config.interfaces) {
+            if (line.name == name) {
+                lines_.insert(lines_.begin(), &line.options);
+            }
+        }
+        lines_.push_back(&config.defaults);
+    }
+
+    template <class Value>
+    std::optional<Value> operator()(std::optional<Value> Options::*member) const {
+        for (const Options* line : lines_) {
+            if ((line->*member).has_value()) {
+                return line->*member;
+            }
+        }
+        return std::nullopt;
+    }
+
+private:
+    std::vector<const Options*> lines_;
+};
+
+babel::DelaySettings delay_settings(const Sources& given) {
+    const bool tunnel = given(&Options::type) == InterfaceType::tunnel;
+    babel::DelaySettings delay;
+    delay.timestamps = given(&Options::timestamps).value_or(tunnel);
+    delay.decay = given(&Options::rtt_decay).value_or(delay.decay);
+    delay.min = given(&Options::rtt_min).value_or(delay.min);
+    delay.max = given(&Options::rtt_max).value_or(delay.max);
+    if (delay.max <= delay.min) {
+        delay.max = delay.min + std::chrono::milliseconds(10);
+    }
+    delay.max_penalty =
+        given(&Options::max_rtt_penalty).value_or(tunnel ? tunnel_penalty : babel::Metric{});
+    return delay;
+}
 
 }  // namespace
 
 void read_interface_options(Words& words, Options& options) {
+    std::vector<std::string> keys;
     while (!words.done()) {
         const auto keyword = words.keyword();
-        if (!apply_rule(babeld_rules, keyword, words, options) &&
-            !read_tuning_option(keyword, words, options)) {
-            words.reject_keyword("interface parameter", unsupported);
+        if (keyword == "key") {
+            keys.push_back(words.text("the id of a key"));
+        } else if (!apply_rule(babeld_rules, keyword, words, options) &&
+                   !read_tuning_option(keyword, words, options)) {
+            words.reject_keyword("interface parameter");
         }
     }
+    if (keys.size() > max_interface_keys) {
+        throw Error("an interface takes at most " + std::to_string(max_interface_keys) + " keys");
+    }
+    if (!keys.empty()) {
+        options.keys = std::move(keys);
+    }
+}
+
+bool is_configured(const Config& config, std::string_view name) {
+    return std::any_of(config.interfaces.begin(), config.interfaces.end(),
+                       [&](const Interface& line) { return babel::matches_name(line.name, name); });
 }
 
 bool is_babeld_parameter(std::string_view keyword) {
@@ -95,10 +194,8 @@ bool read_tuning_option(std::string_view keyword, Words& words, Options& options
     return true;
 }
 
-babel::InterfaceSettings settings_for(const Config& config, const Options& own, bool is_radio) {
-    const auto given = [&](auto member) {
-        return (own.*member).has_value() ? own.*member : config.defaults.*member;
-    };
+babel::InterfaceSettings settings_for(const Config& config, std::string_view name, bool is_radio) {
+    const Sources given(config, name);
     const auto type = given(&Options::type);
     const bool wireless = type ? type == InterfaceType::wireless : config.all_wireless || is_radio;
 
@@ -123,6 +220,15 @@ babel::InterfaceSettings settings_for(const Config& config, const Options& own, 
     settings.hello_interval_max = given(&Options::hello_interval_max);
     settings.detection_time_min =
         given(&Options::detection_time_min).value_or(settings.detection_time_min);
+    settings.delay = delay_settings(given);
+    settings.unicast = given(&Options::unicast).value_or(false);
+    settings.rfc6126_compatible = given(&Options::rfc6126_compatible).value_or(false);
+    settings.ipv4_via_ipv6 = given(&Options::v4_via_v6).value_or(config.announce_ipv4_via_ipv6);
+    settings.probe_mtu = given(&Options::probe_mtu).value_or(false);
+    for (const std::string& id : given(&Options::keys).value_or(std::vector<std::string>())) {
+        settings.keys.push_back(config.keys.at(id));
+    }
+    settings.accept_bad_signatures = given(&Options::accept_bad_signatures).value_or(false);
     return settings;
 }
 

@@ -9,6 +9,10 @@
 
 namespace config {
 
+inline constexpr std::size_t max_interface_keys = 4;
+/// Why the options of diversity routing are ignored.
+inline constexpr std::string_view no_diversity = "there is no diversity routing, as in babeld 1.13";
+
 /// Reads the rest of the line over `options`.
 void read_interface_options(Words& words, InterfaceOptions& options);
 
@@ -18,9 +22,13 @@ void read_interface_options(Words& words, InterfaceOptions& options);
 /// Reads a parameter that may also stand as a global statement. False if `keyword` is none.
 bool read_tuning_option(std::string_view keyword, Words& words, InterfaceOptions& options);
 
-/// Each value comes from the interface's own lines, else from `default` lines, else from its type.
-/// `is_radio` is the kernel's word, and counts only if no type is given.
-[[nodiscard]] babel::InterfaceSettings settings_for(const Config& config,
-                                                    const InterfaceOptions& own, bool is_radio);
+/// Whether an `interface` line names the device, or has a pattern that matches it.
+[[nodiscard]] bool is_configured(const Config& config, std::string_view name);
+
+/// Each value comes from the interface's own lines, else from the last pattern that matches and
+/// gives it, else from `default` lines, else from its type. `is_radio` is the kernel's word, and
+/// counts only if no type is given.
+[[nodiscard]] babel::InterfaceSettings settings_for(const Config& config, std::string_view name,
+                                                    bool is_radio);
 
 }  // namespace config

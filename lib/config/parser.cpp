@@ -5,17 +5,27 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
-#include <limits>
 #include <memory>
 
+#include "config/filter.hpp"
 #include "config/interface.hpp"
+#include "config/key.hpp"
 
 namespace config {
 namespace {
 
-constexpr auto max_number = std::numeric_limits<std::uint32_t>::max();
+/// babeld's limit on most global numbers.
+constexpr std::uint32_t max_number = 0xFFFE;
+constexpr int max_errors = 20;
 /// What fits in a sockaddr_un.
 constexpr std::size_t longest_socket_path = 107;
+
+void read_parameters(Words& words, const Config& config, InterfaceOptions& options) {
+    InterfaceOptions read = options;
+    read_interface_options(words, read);
+    check_keys(config, read);
+    options = std::move(read);
+}
 
 void read_interface(Words& words, Config& config) {
     const auto name = words.interface_name();
@@ -28,23 +38,24 @@ void read_interface(Words& words, Config& config) {
         }
         known = all.insert(all.end(), {.name = name});
     }
-    read_interface_options(words, known->options);
+    read_parameters(words, config, known->options);
 }
 
-void read_router_id(Words& words, Config& config) {
-    constexpr std::string_view expected =
-        "a MAC address or eight octets such as 02:00:00:00:00:00:00:01, neither all 00 nor all ff";
-    config.router_id = babel::parse_router_id(words.choice(expected));
-    if (!config.router_id || !babel::is_valid(*config.router_id)) {
-        words.reject(expected);
+void read_flush(Words& words, Config& config) {
+    if (words.choice("'interface' and its name") != "interface") {
+        words.reject("'interface'");
     }
+    remove_interface(words.interface_name(), config);
 }
 
 void read_group(Words& words, Config& config) {
     constexpr std::string_view expected = "a link-local multicast address such as ff02::1:6";
     const auto group = babel::parse_address(words.text(expected));
-    if (!group || group->bytes[0] != 0xFF || (group->bytes[1] & 0x0FU) != 2) {
+    if (!group || group->bytes[0] != 0xFF) {
         words.reject(expected);
+    }
+    if ((group->bytes[1] & 0x0FU) != 2) {
+        words.warn("this group is not link-local, as Babel's should be");
     }
     config.group = *group;
 }
@@ -68,25 +79,57 @@ void read_load_weight(Words& words, Config& config) {
 }
 
 std::uint16_t read_port(Words& words) {
-    return static_cast<std::uint16_t>(words.number(1, 0xFFFF));
+    return static_cast<std::uint16_t>(words.number(1, max_number));
 }
 
+template <bool writable>
 void read_local_port(Words& words, Config& config) {
-    config.local_socket = {.port = read_port(words)};
+    config.local_socket = {.port = read_port(words), .writable = writable};
 }
 
+template <bool writable>
 void read_local_path(Words& words, Config& config) {
     constexpr std::string_view expected = "a path of 1 to 107 bytes";
     const auto path = words.text(expected);
     if (path.empty() || path.size() > longest_socket_path) {
         words.reject(expected);
     }
-    config.local_socket = {.path = path};
+    config.local_socket = {.path = path, .writable = writable};
 }
 
 template <bool Config::*member>
 void read_switch(Words& words, Config& config) {
-    config.*member = words.boolean();
+    static const Config defaults;
+    config.*member = words.boolean_or_auto().value_or(defaults.*member);
+}
+
+template <std::vector<babel::Filter> babel::RoutingPolicy::*list, FilterKind kind>
+void read_policy_filter(Words& words, Config& config) {
+    (config.policy.*list).push_back(read_filter(words, kind));
+}
+
+void read_diversity(Words& words, Config& /*config*/) {
+    constexpr std::string_view expected = "true, false or a number";
+    const auto word = words.choice(expected);
+    if (word != "true" && word != "yes" && word != "false" && word != "no" &&
+        word.find_first_not_of("0123456789") != std::string::npos) {
+        words.reject(expected);
+    }
+    words.warn_ignored(no_diversity);
+}
+
+void read_diversity_factor(Words& words, Config& /*config*/) {
+    words.number(0, 256);
+    words.warn_ignored(no_diversity);
+}
+
+void read_ubus_bindings(Words& words, Config& /*config*/) {
+    words.boolean_or_auto();
+    words.warn_ignored("there is no ubus interface; use the local socket");
+}
+
+void refuse_rule_option(Words& /*words*/, Config& /*config*/) {
+    throw Error("babeld 1.12 refuses this too, since it adds no routing rules; remove the line");
 }
 
 template <std::string Config::*member>
@@ -96,45 +139,65 @@ void read_path(Words& words, Config& config) {
 
 constexpr Rule<Config> rules[] = {
     {"interface", read_interface},
-    {"default", [](Words& w, Config& c) { read_interface_options(w, c.defaults); }},
-    {"redistribute", [](Words& w, Config& c) { c.redistribute.push_back(read_filter(w)); }},
+    {"flush", read_flush},
+    {"default", [](Words& w, Config& c) { read_parameters(w, c, c.defaults); }},
+    {"key", read_key},
+    {"in", read_policy_filter<&babel::RoutingPolicy::in, FilterKind::in>},
+    {"out", read_policy_filter<&babel::RoutingPolicy::out, FilterKind::out>},
+    {"install", read_policy_filter<&babel::RoutingPolicy::install, FilterKind::install>},
+    {"redistribute",
+     [](Words& w, Config& c) {
+         c.redistribute.push_back(read_filter(w, FilterKind::redistribute));
+     }},
     {"centrality", read_switch<&Config::centrality>},
     {"load-weight", read_load_weight},
-    {"router-id", read_router_id},
+    {"router-id", [](Words& w, Config& c) { c.router_id = w.router_id(); }},
     {"random-id", read_switch<&Config::random_id>},
     {"protocol-group", read_group},
     {"protocol-port", [](Words& w, Config& c) { c.port = read_port(w); }},
-    {"kernel-priority", [](Words& w, Config& c) { c.kernel_priority = w.number(0, 0xFFFF); }},
+    {"kernel-priority", [](Words& w, Config& c) { c.kernel_priority = w.number(1, max_number); }},
+    {"reflect-kernel-metric",
+     [](Words& w, Config& c) { c.policy.reflect_metric = w.boolean_or_auto().value_or(false); }},
+    {"allow-duplicates",
+     [](Words& w, Config& c) {
+         c.policy.duplicate_below = babel::Metric::saturated(w.number(0, 0xFFFF));
+     }},
+    {"ipv6-subtrees",
+     [](Words& w, Config& c) {
+         c.policy.ipv6_source_prefixes = w.boolean_or_auto().value_or(true);
+     }},
+    {"smoothing-half-life",
+     [](Words& w, Config& c) {
+         c.policy.smoothing_half_life = std::chrono::seconds(w.number(0, INT32_MAX));
+     }},
+    {"kernel-check-interval",
+     [](Words& w, Config& c) {
+         c.kernel_check_interval = std::chrono::seconds(w.number(0, max_number));
+     }},
+    {"shutdown-delay-ms",
+     [](Words& w, Config& c) {
+         c.shutdown_delay = std::chrono::milliseconds(w.number(0, max_number));
+     }},
     {"export-table", [](Words& w, Config& c) { c.export_table = w.number(1, max_number); }},
     {"import-table",
      [](Words& w, Config& c) { c.import_tables.push_back(w.number(1, max_number)); }},
     {"link-detect", read_switch<&Config::link_detect>},
     {"skip-kernel-setup", read_switch<&Config::skip_kernel_setup>},
-    {"local-port", read_local_port},
-    {"local-port-readwrite", read_local_port},
-    {"local-path", read_local_path},
-    {"local-path-readwrite", read_local_path},
+    {"local-port", read_local_port<false>},
+    {"local-port-readwrite", read_local_port<true>},
+    {"local-path", read_local_path<false>},
+    {"local-path-readwrite", read_local_path<true>},
     {"state-file", read_path<&Config::state_file>},
     {"pid-file", read_path<&Config::pid_file>},
     {"log-file", read_path<&Config::log_file>},
     {"daemonise", read_switch<&Config::daemonise>},
-    {"debug", [](Words& w, Config& c) { c.debug = w.number(0, 255); }},
+    {"debug", [](Words& w, Config& c) { c.debug = w.number(0, INT32_MAX); }},
+    {"diversity", read_diversity},
+    {"diversity-factor", read_diversity_factor},
+    {"ubus-bindings", read_ubus_bindings},
+    {"first-rule-priority", refuse_rule_option},
+    {"first-table-number", refuse_rule_option},
 };
-
-constexpr std::string_view unsupported[] = {"in",
-                                            "out",
-                                            "install",
-                                            "key",
-                                            "reflect-kernel-metric",
-                                            "allow-duplicates",
-                                            "ipv6-subtrees",
-                                            "diversity",
-                                            "diversity-factor",
-                                            "smoothing-half-life",
-                                            "first-table-number",
-                                            "first-rule-priority",
-                                            "shutdown-delay-ms",
-                                            "kernel-check-interval"};
 
 /// Lines end in LF, CRLF or CR.
 std::string_view take_line(std::string_view& text) {
@@ -157,9 +220,26 @@ void read_statement(Words words, Config& config) {
     }
     if (!apply_rule(rules, keyword, words, config) &&
         !read_tuning_option(keyword, words, config.defaults)) {
-        words.reject_keyword("statement", unsupported);
+        words.reject_keyword("statement");
     }
     words.expect_end();
+    config.warnings.insert(config.warnings.end(), words.warnings().begin(), words.warnings().end());
+}
+
+void check_keys(const Config& config, const InterfaceOptions& options) {
+    for (const std::string& id : options.keys.value_or(std::vector<std::string>())) {
+        if (!config.keys.contains(id)) {
+            Words words({"key", id});
+            words.keyword();
+            words.text({});
+            words.reject("the id of a key that an earlier line defines");
+        }
+    }
+}
+
+bool remove_interface(std::string_view name, Config& config) {
+    return std::erase_if(config.interfaces,
+                         [&](const Interface& line) { return line.name == name; }) > 0;
 }
 
 void read_text(std::string_view text, std::string_view origin, Config& config) {
@@ -169,12 +249,22 @@ void read_text(std::string_view text, std::string_view origin, Config& config) {
     if (constexpr std::string_view mark = "\xEF\xBB\xBF"; text.starts_with(mark)) {
         text.remove_prefix(mark.size());
     }
-    for (std::size_t number = 1; !text.empty(); ++number) {
+    std::string errors;
+    int error_count = 0;
+    for (std::size_t number = 1; !text.empty() && error_count < max_errors; ++number) {
+        const std::string place = std::string(origin) + ':' + std::to_string(number) + ": ";
+        std::size_t warned = config.warnings.size();
         try {
             read_statement(Words::split(take_line(text)), config);
         } catch (const Error& error) {
-            throw Error(std::string(origin) + ':' + std::to_string(number) + ": " + error.what());
+            errors.append(error_count++ > 0 ? "\n" : "").append(place).append(error.what());
         }
+        for (; warned < config.warnings.size(); ++warned) {
+            config.warnings[warned].insert(0, place);
+        }
+    }
+    if (error_count > 0) {
+        throw Error(errors);
     }
 }
 

@@ -17,13 +17,9 @@ std::string lower_case(std::string word) {
     return word;
 }
 
-/// Short, and safe to print on a terminal.
-std::string quoted(std::string_view word) {
-    constexpr std::size_t shown = 60;
-    std::string result(word.substr(0, shown));
-    std::replace_if(
-        result.begin(), result.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
-    return '"' + result + (word.size() > shown ? "...\"" : "\"");
+/// A key that has slipped onto a line of its own looks like this.
+bool may_be_secret(std::string_view word) {
+    return word.size() >= 16 && word.find_first_not_of("0123456789abcdefABCDEF") == word.npos;
 }
 
 /// The length of the blank that `rest` starts with. Text pasted from the web has no-break spaces.
@@ -58,8 +54,8 @@ std::string take_bare(std::string_view& rest) {
     return word;
 }
 
-std::optional<std::uint32_t> parse_number(std::string_view text, int base) {
-    std::uint32_t value = 0;
+std::optional<std::uint64_t> parse_number(std::string_view text, int base) {
+    std::uint64_t value = 0;
     const char* const end = text.data() + text.size();
     const auto result = std::from_chars(text.data(), end, value, base);
     if (result.ec != std::errc{} || result.ptr != end) {
@@ -78,7 +74,7 @@ std::optional<babel::Duration> parse_seconds(const std::string& text) {
     }
     fraction.resize(6, '0');
     const auto microseconds = parse_number(text.substr(0, point) + fraction, 10);
-    if (!microseconds) {
+    if (!microseconds || *microseconds >> 62U != 0) {
         return std::nullopt;
     }
     return std::chrono::microseconds(*microseconds);
@@ -106,6 +102,19 @@ Words Words::split(std::string_view line) {
         }
     }
     return Words(std::move(words));
+}
+
+/// Short, and safe to print on a terminal.
+std::string Words::quoted(std::size_t index) const {
+    constexpr std::size_t shown = 60;
+    const std::string& word = words_[index];
+    if (concealed_ || may_be_secret(word)) {
+        return "(word " + std::to_string(index + 1) + ")";
+    }
+    std::string result = word.substr(0, shown);
+    std::replace_if(
+        result.begin(), result.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
+    return '"' + result + (word.size() > shown ? "...\"" : "\"");
 }
 
 std::string Words::keyword() {
@@ -147,12 +156,13 @@ std::uint32_t Words::number(std::uint32_t min, std::uint32_t max) {
     const auto expected =
         "a whole number from " + std::to_string(min) + " to " + std::to_string(max);
     const auto word = choice(expected);
-    const auto value =
-        word.starts_with("0x") ? parse_number(word.substr(2), 16) : parse_number(word, 10);
+    // As in C, and so in babeld.
+    const auto value = word.starts_with("0x") ? parse_number(word.substr(2), 16)
+                                              : parse_number(word, word.starts_with('0') ? 8 : 10);
     if (!value || *value < min || *value > max) {
         reject(expected);
     }
-    return *value;
+    return static_cast<std::uint32_t>(*value);
 }
 
 babel::Duration Words::seconds(babel::Duration min) {
@@ -165,36 +175,73 @@ babel::Duration Words::seconds(babel::Duration min) {
     return *value;
 }
 
-std::string Words::interface_name() {
-    constexpr std::string_view expected =
-        "an interface name (up to 15 bytes, without blanks, '/' or ':')";
-    auto name = text(expected);
-    const auto is_forbidden = [](unsigned char c) { return c <= ' ' || c == '/' || c == ':'; };
-    if (name.empty() || name.size() > longest_interface_name || name == "." || name == ".." ||
-        std::any_of(name.begin(), name.end(), is_forbidden)) {
+babel::Duration Words::milliseconds() {
+    constexpr std::string_view expected = "a number of milliseconds from 0.001 to 2000000";
+    const auto value = parse_seconds(text(expected)).value_or(babel::Duration{}) / 1000;
+    if (value.count() == 0 || value > std::chrono::seconds(2000)) {
         reject(expected);
+    }
+    return value;
+}
+
+std::string Words::interface_name() {
+    constexpr std::string_view expected = "an interface name (up to 64 bytes, without blanks)";
+    auto name = text(expected);
+    if (name.empty() || name.size() > 64 ||
+        std::any_of(name.begin(), name.end(), [](unsigned char c) { return c <= ' '; })) {
+        reject(expected);
+    }
+    if (name.size() > longest_interface_name || name.find_first_of("/:") != std::string::npos) {
+        warn("no device can be called " + quoted(next_ - 1) +
+             ": a name has up to 15 bytes, without '/' or ':'");
     }
     return name;
 }
 
-void Words::reject(std::string_view expected) const {
-    throw Error(words_[keyword_] + ' ' + quoted(words_[next_ - 1]) + " is not " +
-                std::string(expected));
+babel::Address Words::address() {
+    constexpr std::string_view expected = "an IPv4 or IPv6 address";
+    const auto address = babel::parse_address(text(expected));
+    if (!address) {
+        reject(expected);
+    }
+    return *address;
 }
 
-void Words::reject_keyword(std::string_view kind,
-                           std::span<const std::string_view> unsupported) const {
-    const auto& word = words_[keyword_];
-    if (std::find(unsupported.begin(), unsupported.end(), lower_case(word)) != unsupported.end()) {
-        throw Error("babeld's " + std::string(kind) + ' ' + quoted(word) +
-                    " is not supported; remove it if the network can do without");
+babel::Prefix Words::prefix() {
+    constexpr std::string_view expected = "a prefix such as 10.0.0.0/8 or 2001:db8::/32";
+    const auto word = choice(expected);
+    const auto prefix = word == "default" ? babel::Prefix() : babel::parse_prefix(word);
+    if (!prefix) {
+        reject(expected);
     }
-    throw Error("unknown " + std::string(kind) + ' ' + quoted(word) + "; see --help");
+    return *prefix;
+}
+
+babel::RouterId Words::router_id() {
+    constexpr std::string_view expected =
+        "a MAC address or eight octets such as 02:00:00:00:00:00:00:01, neither all 00 nor all ff";
+    const auto id = babel::parse_router_id(choice(expected));
+    if (!id || !babel::is_valid(*id)) {
+        reject(expected);
+    }
+    return *id;
+}
+
+void Words::warn_ignored(std::string_view because) {
+    warn(lower_case(words_[keyword_]) + " has no effect: " + std::string(because));
+}
+
+void Words::reject(std::string_view expected) const {
+    throw Error(words_[keyword_] + ' ' + quoted(next_ - 1) + " is not " + std::string(expected));
+}
+
+void Words::reject_keyword(std::string_view kind) const {
+    throw Error("unknown " + std::string(kind) + ' ' + quoted(keyword_) + "; see --help");
 }
 
 void Words::expect_end() const {
     if (!done()) {
-        throw Error("unexpected " + quoted(words_[next_]) + " after " + words_[keyword_] +
+        throw Error("unexpected " + quoted(next_) + " after " + words_[keyword_] +
                     "; put each statement on its own line");
     }
 }

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "babel/address.hpp"
 #include "babel/types.hpp"
 
 namespace config {
@@ -40,19 +41,33 @@ public:
     std::optional<bool> boolean_or_auto();
     std::uint32_t number(std::uint32_t min, std::uint32_t max);
     babel::Duration seconds(babel::Duration min);
+    babel::Duration milliseconds();
+    /// Or a pattern. Warns of one that no device can have.
     std::string interface_name();
+    babel::Address address();
+    babel::Prefix prefix();
+    babel::RouterId router_id();
+
+    /// From now on no error shows a word that was not understood, since it may be a secret.
+    void conceal() { concealed_ = true; }
+    void warn(std::string message) { warnings_.push_back(std::move(message)); }
+    /// Warns that the last keyword has no effect.
+    void warn_ignored(std::string_view because);
+    [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
     /// Refuses the word just taken.
     [[noreturn]] void reject(std::string_view expected) const;
-    /// Refuses the last keyword, as a feature that we lack if it is among `unsupported`.
-    [[noreturn]] void reject_keyword(std::string_view kind,
-                                     std::span<const std::string_view> unsupported) const;
+    [[noreturn]] void reject_keyword(std::string_view kind) const;
     void expect_end() const;
 
 private:
+    [[nodiscard]] std::string quoted(std::size_t index) const;
+
     std::vector<std::string> words_;
     std::size_t next_ = 0;
     std::size_t keyword_ = 0;
+    bool concealed_ = false;
+    std::vector<std::string> warnings_;
 };
 
 /// A row of a grammar: a keyword, and how its values are read into a `Target`.

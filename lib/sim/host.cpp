@@ -106,7 +106,8 @@ babel::Output Host::run(Time now) {
     }
     auto next = inbox_.begin();
     for (; next != inbox_.end() && next->arrival <= now; ++next) {
-        router.receive(next->interface, addresses_of(next->sender).link_local, *next->payload, now);
+        router.receive(next->interface, addresses_of(next->sender).link_local, *next->payload, now,
+                       next->destination);
     }
     inbox_.erase(inbox_.begin(), next);
     babel::Output output = router.advance(now);

@@ -17,6 +17,8 @@ struct Delivery {
     Node sender = 0;
     babel::InterfaceId interface {};
     std::shared_ptr<const std::vector<std::uint8_t>> payload;
+    /// Unset for a multicast.
+    std::optional<babel::Address> destination;
 };
 
 /// The router learns of everything when it next runs, so a stalled one learns of nothing.

@@ -189,7 +189,8 @@ void Simulation::transmit(Node sender, babel::Datagram datagram) {
             medium.channels[from * nodes.size() + to].carry(now_, !datagram.destination);
         for (const auto& arrival : {arrivals.original, arrivals.duplicate}) {
             if (arrival) {
-                hosts_[nodes[to]].enqueue({*arrival, sender, medium.interfaces[to], payload});
+                hosts_[nodes[to]].enqueue(
+                    {*arrival, sender, medium.interfaces[to], payload, datagram.destination});
             }
         }
         schedule(nodes[to]);

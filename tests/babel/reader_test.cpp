@@ -72,7 +72,7 @@ TEST_CASE("an unknown mandatory sub-TLV voids its TLV, wherever it stands") {
     for (const char* tlv :
          {"0208 0000 0001 0064 8000", "0304 0001 ff00", "040b 0000 0007 0190 0300 8000 00",
           "0508 0000 0060 04b0 8000", "080c 0000 0000 0190 0000 ffff 8000", "0904 0000 8000",
-          "0a12 0108 0001 4000 000000000000000a 0a 00 8000"}) {
+          "0a12 0108 0001 4000 000000000000000a 0a 00 8100"}) {
         check_skipped(tlv, 0);
     }
 }
@@ -224,9 +224,9 @@ TEST_CASE("a retraction needs neither router-id nor next hop") {
 TEST_CASE("a TLV that is ignored still updates the parser's state") {
     CHECK(updates("060c 0000 0000000000000007 8000"
                   "070c 0300 0000000000000009 8000"
-                  "0810 0280 2000 0190 0001 0060 20010db8 8000"
+                  "0810 0280 2000 0190 0001 0060 20010db8 8100"
                   "080c 0200 3004 0190 0001 0060 0001"
-                  "080d 0240 800f 0190 0001 0060 05 8000"
+                  "080d 0240 800f 0190 0001 0060 05 8100"
                   "080c 0200 3004 0190 0001 0060 0002") ==
           "2001:db8:1::/48 7 fe80::9;2001:db8:2::/48 5 fe80::9;");
     // The first is ignored for want of a router-id.

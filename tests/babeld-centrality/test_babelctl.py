@@ -1,28 +1,9 @@
 """babelctl and the local socket under it."""
 
 import json
-import socket
 
+from local_socket import Client
 from testbed import wait_for
-
-
-class Client:
-    def __init__(self, node):
-        self.socket = socket.socket(socket.AF_UNIX)
-        self.socket.settimeout(30)
-        self.socket.connect(str(node.socket))
-        self.lines = self.socket.makefile()
-        self.greeting = self.reply()
-
-    def reply(self):
-        lines = [self.lines.readline()]
-        while lines[-1] and lines[-1].split()[0] not in ("ok", "no", "bad"):
-            lines.append(self.lines.readline())
-        return [line.rstrip("\n") for line in lines]
-
-    def close(self):
-        self.lines.close()
-        self.socket.close()
 
 
 def test_tables_and_json_show_a_line_of_three(net):
@@ -81,7 +62,7 @@ def test_the_framing_is_babelds(net):
     answer, verdict = client.reply()
     assert (json.loads(answer)["load"], verdict) == (0, "ok")
     assert client.reply() == ["bad"]
-    assert client.reply()[0].startswith("no ")
+    assert client.reply()[0].startswith("add interface to2 up ")
     assert client.reply() == [""]
     client.close()
 

@@ -88,9 +88,9 @@ class Node:
         assert self.daemon.poll() is None, self.log()
 
     def start_babeld(self, *statements):
-        self.spawn("babeld", *self.flags(*statements), *self.interfaces)
+        return self.spawn("babeld", *self.flags(*statements), *self.interfaces)
 
-    def start_bird(self):
+    def start_bird(self, options=""):
         config = self.folder / "bird.conf"
         config.write_text(f"""
             log stderr all;
@@ -102,7 +102,7 @@ class Node:
             protocol babel {{
                 ipv4 {{ export all; }};
                 ipv6 {{ export all; }};
-                interface "to*" {{ type wired; hello interval {HELLO * 1000:.0f} ms; }};
+                interface "to*" {{ type wired; hello interval {HELLO * 1000:.0f} ms; {options} }};
             }}""")
         self.spawn("bird", "-f", "-c", config, "-s", self.socket, "-P", self.pid_file)
 

@@ -1,1 +1,3 @@
-add_doctest(config SOURCES filter_test.cpp interface_test.cpp parser_test.cpp LIBRARIES bc_config)
+add_doctest(config
+  SOURCES amendments_test.cpp filter_test.cpp interface_test.cpp parser_test.cpp
+  LIBRARIES bc_config)

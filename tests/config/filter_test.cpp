@@ -1,3 +1,5 @@
+#include "config/filter.hpp"
+
 #include <doctest/doctest.h>
 
 #include "config/parsed.hpp"
@@ -11,9 +13,12 @@ constexpr std::uint8_t administrator = 4;
 
 int metric(std::string_view filters, std::string_view prefix, std::optional<std::uint8_t> protocol,
            std::string_view interface = "eth0") {
-    const auto result = config::redistribution_metric(
-        parsed(filters).redistribute, {babel::parse_prefix(prefix).value(), protocol, interface});
-    return result ? result->value : denied;
+    const auto result = config::redistribute(parsed(filters).redistribute,
+                                             {.key = {babel::parse_prefix(prefix).value()},
+                                              .interface = interface,
+                                              .protocol = protocol,
+                                              .local = !protocol});
+    return result ? result->metric.value : denied;
 }
 
 }  // namespace
@@ -60,4 +65,19 @@ TEST_CASE("the first filter that matches decides") {
     constexpr auto filters = "redistribute if wan deny\nredistribute metric 256\nredistribute";
     CHECK(metric(filters, "10.0.0.0/8", administrator, "wan") == denied);
     CHECK(metric(filters, "10.0.0.0/8", administrator, "lan") == 256);
+}
+
+TEST_CASE("a route without a source prefix has one of length 0 in its own family") {
+    CHECK(metric("redistribute src-ip 0.0.0.0/0 src-eq 0", "10.0.0.0/8", administrator) == 0);
+    CHECK(metric("redistribute src-eq 0", "10.0.0.0/8", administrator) == denied);
+    CHECK(metric("redistribute src-eq 0", "fd00::/8", administrator) == 0);
+    CHECK(metric("redistribute src-ge 1", "fd00::/8", administrator) == denied);
+}
+
+TEST_CASE("src-prefix gives a route its source, and selects its family") {
+    constexpr auto filter = "redistribute src-prefix fd22::/48";
+    CHECK(metric(filter, "10.0.0.0/8", administrator) == denied);
+    const auto result =
+        config::redistribute(parsed(filter).redistribute, {.protocol = administrator});
+    CHECK(babel::to_string(result.value().key) == "::/0 from fd22::/48");
 }

@@ -9,7 +9,7 @@ using namespace std::chrono_literals;
 namespace {
 
 babel::InterfaceSettings first_of(const config::Config& config, bool is_radio = false) {
-    return config::settings_for(config, config.interfaces.at(0).options, is_radio);
+    return config::settings_for(config, config.interfaces.at(0).name, is_radio);
 }
 
 }  // namespace
@@ -90,4 +90,42 @@ TEST_CASE("an interface's lines add up and beat defaults, wherever those stand")
 
 TEST_CASE("the default update interval is one that the wire can announce") {
     CHECK(first_of(parsed("interface a hello-interval 600")).update_interval == 655340ms);
+}
+
+TEST_CASE("a name beats a pattern, a later pattern an earlier one, and that the defaults") {
+    const auto config = parsed(R"(
+        interface wg1 rxcost 1
+        interface wg* rxcost 2 hello-interval 2 update-interval 2
+        interface wg? rxcost 3 hello-interval 3
+        default rxcost 4 hello-interval 4 update-interval 4 unicast true
+    )");
+    const auto settings = config::settings_for(config, "wg1", false);
+    CHECK(settings.rxcost.value == 1);
+    CHECK(settings.hello_interval == 3s);
+    CHECK(settings.update_interval == 2s);
+    CHECK(settings.unicast);
+    CHECK(config::settings_for(config, "wg10", false).rxcost.value == 2);
+    CHECK(config::is_configured(config, "wg-home"));
+    CHECK_FALSE(config::is_configured(config, "eth0"));
+}
+
+TEST_CASE("a tunnel pays for its delay, with the defaults of babeld(8)") {
+    CHECK(first_of(parsed("interface a type tunnel")).delay ==
+          babel::DelaySettings{true, 42, 10ms, 120ms, {96}});
+    CHECK_FALSE(first_of(parsed("interface a")).delay.timestamps);
+    CHECK(first_of(parsed("interface a enable-timestamps true rtt-min 200.5 rtt-decay 9")).delay ==
+          babel::DelaySettings{true, 9, 200'500us, 210'500us, {0}});
+}
+
+TEST_CASE("an interface has the keys of its last line that names any") {
+    const auto settings = first_of(parsed(R"(
+        key id old type hmac-sha256 value 00FF
+        key value 01 id new type blake2s128
+        interface a key new
+        interface a key old key new
+        key id old type hmac-sha256 value 0a0B
+    )"));
+    using Algorithm = babel::Key::Algorithm;
+    CHECK(settings.keys == std::vector<babel::Key>{{Algorithm::hmac_sha256, {10, 11}},
+                                                   {Algorithm::blake2s128, {1}}});
 }

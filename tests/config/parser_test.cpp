@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <random>
 
 #include "config/parsed.hpp"
@@ -82,18 +83,17 @@ TEST_CASE("an error gives the file, the line and the cause") {
         {"detection-time-min .", "\".\" is not"},
         {"hello-interval-min 2\nhello-interval-max 1", ":2: hello-interval-min is above"},
         {"interface", "needs an interface name"},
-        {"interface ../all", "is not an interface name"},
-        {"interface sixteen-letters-", "is not an interface name"},
+        {"interface \"a b\"", "is not an interface name"},
         {"router-id 00:00:00:00:00:00:00:00", "neither all 00"},
         {"protocol-group 2001:db8::1", "link-local multicast"},
         {"debug 1 debug 2", "unexpected \"debug\""},
         {"log-file \"open", "not closed"},
         {"redistribute ip 10.0.0.0/33", "is not a prefix"},
-        {"redistribute ge 24 le 16", "no prefix can match"},
-        {"redistribute ip 10.0.0.0/8 eq 64", "no prefix can match"},
-        {"redistribute ip 10.0.0.0/8 le 4 deny", "no prefix can match"},
+        {"in ip 10.0.0.0/8 src-ip ::/0", "mixes IPv4 and IPv6"},
         {"hello-interval 1", "put 'default' or 'interface NAME' before it"},
-        {"redistribute local proto 4", "its own line"},
+        {"default key k", "an earlier line defines"},
+        {"key id k type blake2s128", "takes 1 to 32"},
+        {"first-rule-priority 100", "remove the line"},
     };
     for (const auto& test : cases) {
         CAPTURE(error_of(test.first));
@@ -101,16 +101,53 @@ TEST_CASE("an error gives the file, the line and the cause") {
     }
 }
 
-TEST_CASE("what babeld has and we lack is refused by name") {
-    const std::pair<const char*, std::string> cases[] = {
-        {"in ip ::/0 deny", "in"},
-        {"key id k type hmac-sha256 value 00", "key"},
-        {"interface eth0 key k", "key"},
-        {"default unicast true", "unicast"},
-        {"redistribute src-prefix 2001:db8::/32", "src-prefix"},
+TEST_CASE("every bad line is reported, up to twenty") {
+    CHECK(error_of("a\ndebug 1\nb") ==
+          "mesh.conf:1: unknown statement \"a\"; see --help\n"
+          "mesh.conf:3: unknown statement \"b\"; see --help");
+    std::string many;
+    for (int line = 0; line < 100; ++line) {
+        many += "x\n";
+    }
+    CHECK(std::ranges::count(error_of(many), '\n') == 19);
+}
+
+TEST_CASE("what babeld accepts but can have no effect gets a warning with its line") {
+    const std::pair<const char*, const char*> cases[] = {
+        {"diversity true", "no diversity routing"},
+        {"diversity-factor 64", "no diversity routing"},
+        {"default channel 6", "no diversity routing"},
+        {"default faraway true", "no diversity routing"},
+        {"default wired true", "obsolete"},
+        {"ubus-bindings true", "no ubus"},
+        {"interface eth0:1", "no device can be called"},
+        {"interface sixteen-letters-", "no device can be called"},
+        {"redistribute ge 24 le 16", "no prefix can match"},
+        {"redistribute ip 10.0.0.0/8 eq 64", "no prefix can match"},
+        {"redistribute ip 10.0.0.0/8 le 4 deny", "no prefix can match"},
+        {"out neigh fe80::1", "no route can match"},
+        {"in table 5", "has no effect"},
+        {"key id k type hmac-sha256", "protects nothing"},
     };
     for (const auto& test : cases) {
-        CHECK(error_of(test.first).find(test.second + "\" is not supported") != std::string::npos);
+        CAPTURE(test.first);
+        const auto warnings = parsed(std::string("debug 1\n") + test.first).warnings;
+        REQUIRE(warnings.size() == 1);
+        CHECK(warnings[0].starts_with("mesh.conf:2: "));
+        CHECK(warnings[0].find(test.second) != std::string::npos);
+    }
+}
+
+TEST_CASE("no error shows a key") {
+    for (const char* text :
+         {"key id k type hmac-sha256 value 5ec2e75ec2e75ec2e",
+          "key id k type hmac-sha256 value 5ec2e7zz", "key id k type hmac-sha256 5ec2e7",
+          "key id k type 5ec2e7", "key id k type hmac-sha256 value 00 5ec2e7",
+          "key id k type hmac-sha256 value\n5ec2e75ec2e75ec2e7",
+          "interface eth0 key 5ec2e75ec2e75ec2e7"}) {
+        CAPTURE(text);
+        CHECK_FALSE(error_of(text).empty());
+        CHECK(error_of(text).find("5ec2e7") == std::string::npos);
     }
 }
 

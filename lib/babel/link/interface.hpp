@@ -2,10 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "babel/auth/authenticator.hpp"
 #include "babel/link/neighbour.hpp"
 #include "babel/link/outbox.hpp"
 #include "babel/link/schedule.hpp"
@@ -22,6 +24,8 @@ struct Interface {
     InterfaceId id{};
     std::string name;
     InterfaceSettings settings;
+    /// Its id is free for another interface.
+    bool removed = false;
     bool up = false;
     /// As last seen, if the interface is down.
     LinkState link;
@@ -31,12 +35,20 @@ struct Interface {
     Outbox outbox;
     Feed feed;
     Counters counters;
+    Authenticator authenticator;
+    /// They outlast the neighbours' entries.
+    std::map<Address, Metric> fixed_costs;
 
     /// The retractions with which we start: how many have gone, and when the next is due.
     int greetings_sent = 0;
     Time next_greeting = never;
 
     [[nodiscard]] Duration base() const { return settings.hello_interval; }
+
+    /// Unset if IPv4 routes cannot be announced here.
+    [[nodiscard]] std::optional<Address> ipv4_next_hop() const {
+        return link.ipv4 || !settings.ipv4_via_ipv6 ? link.ipv4 : link.link_local;
+    }
 
     template <class Predicate>
     [[nodiscard]] std::size_t count_neighbours(Predicate predicate) const {

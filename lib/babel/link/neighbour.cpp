@@ -10,6 +10,17 @@ constexpr unsigned history_length = 16;
 /// ETX gives a link up after this many Hellos are missed in a row.
 constexpr unsigned etx_patience = 6;
 
+/// Appendix A.2.2. A cost below 256 is an operator's choice rather than a count of transmissions.
+/// It is treated as babeld treats it, so that a configuration gives the same metrics.
+Metric both_ways(Metric txcost, Metric rxcost) {
+    constexpr Metric lossless{256};
+    if (std::max(txcost, rxcost) < lossless) {
+        return txcost;
+    }
+    const std::uint64_t there = std::max(txcost, lossless).value;
+    return Metric::saturated((there * std::max(rxcost, lossless).value + 128) / 256);
+}
+
 }  // namespace
 
 bool Neighbour::is_restart(const wire::Hello& hello) const {
@@ -37,6 +48,7 @@ void Neighbour::receive(const wire::Ihu& ihu, Time now) {
 void Neighbour::reset(DownReason reason) {
     multicast_ = unicast_ = {};
     detector = {};
+    delay = {};
     peer = {};
     router_id.reset();
     echoes_until = Time::min();
@@ -137,8 +149,8 @@ void Neighbour::update_costs(const InterfaceSettings& settings, Time now) {
 
     Metric cost = Metric::infinity();
     if (rxcost_.is_finite() && txcost_.is_finite() && now >= held_until) {
-        const std::uint64_t etx = std::max<std::uint64_t>(txcost_.value, 256) * rxcost_.value / 256;
-        cost = std::max(settings.link_quality ? Metric::saturated(etx) : txcost_, Metric{1});
+        cost = std::max(settings.link_quality ? both_ways(txcost_, rxcost_) : txcost_, Metric{1});
+        cost = fixed_cost.value_or(cost + delay.update_penalty(settings.delay, now));
     }
     if (is_usable() && !cost.is_finite()) {
         last_down_ = reset_for != DownReason::none ? reset_for

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "babel/link/delay_meter.hpp"
 #include "babel/link/failure_detector.hpp"
 #include "babel/link/flap_damper.hpp"
 #include "babel/link/hello_history.hpp"
@@ -54,6 +55,7 @@ public:
     }
     /// The multicast Hellos, or the unicast ones if it sends no others.
     [[nodiscard]] const HelloHistory& hellos() const;
+    [[nodiscard]] const HelloHistory& unicast_hellos() const { return unicast_; }
     /// Whether the detector is to be polled.
     [[nodiscard]] bool is_watched(const InterfaceSettings& settings) const {
         return settings.fast_repair && (is_usable() || detector.is_dead());
@@ -63,7 +65,12 @@ public:
     Address address;
     std::optional<RouterId> router_id;
     FailureDetector detector;
+    DelayMeter delay;
     Peer peer;
+    /// The operator's, in place of the measured cost while the link works.
+    std::optional<Metric> fixed_cost;
+    /// Of our last unicast Hello to it.
+    Seqno hello_seqno;
     /// It has acknowledged the retraction with which we started.
     bool knows_we_started = false;
     /// Until then it may still route through our earlier life, so the link is not used.

@@ -23,6 +23,8 @@ struct Parcel {
     std::vector<wire::Tlv> once;
     /// `updates` and `requests` are worth sending again.
     bool urgent = false;
+    /// Though it goes to one neighbour, it stands for a multicast, so split horizon applies.
+    bool for_everyone = false;
     int copies_sent = 0;
     Time due = never;
 };

@@ -51,7 +51,7 @@ void Destination::record_sent(const Advert& advert, Time expiry) {
 }
 
 void Destination::set_metric(Route& route, Metric link_cost, Duration time_constant, Time now) {
-    const Metric metric = route.advertised + link_cost;
+    const Metric metric = route.advertised + link_cost + route.surcharge;
     if (metric == route.metric) {
         return;
     }
@@ -67,9 +67,10 @@ void Destination::set_metric(Route& route, Metric link_cost, Duration time_const
     route.lag_time = now;
 }
 
-bool Destination::select(Duration time_constant, Time now) {
+bool Destination::select(Duration time_constant, Metric duplicate_below, Time now) {
+    const bool wanted = !local || *local < duplicate_below;
     const auto is_eligible = [&](const Route& route) {
-        return !local && route.metric.is_finite() && is_feasible(route);
+        return wanted && route.installable && route.metric.is_finite() && is_feasible(route);
     };
     const Route* current = selected();
     if (current != nullptr && !is_eligible(*current)) {
@@ -95,7 +96,8 @@ bool Destination::select(Duration time_constant, Time now) {
 
 Forwarding Destination::forwarding() const {
     if (const Route* route = selected()) {
-        return {Forwarding::Kind::via, route->from.interface, route->next_hop};
+        return {Forwarding::Kind::via, route->from.interface, route->next_hop, route->metric,
+                route->router_id};
     }
     // A withdrawn local prefix is left to its owner in the kernel, who may want to put it back.
     const bool held = hold_until != never && triggered.learnt_on;

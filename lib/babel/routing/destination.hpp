@@ -17,11 +17,15 @@ struct Route {
     Address next_hop;
     Seqno seqno;
     Metric advertised = Metric::infinity();
-    /// The advertised metric plus the link's cost.
+    /// What the input filter adds.
+    Metric surcharge;
+    /// The advertised metric plus the link's cost and the surcharge.
     Metric metric = Metric::infinity();
     Centiseconds interval{};
     /// The neighbour now advertises something unfeasible, which we ignore until a new seqno comes.
     bool outdated = false;
+    /// The install filter allows it, and the forwarding table can hold it.
+    bool installable = true;
     /// How far the smoothed metric was above the metric at `lag_time` (appendix A.3).
     float lag = 0;
     Time lag_time;
@@ -72,7 +76,7 @@ struct Destination {
     std::vector<Route> routes;
     std::vector<Source> sources;
     std::vector<PendingRequest> requests;
-    /// Set if we originate the prefix; no learnt route is then selected.
+    /// Set if we originate the prefix.
     std::optional<Metric> local;
     std::optional<NeighbourId> selected_id;
     /// The advert as of the last triggered update.
@@ -99,8 +103,8 @@ struct Destination {
     /// Recomputes the metric from the advertised one, and carries the smoothed metric along.
     void set_metric(Route& route, Metric link_cost, Duration time_constant, Time now);
     /// Selects the best feasible route, with hysteresis. Returns true if a better route is
-    /// being made to wait.
-    bool select(Duration time_constant, Time now);
+    /// being made to wait. Beside a local route of `duplicate_below` or more, none is selected.
+    bool select(Duration time_constant, Metric duplicate_below, Time now);
 
     [[nodiscard]] Forwarding forwarding() const;
     [[nodiscard]] bool is_empty() const;

@@ -37,9 +37,10 @@ Survey survey(const RouteTable& table, RouterId self) {
         result.announces |= destination.local.has_value();
         result.announces_default |= destination.local && key.destination.length() == 0;
         add_rivals(destination, self, result.rivals);
-        if (const Route* route = destination.selected()) {
-            const unsigned rank =
-                (key.destination.is_ipv4() ? 256 : 128) - key.destination.length();
+        if (const Route* route = destination.selected(); route != nullptr && !destination.local) {
+            const unsigned rank = (key.is_source_specific() ? 512 : 0) +
+                                  (key.destination.is_ipv4() ? 256 : 128) -
+                                  key.destination.length();
             candidates.push_back({route->router_id, rank, &destination});
         }
     }
@@ -65,7 +66,7 @@ centrality::RouterMap<Load> count_addresses(const RouteTable& table, RouterId se
         if (prefix.length() == 0 || (route == nullptr && !destination.local)) {
             continue;
         }
-        const RouterId origin = route == nullptr ? self : route->router_id;
+        const RouterId origin = route == nullptr || destination.local ? self : route->router_id;
         if (const Prefix* last = last_counted.find(origin);
             last == nullptr || !last->contains(prefix)) {
             last_counted[origin] = prefix;

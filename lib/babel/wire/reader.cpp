@@ -11,39 +11,58 @@ namespace {
 struct Parser {
     std::optional<Address> default_ipv4;
     std::optional<Address> default_ipv6;
+    std::optional<Address> default_ipv4_via_ipv6;
     std::optional<Address> next_hop_ipv4;
     std::optional<Address> next_hop_ipv6;
     RouterId router_id{};
     std::vector<Tlv> tlvs;
 };
 
-/// Checks the fixed fields' length and the sub-TLVs after them (section 4.4).
-Outcome check_rest(const Cursor& body) {
-    bool mandatory = false;
-    const auto note = [&](std::uint8_t type, Cursor) { mandatory |= (type & mandatory_bit) != 0; };
-    if (body.overrun() || !for_each_tlv(body, note)) {
-        return Outcome::malformed;
-    }
-    return mandatory ? Outcome::ignored : Outcome::accepted;
+Outcome unknown(SubType /*type*/, Cursor /*body*/) {
+    return Outcome::ignored;
 }
 
-template <class Value>
-Outcome accept(Parser& parser, const Cursor& body, const Value& value, bool valid = true) {
-    const Outcome outcome = valid ? check_rest(body) : Outcome::malformed;
+/// Checks the fixed fields' length, and gives the sub-TLVs after them to `read`. One that `read`
+/// ignores voids the TLV only if it is mandatory (section 4.4).
+template <class Reader = decltype(&unknown)>
+Outcome read_rest(const Cursor& body, Reader read = unknown) {
+    Outcome worst = Outcome::accepted;
+    const auto visit = [&](std::uint8_t type, Cursor inner) {
+        const Outcome outcome = read(SubType{type}, inner);
+        if ((type & mandatory_bit) != 0) {
+            worst = std::max(worst, outcome);
+        }
+    };
+    return body.overrun() || !for_each_tlv(body, visit) ? Outcome::malformed : worst;
+}
+
+/// `read` may complete `value` from sub-TLVs.
+template <class Value, class Reader = decltype(&unknown)>
+Outcome accept(Parser& parser, const Cursor& body, const Value& value, bool valid = true,
+               Reader read = unknown) {
+    const Outcome outcome = valid ? read_rest(body, read) : Outcome::malformed;
     if (outcome == Outcome::accepted) {
         parser.tlvs.emplace_back(value);
     }
     return outcome;
 }
 
-bool is_known(Encoding encoding) {
+bool suits_addresses(Encoding encoding) {
     return encoding <= Encoding::link_local;
+}
+
+bool suits_prefixes(Encoding encoding) {
+    return encoding <= Encoding::ipv4_via_ipv6;
+}
+
+bool is_ipv4(Encoding encoding) {
+    return encoding == Encoding::ipv4 || encoding == Encoding::ipv4_via_ipv6;
 }
 
 /// Reads the first `length` bits of an address, of which `omitted` octets come from `common`.
 std::optional<Address> read_bits(Cursor& body, Encoding encoding, unsigned length,
                                  unsigned omitted = 0, const std::optional<Address>& common = {}) {
-    const bool ipv4 = encoding == Encoding::ipv4;
+    const bool ipv4 = is_ipv4(encoding);
     if (encoding == Encoding::wildcard || length > (ipv4 ? 32 : 128) || omitted > (ipv4 ? 4 : 16) ||
         (omitted > 0 && (!common || encoding == Encoding::link_local))) {
         return std::nullopt;
@@ -69,6 +88,22 @@ std::optional<Address> read_address(Cursor& body, Encoding encoding) {
     return read_bits(body, encoding, encoding == Encoding::ipv4 ? 32 : 128);
 }
 
+/// A reader of the sub-TLV that gives `key` its source prefix (RFC 9079, section 7).
+auto source_reader(Encoding encoding, RouteKey& key) {
+    return [encoding, &key](SubType type, Cursor body) {
+        if (type != SubType::source_prefix) {
+            return Outcome::ignored;
+        }
+        const unsigned length = body.u8();
+        const std::optional<Address> address = read_bits(body, encoding, length);
+        if (!address || length == 0 || key.is_source_specific()) {
+            return Outcome::malformed;
+        }
+        key.source = {*address, length};
+        return Outcome::accepted;
+    };
+}
+
 Outcome read_ack_request(Parser& parser, Cursor body) {
     body.take(2);
     const AckRequest request{body.u16(), Centiseconds(body.u16())};
@@ -81,31 +116,43 @@ Outcome read_ack(Parser& parser, Cursor body) {
 }
 
 Outcome read_hello(Parser& parser, Cursor body) {
-    const Hello hello{(body.u16() & unicast_flag) != 0, {body.u16()}, Centiseconds(body.u16())};
-    return accept(parser, body, hello);
+    Hello hello{(body.u16() & unicast_flag) != 0, {body.u16()}, Centiseconds(body.u16())};
+    return accept(parser, body, hello, true, [&](SubType type, Cursor inner) {
+        if (type != SubType::timestamp || inner.remaining() < 4) {
+            return Outcome::ignored;
+        }
+        hello.timestamp = inner.u32();
+        return Outcome::accepted;
+    });
 }
 
 Outcome read_ihu(Parser& parser, Cursor body) {
     const auto encoding = Encoding{body.u8()};
-    if (!is_known(encoding)) {
+    if (!suits_addresses(encoding)) {
         return Outcome::ignored;
     }
     body.take(1);
     Ihu ihu{std::nullopt, {body.u16()}, Centiseconds(body.u16())};
     ihu.address = read_address(body, encoding);
-    return accept(parser, body, ihu,
-                  ihu.interval.count() != 0 && (ihu.address || encoding == Encoding::wildcard));
+    const bool valid = ihu.interval.count() != 0 && (ihu.address || encoding == Encoding::wildcard);
+    return accept(parser, body, ihu, valid, [&](SubType type, Cursor inner) {
+        if (type != SubType::timestamp || inner.remaining() < 8) {
+            return Outcome::ignored;
+        }
+        ihu.echo = Echo{inner.u32(), inner.u32()};
+        return Outcome::accepted;
+    });
 }
 
 Outcome read_router_id(Parser& parser, Cursor body) {
     body.take(2);
     parser.router_id = RouterId{body.u64()};
-    return is_valid(parser.router_id) ? check_rest(body) : Outcome::malformed;
+    return is_valid(parser.router_id) ? read_rest(body) : Outcome::malformed;
 }
 
 Outcome read_next_hop(Parser& parser, Cursor body) {
     const auto encoding = Encoding{body.u8()};
-    if (!is_known(encoding)) {
+    if (!suits_addresses(encoding)) {
         return Outcome::ignored;
     }
     body.take(1);
@@ -114,12 +161,12 @@ Outcome read_next_hop(Parser& parser, Cursor body) {
     }
     auto& next_hop = encoding == Encoding::ipv4 ? parser.next_hop_ipv4 : parser.next_hop_ipv6;
     next_hop = read_address(body, encoding);
-    return next_hop ? check_rest(body) : Outcome::malformed;
+    return next_hop ? read_rest(body) : Outcome::malformed;
 }
 
 Outcome read_update(Parser& parser, Cursor body) {
     const auto encoding = Encoding{body.u8()};
-    if (!is_known(encoding)) {
+    if (!suits_prefixes(encoding)) {
         return Outcome::ignored;
     }
     const std::uint8_t flags = body.u8();
@@ -134,8 +181,10 @@ Outcome read_update(Parser& parser, Cursor body) {
                       !update.metric.is_finite() && length == 0 && omitted == 0);
     }
 
-    const bool ipv4 = encoding == Encoding::ipv4;
-    auto& common = ipv4 ? parser.default_ipv4 : parser.default_ipv6;
+    const bool ipv4 = is_ipv4(encoding);
+    auto& common = !ipv4                        ? parser.default_ipv6
+                   : encoding == Encoding::ipv4 ? parser.default_ipv4
+                                                : parser.default_ipv4_via_ipv6;
     const std::optional<Address> address = read_bits(body, encoding, length, omitted, common);
     update.key = {address ? Prefix(*address, length) : Prefix()};
     // An unreadable Update unsets the state that it meant to set, lest later ones be misread.
@@ -147,16 +196,16 @@ Outcome read_update(Parser& parser, Cursor body) {
         parser.router_id = RouterId{ipv4 ? first.low_bits() & 0xFFFF'FFFF : first.low_bits()};
     }
     update.router_id = parser.router_id;
-    update.next_hop = ipv4 ? parser.next_hop_ipv4 : parser.next_hop_ipv6;
+    update.next_hop = encoding == Encoding::ipv4 ? parser.next_hop_ipv4 : parser.next_hop_ipv6;
     const bool complete =
         !update.metric.is_finite() ||
         (is_valid(update.router_id) && update.next_hop && update.interval.count() != 0);
-    return accept(parser, body, update, address && complete);
+    return accept(parser, body, update, address && complete, source_reader(encoding, update.key));
 }
 
 Outcome read_route_request(Parser& parser, Cursor body) {
     const auto encoding = Encoding{body.u8()};
-    if (!is_known(encoding)) {
+    if (!suits_prefixes(encoding)) {
         return Outcome::ignored;
     }
     const unsigned length = body.u8();
@@ -164,13 +213,17 @@ Outcome read_route_request(Parser& parser, Cursor body) {
         return accept(parser, body, RouteRequest{}, length == 0);
     }
     const std::optional<Address> address = read_bits(body, encoding, length);
-    return address ? accept(parser, body, RouteRequest{RouteKey{{*address, length}}})
-                   : Outcome::malformed;
+    if (!address) {
+        return Outcome::malformed;
+    }
+    RouteRequest request;
+    RouteKey& key = request.key.emplace(RouteKey{{*address, length}});
+    return accept(parser, body, request, true, source_reader(encoding, key));
 }
 
 Outcome read_seqno_request(Parser& parser, Cursor body) {
     const auto encoding = Encoding{body.u8()};
-    if (!is_known(encoding)) {
+    if (!suits_prefixes(encoding)) {
         return Outcome::ignored;
     }
     const unsigned length = body.u8();
@@ -184,7 +237,8 @@ Outcome read_seqno_request(Parser& parser, Cursor body) {
         return Outcome::malformed;
     }
     request.key = {{*address, length}};
-    return accept(parser, body, request, request.hop_count != 0 && is_valid(request.router_id));
+    return accept(parser, body, request, request.hop_count != 0 && is_valid(request.router_id),
+                  source_reader(encoding, request.key));
 }
 
 Outcome read_container(Parser& parser, Cursor body) {

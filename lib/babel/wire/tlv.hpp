@@ -27,10 +27,24 @@ enum class Type : std::uint8_t {
     update = 8,
     route_request = 9,
     seqno_request = 10,
+    mac = 16,
+    packet_counter = 17,
+    challenge_request = 18,
+    challenge_reply = 19,
     extension = 224,
 };
 
-enum class Encoding : std::uint8_t { wildcard = 0, ipv4 = 1, ipv6 = 2, link_local = 3 };
+/// The sub-TLVs of RFC 9616 and RFC 9079.
+enum class SubType : std::uint8_t { timestamp = 3, source_prefix = 128 };
+
+enum class Encoding : std::uint8_t {
+    wildcard = 0,
+    ipv4 = 1,
+    ipv6 = 2,
+    link_local = 3,
+    /// An IPv4 prefix with an IPv6 next hop (RFC 9229).
+    ipv4_via_ipv6 = 4,
+};
 
 inline constexpr std::uint16_t unicast_flag = 0x8000;
 inline constexpr std::uint8_t prefix_flag = 0x80;
@@ -45,11 +59,21 @@ struct Ack {
     std::uint16_t opaque = 0;
 };
 
+/// Microseconds on the sender's clock, modulo 2^32.
+using Timestamp = std::uint32_t;
+
+/// When the addressee's last Hello left it, and when it arrived.
+struct Echo {
+    Timestamp sent = 0;
+    Timestamp received = 0;
+};
+
 struct Hello {
     bool unicast = false;
     Seqno seqno;
     /// Zero for an unscheduled Hello.
     Centiseconds interval{};
+    std::optional<Timestamp> timestamp;
 };
 
 struct Ihu {
@@ -57,6 +81,7 @@ struct Ihu {
     std::optional<Address> address;
     Metric rxcost;
     Centiseconds interval{};
+    std::optional<Echo> echo;
 };
 
 /// A retraction if the metric is infinite; a received one may lack router-id and next hop.
@@ -66,7 +91,8 @@ struct Update {
     Seqno seqno;
     Metric metric;
     Centiseconds interval{};
-    /// When writing: unset for the packet's own source address.
+    /// When writing: unset for the packet's own source address. An IPv4 prefix may have an IPv6
+    /// one.
     std::optional<Address> next_hop;
 };
 

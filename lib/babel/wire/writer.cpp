@@ -1,5 +1,6 @@
 #include "babel/wire/writer.hpp"
 
+#include <algorithm>
 #include <type_traits>
 #include <utility>
 
@@ -33,10 +34,13 @@ void put_prefix(Bytes& out, const Prefix& prefix, std::size_t omitted = 0) {
     out.insert(out.end(), octets.begin(), octets.end());
 }
 
-void set_body_length(Bytes& packet) {
-    const std::size_t length = packet.size() - header_size;
-    packet[2] = static_cast<std::uint8_t>(length >> 8);
-    packet[3] = static_cast<std::uint8_t>(length);
+void put_source(Bytes& out, const RouteKey& key) {
+    if (key.is_source_specific()) {
+        put_tlv(out, SubType::source_prefix, [&] {
+            put<1>(out, key.source.length());
+            put_prefix(out, key.source);
+        });
+    }
 }
 
 void write_plain(Bytes& out, const AckRequest& request) {
@@ -56,6 +60,9 @@ void write_plain(Bytes& out, const Hello& hello) {
         put<2>(out, hello.unicast ? unicast_flag : 0);
         put<2>(out, hello.seqno.value);
         put<2>(out, hello.interval.count());
+        if (hello.timestamp) {
+            put_tlv(out, SubType::timestamp, [&] { put<4>(out, *hello.timestamp); });
+        }
     });
 }
 
@@ -67,6 +74,12 @@ void write_plain(Bytes& out, const Ihu& ihu) {
         put<2>(out, ihu.interval.count());
         if (ihu.address) {
             put_address(out, *ihu.address);
+        }
+        if (ihu.echo) {
+            put_tlv(out, SubType::timestamp, [&] {
+                put<4>(out, ihu.echo->sent);
+                put<4>(out, ihu.echo->received);
+            });
         }
     });
 }
@@ -86,6 +99,7 @@ void write_plain(Bytes& out, const RouteRequest& request) {
         put<1>(out, request.key ? encoding_of(prefix) : Encoding::wildcard);
         put<1>(out, prefix.length());
         put_prefix(out, prefix);
+        put_source(out, request.key.value_or(RouteKey{}));
     });
 }
 
@@ -98,6 +112,7 @@ void write_plain(Bytes& out, const SeqnoRequest& request) {
         put<1>(out, 0);
         put<8>(out, request.router_id);
         put_prefix(out, request.key.destination);
+        put_source(out, request.key);
     });
 }
 
@@ -106,6 +121,12 @@ void write_plain(Bytes& out, const Extension& extension) {
 }
 
 }  // namespace
+
+void set_body_length(Bytes& packet) {
+    const std::size_t length = packet.size() - header_size;
+    packet[2] = static_cast<std::uint8_t>(length >> 8);
+    packet[3] = static_cast<std::uint8_t>(length);
+}
 
 void PacketWriter::open_packet() {
     Bytes& packet = packets_.emplace_back();
@@ -141,6 +162,14 @@ void PacketWriter::append_to(Bytes& packet, AckRequest request) {
     set_body_length(packet);
 }
 
+void PacketWriter::pad(Bytes& packet, std::size_t size) {
+    while (packet.size() + 2 <= size) {
+        put_tlv(packet, Type::pad_n, [&] { packet.resize(std::min(size, packet.size() + 255)); });
+    }
+    packet.resize(std::max(size, packet.size()));
+    set_body_length(packet);
+}
+
 void PacketWriter::write(Bytes& out, const Tlv& tlv) {
     if (const auto* retraction = std::get_if<RetractAll>(&tlv)) {
         write_router_id(out, retraction->router_id);
@@ -168,9 +197,10 @@ void PacketWriter::write_router_id(Bytes& out, RouterId id) {
 void PacketWriter::write_update(Bytes& out, const Update& update) {
     const Prefix& prefix = update.key.destination;
     const bool ipv4 = prefix.is_ipv4();
+    const bool via_ipv6 = ipv4 && update.next_hop && !update.next_hop->is_ipv4();
 
     // A retraction needs neither a next hop nor a router-id, but FRR insists on both.
-    auto& next_hop = ipv4 ? state_.next_hop_ipv4 : state_.next_hop_ipv6;
+    auto& next_hop = ipv4 && !via_ipv6 ? state_.next_hop_ipv4 : state_.next_hop_ipv6;
     if (update.next_hop && next_hop != update.next_hop) {
         next_hop = update.next_hop;
         put_tlv(out, Type::next_hop, [&] {
@@ -186,7 +216,9 @@ void PacketWriter::write_update(Bytes& out, const Update& update) {
     }
     write_router_id(out, update.router_id);
 
-    auto& common = ipv4 ? state_.default_ipv4 : state_.default_ipv6;
+    auto& common = via_ipv6 ? state_.default_ipv4_via_ipv6
+                   : ipv4   ? state_.default_ipv4
+                            : state_.default_ipv6;
     const auto octets = octets_of(prefix);
     std::size_t omitted = 0;
     while (common && omitted < prefix.length() / 8 &&
@@ -196,7 +228,7 @@ void PacketWriter::write_update(Bytes& out, const Update& update) {
     common = prefix.address();
 
     put_tlv(out, Type::update, [&] {
-        put<1>(out, encoding_of(prefix));
+        put<1>(out, via_ipv6 ? Encoding::ipv4_via_ipv6 : encoding_of(prefix));
         put<1>(out, flags);
         put<1>(out, prefix.length());
         put<1>(out, omitted);
@@ -204,6 +236,7 @@ void PacketWriter::write_update(Bytes& out, const Update& update) {
         put<2>(out, update.seqno.value);
         put<2>(out, update.metric.value);
         put_prefix(out, prefix, omitted);
+        put_source(out, update.key);
     });
 }
 

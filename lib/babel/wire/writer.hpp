@@ -10,6 +10,9 @@
 
 namespace babel::wire {
 
+/// Makes a packet's header count all that follows it as the body.
+void set_body_length(Bytes& packet);
+
 /// Adds the Router-Id and Next Hop TLVs that Updates need, and compresses their prefixes.
 class PacketWriter {
 public:
@@ -25,12 +28,15 @@ public:
 
     /// Adds a request to the end of a finished packet.
     static void append_to(Bytes& packet, AckRequest request);
+    /// Fills a finished packet up to `size`.
+    static void pad(Bytes& packet, std::size_t size);
 
 private:
     /// What the receiver's parser will hold at this point of the packet (section 4.5).
     struct State {
         std::optional<Address> default_ipv4;
         std::optional<Address> default_ipv6;
+        std::optional<Address> default_ipv4_via_ipv6;
         std::optional<Address> next_hop_ipv4;
         std::optional<Address> next_hop_ipv6;
         RouterId router_id{};

@@ -1,0 +1,160 @@
+#include "babelctl/metrics.hpp"
+
+#include <nlohmann/json.hpp>
+#include <span>
+
+namespace babelctl {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+struct Metric {
+    const char* name;
+    /// A JSON pointer.
+    const char* field;
+    const char* help;
+};
+
+constexpr Metric of_router[] = {
+    {"load", "/load", "Ordered pairs of other routers whose route crosses this one."},
+    {"estimated_load", "/estimated_load",
+     "The part of the load that is inferred beside stock routers."},
+    {"weight", "/weight", "What this router is taken to send to each other one."},
+    {"seqno", "/seqno", "The seqno of this router's own routes."},
+};
+
+constexpr Metric of_interface[] = {
+    {"up", "/up", "Whether the interface carries Babel."},
+    {"load", "/load", "The load that enters by the interface."},
+    {"hello_interval_seconds", "/hello_interval", "The tuned Hello interval."},
+    {"base_interval_seconds", "/base_interval", "The configured Hello interval."},
+    {"packets_sent_total", "/counters/packets_sent", "Babel packets sent."},
+    {"bytes_sent_total", "/counters/bytes_sent", "UDP payload sent."},
+    {"hellos_sent_total", "/counters/hellos_sent", "Multicast Hellos sent."},
+    {"packets_received_total", "/counters/packets_received", "Babel packets received."},
+    {"malformed_packets_total", "/counters/malformed_packets", "Packets dropped as malformed."},
+    {"malformed_tlvs_total", "/counters/malformed_tlvs", "TLVs dropped as malformed."},
+    {"unauthenticated_packets_total", "/counters/unauthenticated_packets",
+     "Packets without a MAC that fits a key."},
+    {"stale_packets_total", "/counters/stale_packets",
+     "Packets replayed, or sent before a challenge was met."},
+    {"probes_sent_total", "/counters/probes_sent", "Probes of a neighbour."},
+    {"false_alarms_total", "/counters/false_alarms", "Late Hellos of a living neighbour."},
+    {"false_downs_total", "/counters/false_downs", "Links given up although the neighbour ran."},
+    {"wakes_total", "/counters/wakes", "Probes set off by another router's suspicion."},
+};
+
+constexpr Metric of_neighbour[] = {
+    {"up", "/up", "Whether the link is usable."},
+    {"upgraded", "/upgraded", "Whether the neighbour reports its load."},
+    {"cost", "/cost", "The link's cost; 65535 is infinite."},
+    {"rxcost", "/rxcost", "The cost of receiving from the neighbour."},
+    {"txcost", "/txcost", "The cost of sending to the neighbour."},
+    {"load", "/load", "The load that the neighbour sends through or to this router."},
+    {"rtt_seconds", "/rtt", "The link's round-trip time."},
+    {"detection_time_seconds", "/detection_time",
+     "How long probes last before the link is given up."},
+};
+
+/// Families by name, each with its `type`, its `help` and its `samples`.
+class Registry {
+public:
+    void add(const std::string& name, const char* help, Json labels, const Json& value) {
+        if (value.is_null()) {
+            return;
+        }
+        Json& family = families_["babel_" + name];
+        family["type"] = name.ends_with("_total") ? "counter" : "gauge";
+        family["help"] = help;
+        Json sample;
+        sample["labels"] = std::move(labels);
+        sample["value"] = value.is_boolean() ? Json(value.get<bool>() ? 1 : 0) : value;
+        family["samples"].push_back(std::move(sample));
+    }
+
+    void add(const char* prefix, std::span<const Metric> metrics, const Json& labels,
+             const Json& item) {
+        for (const Metric& metric : metrics) {
+            add(std::string(prefix) + metric.name, metric.help, labels,
+                item.at(Json::json_pointer(metric.field)));
+        }
+    }
+
+    [[nodiscard]] const Json& families() const { return families_; }
+
+private:
+    Json families_;
+};
+
+Json label(const char* name, const Json& value) {
+    Json labels;
+    labels[name] = value;
+    return labels;
+}
+
+Registry collect(const Json& status, const Json& routes) {
+    Registry registry;
+    registry.add("router_info", "Always 1.", label("router_id", status.at("router_id")), 1);
+    registry.add("", of_router, Json::object(), status);
+    for (const Json& interface : status.at("interfaces")) {
+        registry.add("interface_", of_interface, label("interface", interface.at("name")),
+                     interface);
+    }
+    for (const Json& neighbour : status.at("neighbours")) {
+        Json labels = label("interface", neighbour.at("interface"));
+        labels["address"] = neighbour.at("address");
+        registry.add("neighbour_", of_neighbour, labels, neighbour);
+    }
+    for (const std::string_view state : {"local", "selected", "unselected"}) {
+        std::size_t count = 0;
+        for (const Json& route : routes.at("routes")) {
+            const bool local = route.at("local").get<bool>();
+            const bool selected = route.at("selected").get<bool>();
+            count += state == (local ? "local" : selected ? "selected" : "unselected") ? 1 : 0;
+        }
+        registry.add("routes", "Entries of the route table.", label("state", std::string(state)),
+                     count);
+    }
+    return registry;
+}
+
+std::string label_text(const Json& labels) {
+    std::string text;
+    for (const auto& entry : labels.items()) {
+        text.append(text.empty() ? "{" : ",").append(entry.key()).append("=\"");
+        for (const char letter : entry.value().get<std::string>()) {
+            if (letter == '"' || letter == '\\' || letter == '\n') {
+                text += '\\';
+            }
+            text += letter == '\n' ? 'n' : letter;
+        }
+        text += '"';
+    }
+    return text.empty() ? text : text + '}';
+}
+
+}  // namespace
+
+std::string as_metrics(const std::string& status, const std::string& routes, bool json) {
+    const Registry registry = collect(Json::parse(status), Json::parse(routes));
+    if (json) {
+        Json document;
+        document["format"] = 1;
+        document["metrics"] = registry.families();
+        return document.dump(2) + '\n';
+    }
+    std::string text;
+    for (const auto& entry : registry.families().items()) {
+        const Json& family = entry.value();
+        text.append("# HELP ").append(entry.key()).append(" ");
+        text.append(family.at("help").get<std::string>()).append("\n# TYPE ").append(entry.key());
+        text.append(" ").append(family.at("type").get<std::string>()).append("\n");
+        for (const Json& sample : family.at("samples")) {
+            text.append(entry.key()).append(label_text(sample.at("labels"))).append(" ");
+            text.append(sample.at("value").dump()).append("\n");
+        }
+    }
+    return text;
+}
+
+}  // namespace babelctl

@@ -1,0 +1,47 @@
+#include "babelctl/monitor.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <string_view>
+
+namespace babelctl {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string take_word(std::string_view& rest) {
+    const std::string_view word = rest.substr(0, rest.find(' '));
+    rest.remove_prefix(std::min(word.size() + 1, rest.size()));
+    return std::string(word);
+}
+
+Json typed(const std::string& name, const std::string& value) {
+    if (name == "up" || name == "installed") {
+        return value == "true" || value == "yes";
+    }
+    if (name.ends_with("reach")) {
+        return std::stoi(value, nullptr, 16);
+    }
+    if (name == "rtt") {
+        return std::stod(value) / 1000;
+    }
+    return name.ends_with("cost") || name.ends_with("metric") ? Json(std::stoi(value))
+                                                              : Json(value);
+}
+
+}  // namespace
+
+std::string event_as_json(const std::string& line) {
+    std::string_view rest = line;
+    Json event;
+    for (const char* field : {"event", "kind", "handle"}) {
+        event[field] = take_word(rest);
+    }
+    while (!rest.empty()) {
+        const std::string name = take_word(rest);
+        event[name] = typed(name, take_word(rest));
+    }
+    return event.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace babelctl

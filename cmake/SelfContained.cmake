@@ -1,0 +1,22 @@
+# For routers with little flash. libev, libmnl and libtomcrypt must be at hand as archives.
+set(CMAKE_CXX_FLAGS_RELEASE "-Os -DNDEBUG")
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION ON)
+set(CMAKE_FIND_LIBRARY_SUFFIXES .a)
+add_compile_definitions(BABEL_SELF_CONTAINED)
+add_compile_options(-ffunction-sections -fdata-sections -fno-asynchronous-unwind-tables)
+add_link_options(-Os -s -static-libstdc++ -static-libgcc -Wl,--gc-sections)
+
+# Each saves some KiB where the toolchain has it.
+include(CheckLinkerFlag)
+foreach(flag -Oz -flto-partition=one -fno-threadsafe-statics -fno-plt)
+  string(MAKE_C_IDENTIFIER "has${flag}" known)
+  check_linker_flag(CXX "-Werror;${flag}" ${known})
+  if(${known})
+    add_compile_options(${flag})
+    add_link_options(${flag})
+  endif()
+endforeach()
+check_linker_flag(CXX "LINKER:--fatal-warnings,-z,pack-relative-relocs" has_packed_relocations)
+if(has_packed_relocations AND NOT CMAKE_CROSSCOMPILING)
+  add_link_options(LINKER:-z,pack-relative-relocs)
+endif()

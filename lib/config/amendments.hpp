@@ -1,0 +1,32 @@
+// Changes to the configuration of a running daemon.
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "config/config.hpp"
+#include "config/words.hpp"
+
+namespace config {
+
+/// What has been said on the local socket.
+class Amendments {
+public:
+    /// Applies a statement that may be given at run time. After an Error nothing has changed.
+    /// As in babeld, a `default` line bears only on the interfaces that are added after it.
+    void apply(const Words& statement, Config& config);
+
+    /// Gives a configuration that was read afresh the interfaces and keys that were added, unless
+    /// it has its own of the same name. Throws if one of those interfaces would lose its key.
+    void carry_over(const Config& running, Config& fresh) const;
+
+private:
+    InterfaceOptions defaults_;
+    std::set<std::string> interfaces_;
+    std::set<std::string> keys_;
+};
+
+/// Puts back in `fresh` the values that only a restart can change, with a warning for each.
+void keep_fixed_values(const Config& running, Config& fresh);
+
+}  // namespace config

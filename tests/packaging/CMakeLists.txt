@@ -1,0 +1,1 @@
+add_pytest(packaging SERIAL PATHS ${CMAKE_CURRENT_SOURCE_DIR})
