@@ -36,6 +36,8 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         }
         position = table_.try_emplace(update.key).first;
     }
+    // Full updates come mostly in the table's order.
+    prefetch_after(table_, position);
     Destination& destination = position->second;
     Route* route = destination.route_from(from.ref.id);
     if (!finite && (route == nullptr || !route->advertised.is_finite())) {
@@ -251,8 +253,9 @@ void Router::run_route_timers(Time now) {
     }
     next_sweep_ = never;
     Time next = never;
-    for (Entry& entry : table_) {
-        next = std::min(next, age(entry, now));
+    for (auto entry = table_.begin(); entry != table_.end(); ++entry) {
+        prefetch_after(table_, entry);
+        next = std::min(next, age(*entry, now));
     }
     collect_route_changes();
     std::erase_if(table_, [](const Entry& entry) { return entry.second.is_empty(); });

@@ -199,6 +199,7 @@ void Router::send(Interface& interface, const Recipient& to, Parcel parcel, bool
                    now);
     }
     for (auto entry = table_.begin(); dump && entry != table_.end(); ++entry) {
+        prefetch_after(table_, entry);
         const Destination& destination = entry->second;
         const Advert& advert = destination.triggered;
         const bool shown = advert.metric.is_finite()

@@ -103,6 +103,8 @@ public:
         if (campaign_.trial.keep == Keep::all) {
             trace::write_dump(folder_ / "start", dump(simulation));
         }
+        // Converging has scattered each table through memory. A copy lays it out in one piece.
+        simulation = Simulation(simulation);
         count_traffic(simulation);
         return run_failures(simulation, failures);
     }

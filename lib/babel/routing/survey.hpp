@@ -1,14 +1,11 @@
 // The route table seen by router-id, as the load algorithm needs it.
 #pragma once
 
-#include <map>
 #include <set>
 
-#include "babel/routing/destination.hpp"
+#include "babel/routing/route_table.hpp"
 
 namespace babel {
-
-using RouteTable = std::map<RouteKey, Destination>;
 
 struct Survey {
     /// For each other router, the prefix that stands for it: of its selected routes, the IPv6 ones
