@@ -4,17 +4,13 @@
 #include <array>
 #include <utility>
 
+#include "babel/wire/parser_state.hpp"
+
 namespace babel::wire {
 namespace {
 
-/// Section 4.5. It is updated before sub-TLVs are looked at, so also by a TLV that is ignored.
-struct Parser {
-    std::optional<Address> default_ipv4;
-    std::optional<Address> default_ipv6;
-    std::optional<Address> default_ipv4_via_ipv6;
-    std::optional<Address> next_hop_ipv4;
-    std::optional<Address> next_hop_ipv6;
-    RouterId router_id{};
+/// The state is updated before sub-TLVs are looked at, so also by a TLV that is ignored.
+struct Parser : ParserState {
     std::vector<Tlv> tlvs;
 };
 

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <vector>
 
 #include "babel/wire/bytes.hpp"
+#include "babel/wire/parser_state.hpp"
 #include "babel/wire/tlv.hpp"
 
 namespace babel::wire {
@@ -32,16 +32,6 @@ public:
     static void pad(Bytes& packet, std::size_t size);
 
 private:
-    /// What the receiver's parser will hold at this point of the packet (section 4.5).
-    struct State {
-        std::optional<Address> default_ipv4;
-        std::optional<Address> default_ipv6;
-        std::optional<Address> default_ipv4_via_ipv6;
-        std::optional<Address> next_hop_ipv4;
-        std::optional<Address> next_hop_ipv6;
-        RouterId router_id{};
-    };
-
     void open_packet();
     void write(Bytes& out, const Tlv& tlv);
     void write_router_id(Bytes& out, RouterId id);
@@ -49,7 +39,8 @@ private:
 
     std::size_t max_size_;
     std::vector<Bytes> packets_;
-    State state_;
+    /// The receiver's, at this point of the packet.
+    ParserState state_;
 };
 
 }  // namespace babel::wire
