@@ -49,11 +49,12 @@ def test_packets_load_and_probes_beside_babeld(net, statements):
 
 @pytest.mark.parametrize("kind, algorithm", [("hmac-sha256", "hmac sha256"),
                                              ("blake2s128", "blake2s128")])
-def test_bird_takes_our_macs(net, kind, algorithm):
+@pytest.mark.parametrize("unicast", ["false", "true"])
+def test_bird_takes_our_macs(net, kind, algorithm, unicast):
     bird, ours = net.line(2)
     bird.ip(f"address del {bird.ipv4}/32 dev to2", f"address add {bird.ipv4}/24 dev to2")
     bird.start_bird(f'authentication mac; password "{"mesh" * 8}" {{ algorithm {algorithm}; }};')
-    ours.start(*keyed(kind))
+    ours.start(*keyed(kind), f"default unicast {unicast}")
     wait_for(lambda: connected(ours, bird))
 
 
