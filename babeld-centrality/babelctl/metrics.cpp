@@ -83,7 +83,7 @@ public:
     [[nodiscard]] const Json& families() const { return families_; }
 
 private:
-    Json families_;
+    Json families_ = Json::object();
 };
 
 Json label(const char* name, const Json& value) {

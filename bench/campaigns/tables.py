@@ -136,9 +136,9 @@ def _simulator(raw: Path) -> Rows:
             rows.append([f"Ninux, `{name}`: simulated loss over Mininet's, with {label}",
                          _number(real and simulated and simulated / real, ".3f", "x")])
     for network in ("ninux", "hamburg"):
-        run = Results(raw, f"speed-{network}").files
-        rows.append([f"Speed on one core, {network}", "-" if not run else
-                     f"{run['speed']}x real time, in {run['peak_kib'] / 1024:,.0f} MiB"])
+        timed = Results(raw, f"speed-{network}").files
+        rows.append([f"Speed on one core, {network}", "-" if not timed else
+                     f"{timed['speed']}x real time, in {timed['peak_kib'] / 1024:,.0f} MiB"])
     rows.append(["Hamburg (989 routers), 30 failures: outage of `link`",
                  Results(raw, "sim-hamburg").outage("link")])
     rows.append(["Random scenarios", Results(raw, "stress").files.get("output", "-")])
