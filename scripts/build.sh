@@ -9,9 +9,10 @@ build_dir() {
     if [[ $1 == release ]]; then echo build; else echo "build-$1"; fi
 }
 
+# configure PRESET [ARGUMENT...]
 configure() {
     # Only a new build folder takes its generator from the environment.
-    CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja} cmake --preset "$1" --log-level=WARNING
+    CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja} cmake --preset "$1" --log-level=WARNING "${@:2}"
 }
 
 # build PRESET [ARGUMENT...]: the arguments go to `cmake --build`.
