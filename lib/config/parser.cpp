@@ -45,7 +45,8 @@ void read_flush(Words& words, Config& config) {
     if (words.choice("'interface' and its name") != "interface") {
         words.reject("'interface'");
     }
-    remove_interface(words.interface_name(), config);
+    const auto name = words.interface_name();
+    std::erase_if(config.interfaces, [&](const Interface& line) { return line.name == name; });
 }
 
 void read_group(Words& words, Config& config) {
@@ -235,11 +236,6 @@ void check_keys(const Config& config, const InterfaceOptions& options) {
             words.reject("the id of a key that an earlier line defines");
         }
     }
-}
-
-bool remove_interface(std::string_view name, Config& config) {
-    return std::erase_if(config.interfaces,
-                         [&](const Interface& line) { return line.name == name; }) > 0;
 }
 
 void read_text(std::string_view text, std::string_view origin, Config& config) {

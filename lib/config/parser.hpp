@@ -18,9 +18,6 @@ void read_statement(Words words, Config& config);
 /// Throws unless every key that `options` names is defined.
 void check_keys(const Config& config, const InterfaceOptions& options);
 
-/// False if there is no such `interface` line.
-bool remove_interface(std::string_view name, Config& config);
-
 /// The Error has a line for each bad statement, up to 20. Those and warnings start "ORIGIN:LINE: ".
 void read_text(std::string_view text, std::string_view origin, Config& config);
 
