@@ -11,7 +11,7 @@ namespace config {
 
 inline constexpr std::size_t max_interface_keys = 4;
 /// Why the options of diversity routing are ignored.
-inline constexpr std::string_view no_diversity = "there is no diversity routing, as in babeld 1.13";
+inline constexpr std::string_view no_diversity = "there is no diversity routing";
 
 /// Reads the rest of the line over `options`.
 void read_interface_options(Words& words, InterfaceOptions& options);
