@@ -1,7 +1,6 @@
 """The tables of docs/results.md, from the kept results. A dash marks what is not measured."""
 
 import math
-import re
 import statistics
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -10,15 +9,11 @@ from typing import Any
 from . import kept, rounds
 from .catalogue import (ADVISED, COVERAGES, ESTIMATES, FAILURE_SETS, IMPAIRMENTS, LAB_CORES,
                         NETWORKS, PAPER_SAVINGS, STALLS)
+from .study import Rows, number
 
-Rows = list[list[str]]
 MISTAKES = ("false_alarms", "false_downs")
 TIMINGS = ("outage", "detection", "repair", "median_outage")
 TRAFFIC = ("hellos", "packets", "bytes")
-
-
-def _number(value: float | None, spec: str, unit: str = "") -> str:
-    return "-" if value is None else f"{value:{spec}}{unit}"
 
 
 class Results:
@@ -43,7 +38,7 @@ class Results:
         return f"{entry['saved']:.1%} ({100 * entry['low']:.1f} to {100 * entry['high']:.1f})"
 
     def outage(self, name: str) -> str:
-        return _number(self.variant(name).get("outage"), ".3f", " s")
+        return number(self.variant(name).get("outage"), ".3f", " s")
 
     def traffic(self, name: str, baseline: str, measure: str) -> str:
         ours, theirs = (self.variant(each).get("traffic") for each in (name, baseline))
@@ -64,8 +59,8 @@ def _variants(raw: Path, runs: Iterable[tuple[str, str]]) -> Rows:
             entry = results.variant(name)
             rows.append([
                 run, f"`{name}`", str(entry.get("failures", 0)),
-                *(_number(entry.get(field), ",.0f") for field in ("loss", "median_loss")),
-                *(_number(entry.get(field), ".3f", " s") for field in TIMINGS),
+                *(number(entry.get(field), ",.0f") for field in ("loss", "median_loss")),
+                *(number(entry.get(field), ".3f", " s") for field in TIMINGS),
                 "" if name == variants[0] else results.saved(name, variants[0]),
                 *(results.traffic(name, variants[0], measure) for measure in TRAFFIC)])
     return rows
@@ -99,7 +94,7 @@ def _watched(raw: Path, run: str, variant: str) -> list[str]:
         return ["-"] * 4
     counters = result["counters"] or {}
     return [f"{result['route_changes']:,}", f"{result['loss']['loss']:,.1f}",
-            *(_number(counters.get(name), ",") for name in MISTAKES)]
+            *(number(counters.get(name), ",") for name in MISTAKES)]
 
 
 def _quiet(raw: Path) -> Rows:
@@ -134,7 +129,7 @@ def _simulator(raw: Path) -> Rows:
                            ("sim-ninux-cores", f"`--cores {LAB_CORES}` as in the lab")):
             simulated = Results(raw, run).variant(name).get("loss")
             rows.append([f"Ninux, `{name}`: simulated loss over Mininet's, with {label}",
-                         _number(real and simulated and simulated / real, ".3f", "x")])
+                         number(real and simulated and simulated / real, ".3f", "x")])
     for network in ("ninux", "hamburg"):
         timed = Results(raw, f"speed-{network}").files
         rows.append([f"Speed on one core, {network}", "-" if not timed else
@@ -167,7 +162,7 @@ def _coverage(raw: Path) -> Rows:
     return [["Upgraded", "Failures", "Outage", "Detection", "Repair", "Median outage", "Saved",
              "Hellos", "Packets", "Bytes"],
             *([label, str(results.variant(name).get("failures", 0)),
-               *(_number(results.variant(name).get(field), ".3f", " s") for field in TIMINGS),
+               *(number(results.variant(name).get(field), ".3f", " s") for field in TIMINGS),
                results.saved(name, "babeld"),
                *(results.traffic(name, "babeld", measure) for measure in TRAFFIC)]
               for name, label in mixes.items())]
@@ -176,7 +171,7 @@ def _coverage(raw: Path) -> Rows:
 def _estimates(raw: Path) -> Rows:
     def spearman(run: str) -> str:
         watched = [result for path, result in Results(raw, run).files.items() if "/watch/" in path]
-        return _number(watched[0]["spearman"] if watched else None, ".3f")
+        return number(watched[0]["spearman"] if watched else None, ".3f")
 
     return [["Network", "Beside babeld", "Without split horizon", "Beside BIRD"],
             *([network, *(spearman(f"estimate-{network}-{name}") for name in ESTIMATES)]
@@ -230,14 +225,3 @@ BUILDERS: dict[str, Callable[[Path], Rows]] = {
         raw, [(name, "fixed,node,fast,link") for name in ("sim-ring", "sim-segments")]),
     "simulator": _simulator,
 }
-
-
-def render(table: str, raw: Path) -> str:
-    head, *rows = BUILDERS[table](raw)
-    return "".join(f"| {' | '.join(row)} |\n" for row in [head, ["---"] * len(head), *rows])
-
-
-def refresh(page: str, raw: Path) -> str:
-    """The page with a fresh table under each `<!-- table NAME -->` line."""
-    return re.sub(r"(<!-- table ([\w-]+) -->\n)(?:\|.*\n)*",
-                  lambda match: match[1] + render(match[2], raw), page)

@@ -1,15 +1,12 @@
 import json
 import re
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(ROOT / "bench"))
-
-from campaigns import catalogue, kept, plots, rounds, tables  # noqa: E402
+from campaigns import catalogue, kept, plots, registry, rounds, tables
+from campaigns.programs import ROOT
+from campaigns.study import Study
 
 
 @pytest.fixture(scope="module")
@@ -51,17 +48,30 @@ def test_a_later_format_is_refused(tmp_path):
 
 def test_a_table_shows_what_is_measured_and_dashes_for_the_rest(bin_dir, run_folder, tmp_path):
     kept.store(tmp_path / "sim-ring.json", kept.gather(run_folder, with_results=False))
-    rows = [line.strip("| ").split(" | ") for line in tables.render("least", tmp_path).splitlines()]
+    table = registry.render("least", tmp_path)
+    rows = [line.strip("| ").split(" | ") for line in table.splitlines()]
     ring = {row[1]: dict(zip(rows[0], row)) for row in rows if row[0] == "sim-ring"}
     fixed, link = summary_of(bin_dir, run_folder)["variants"]
     assert ring["`link`"]["Saved"].startswith(f"{1 - link['loss'] / fixed['loss']:.1%} (")
     assert ring["`node`"]["Outage"] == "-"
 
 
-def test_the_results_page_has_every_table_as_the_raw_results_give_it():
-    page = (ROOT / "docs" / "results.md").read_text()
-    assert set(re.findall(r"<!-- table (\S+) -->", page)) == set(catalogue.TABLES)
-    assert tables.refresh(page, ROOT / "bench" / "raw") == page
+def test_the_docs_have_every_table_once_as_the_raw_results_give_it():
+    pages = "".join(page.read_text() for page in registry.pages())
+    assert set(catalogue.TABLES) == set(tables.BUILDERS)
+    assert sorted(re.findall(r"<!-- table (\S+) -->", pages)) == sorted(registry.names())
+    assert registry.refresh(pages, ROOT / "bench" / "raw") == pages
+
+
+def test_a_study_measures_what_is_missing_and_keeps_what_came_before_a_failure(tmp_path):
+    readings = iter(range(3))
+    study = Study("s", dict.fromkeys("ab", lambda: next(readings)), rows=list)
+    study.measure(tmp_path, only=["b"], again=False)
+    study.measure(tmp_path, only=[], again=False)
+    assert study.measured(tmp_path) == {"b": 0, "a": 1}
+    with pytest.raises(StopIteration):
+        study.measure(tmp_path, only=[], again=True)
+    assert study.measured(tmp_path) == {"b": 0, "a": 2}
 
 
 @pytest.mark.parametrize("study, label", [("rounds", "Share of nodes that finish"),
