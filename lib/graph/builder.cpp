@@ -31,7 +31,10 @@ void Builder::add_link(std::string_view a, std::string_view b, double weight) {
         ++self_loops_;
         return;
     }
-    const auto pair = std::uint64_t{std::min(link.a, link.b)} << 32U | std::max(link.a, link.b);
+    const auto pair =
+        direction_ == Direction::directed
+            ? std::uint64_t{link.a} << 32U | link.b
+            : std::uint64_t{std::min(link.a, link.b)} << 32U | std::max(link.a, link.b);
     const auto found = link_of_pair_.try_emplace(pair, static_cast<LinkId>(links_.size()));
     if (found.second) {
         links_.push_back(link);
@@ -95,7 +98,7 @@ Topology Builder::finish(const std::string& source) && {
     note_lookalikes();
     sort_numeric_names();
     return {.name = std::filesystem::path(source).stem(),
-            .graph = Graph(std::move(names_), std::move(links_)),
+            .graph = Graph(std::move(names_), std::move(links_), direction_),
             .notes = std::move(notes_)};
 }
 

@@ -14,6 +14,9 @@ namespace graph {
 
 class Builder {
 public:
+    Builder() = default;
+    explicit Builder(Direction direction) : direction_(direction) {}
+
     /// For formats that list their nodes. Call it before any `add_link`.
     void declare_node(std::string_view name);
     /// Drops a self-loop, and keeps the smallest weight of links between the same two nodes.
@@ -28,6 +31,7 @@ private:
     void note_lookalikes();
     void sort_numeric_names();
 
+    Direction direction_ = Direction::undirected;
     std::vector<std::string> names_;
     std::unordered_map<std::string, Node> nodes_;
     std::vector<Link> links_;

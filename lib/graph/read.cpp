@@ -98,7 +98,7 @@ Topology parse_topology(std::string_view text, const std::string& source,
                         const ReadOptions& options) {
     const std::string decoded = decode_text(text, source);
     const std::string_view content = trim(decoded);
-    Builder builder;
+    Builder builder(options.directed ? Direction::directed : Direction::undirected);
     if (content.starts_with('<') && content.find('>') != std::string_view::npos) {
         read_graphml(decoded, source, options, builder);
     } else if (is_json(content)) {

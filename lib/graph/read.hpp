@@ -14,6 +14,8 @@ struct ReadOptions {
     /// Unset: every link weighs 1. Empty: the format's usual weight. Otherwise the name of a
     /// column or attribute, or the number of a column.
     std::optional<std::string> weight;
+    /// Whether a link leads only from its source to its target.
+    bool directed = false;
 };
 
 struct Topology {

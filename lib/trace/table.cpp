@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "graph/text.hpp"
@@ -25,21 +26,13 @@ std::string readable(const Table::Cell& cell) {
 }
 
 std::string csv_cell(const Table::Cell& cell) {
-    if (const auto* number = std::get_if<Number>(&cell)) {
-        return *number ? fmt::format("{}", **number) : "";
+    std::string text;
+    if (const auto* words = std::get_if<std::string>(&cell)) {
+        append_csv(text, *words);
+    } else if (const Number number = std::get<Number>(cell)) {
+        append_csv(text, *number);
     }
-    std::string text = std::get<std::string>(cell);
-    if (text.find_first_of("=+-@\t\r") == 0 && !graph::parse_number<double>(text)) {
-        text.insert(text.begin(), '\'');
-    }
-    if (text.find_first_of("\",;\t\r\n") == std::string::npos) {
-        return text;
-    }
-    std::string quoted = "\"";
-    for (const char c : text) {
-        quoted.append(c == '"' ? 2 : 1, c);
-    }
-    return quoted + '"';
+    return text;
 }
 
 /// In characters of UTF-8.
@@ -48,6 +41,35 @@ std::size_t width(const std::string& text) {
 }
 
 }  // namespace
+
+void append_csv(std::string& text, std::string_view cell) {
+    const bool formula =
+        cell.substr(0, 1).find_first_of("=+-@\t\r") == 0 && !graph::parse_number<double>(cell);
+    const bool quoted = std::ranges::any_of(cell, [](char c) {
+        return c == '"' || c == ',' || c == ';' || c == '\t' || c == '\r' || c == '\n';
+    });
+    if (!formula && !quoted) {
+        text += cell;
+        return;
+    }
+    text += quoted ? "\"" : "";
+    text += formula ? "'" : "";
+    for (const char c : cell) {
+        text.append(c == '"' ? 2 : 1, c);
+    }
+    text += quoted ? "\"" : "";
+}
+
+void append_csv(std::string& text, double cell) {
+    std::array<char, 32> digits{};
+    // Whole numbers are the usual case, and several times quicker to spell.
+    const bool whole =
+        cell >= 0 && cell < 1e15 && static_cast<double>(static_cast<std::int64_t>(cell)) == cell;
+    char* end =
+        whole ? std::to_chars(digits.begin(), digits.end(), static_cast<std::int64_t>(cell)).ptr
+              : fmt::format_to(digits.data(), "{}", cell);
+    text.append(digits.data(), end);
+}
 
 std::string Table::text() const {
     std::vector<std::vector<std::string>> lines{columns};

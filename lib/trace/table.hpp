@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -24,5 +25,9 @@ struct Table {
     /// A list with an object for each row.
     [[nodiscard]] graph::Json json() const;
 };
+
+/// Adds one cell to `text`, as `Table::csv` writes it.
+void append_csv(std::string& text, std::string_view cell);
+void append_csv(std::string& text, double cell);
 
 }  // namespace trace

@@ -2,8 +2,20 @@ find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 
 add_executable(centrality
-  converge_command.cpp experiment_commands.cpp graph_commands.cpp main.cpp subject.cpp
-  timer_model.cpp upgrade_model.cpp)
+  command.cpp
+  converge_command.cpp
+  experiment_commands.cpp
+  generate_command.cpp
+  info_command.cpp
+  load_command.cpp
+  main.cpp
+  plan_command.cpp
+  subject.cpp
+  timer_model.cpp
+  timers_command.cpp
+  upgrade_model.cpp
+  values.cpp
+)
 target_include_directories(centrality PRIVATE ${PROJECT_SOURCE_DIR}/tools)
 target_compile_definitions(centrality PRIVATE PROJECT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(centrality PRIVATE bc_sim CLI11::CLI11 fmt::fmt)

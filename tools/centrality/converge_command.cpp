@@ -5,7 +5,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "graph/files.hpp"
 #include "graph/random.hpp"
+#include "graph/text.hpp"
 #include "offline/load.hpp"
 #include "offline/paths.hpp"
 #include "offline/statistics.hpp"
@@ -93,57 +95,105 @@ trace::Table node_table(const Graph& graph, const std::vector<bool>& upgraded,
     return table;
 }
 
-}  // namespace
-
-Output converge(const Arguments& arguments) {
-    Output output;
-    const Subject subject = open_subject(arguments, output);
-    const Graph& graph = subject.topology.graph;
-    sim::RoundsOptions options = arguments.rounds;
-    options.relay = arguments.algorithm == "relay";
-    options.seed = arguments.plan.network.seed;
-    options.upgraded = choose_upgraded(graph.node_count(), arguments.coverage, options.seed);
-    options.sent = subject.sent;
-    options.threads = static_cast<unsigned>(arguments.threads);
-    const sim::Convergence result = sim::converge_in_rounds(graph, options);
-    const std::vector<double> full = offline::load(graph, arguments.threads, subject.sent).node;
-
-    double all_at = 0;
-    for (Node node = 0; node < graph.node_count(); ++node) {
-        const double load = result.load[node];
-        const double expected = result.expected[node];
-        all_at = std::max(all_at, options.upgraded[node] ? result.all_at[node] : 0);
-        if (std::abs(load - expected) > tolerance * std::max(1.0, expected) &&
-            !std::exchange(output.check_failed, true)) {
-            output.notes.push_back(fmt::format("node {} converged to {}, and should have to {}",
-                                               graph.names()[node], load, expected));
-        }
+double parse_coverage(std::string_view text) {
+    const bool percent = text.ends_with('%');
+    const double share =
+        graph::parse_decimal(text.substr(0, text.size() - (percent ? 1 : 0))).value_or(0) /
+        (percent ? 100 : 1);
+    if (share <= 0 || share > 1) {
+        throw graph::InputError(graph::quote(text) + " is no share above 0; write 30% or 0.3");
     }
-    Facts facts{{"nodes", graph.node_count()},
-                {"diameter", offline::diameter(graph)},
-                {"routes_at", std::ranges::max(result.routes_at)},
-                {"own_at", std::ranges::max(result.own_at)},
-                {"all_at", all_at},
-                {"saved", saving(subject, options.upgraded, result.load, arguments.threads)}};
-    std::ranges::move(accuracy(options.upgraded, result.load, full), std::back_inserter(facts));
-
-    const trace::Table nodes = node_table(graph, options.upgraded, result, full);
-    trace::Table summary{{"name", "value"}};
-    graph::Json document = trace::document("babel-convergence");
-    for (const auto& fact : facts) {
-        summary.rows.push_back({fact.first, fact.second});
-        document.add({{fact.first, fact.second}});
-    }
-    if (arguments.format == Format::json) {
-        output.data =
-            (arguments.summary ? document : document.add({{"values", nodes.json()}})).line();
-    } else if (arguments.summary) {
-        output.data = render(summary, arguments.format);
-    } else {
-        output.data = render(nodes, arguments.format) +
-                      (arguments.format == Format::table ? '\n' + summary.text() : "");
-    }
-    return output;
+    return share;
 }
 
+class Converge final : public Command {
+public:
+    void declare(Options& options, Arguments& arguments) override {
+        declare_topology(options, arguments);
+        declare_format(options, arguments);
+        declare_threads(options, arguments);
+        declare_load_weight(options, arguments);
+        options
+            .add("--algorithm", algorithm_,
+                 "load: the paper's Algorithm 1; relay: its Algorithms 2 and 3. Default: relay if "
+                 "--coverage is below 100%")
+            .one_of({"load", "relay"});
+        options.add("--coverage", coverage_, parse_coverage,
+                    "The share of nodes upgraded, at random, such as 30% or 0.3; default: all");
+        options
+            .add("--jitter", rounds_.jitter,
+                 "The part of a round by which a node may speak late; default: 0.1")
+            .within(0, 0.5);
+        options
+            .add("--hold", rounds_.hold, "Rounds until a relayed contribution expires; default: 2")
+            .within(1.6, 100);
+        options.add("--seed", seed_, "Default: 1");
+        options.add("--summary", summary_, "Leave out the row of each node");
+    }
+
+    Output run(const Arguments& arguments) override {
+        if (coverage_ < 1 && algorithm_ == "load") {
+            throw UsageError("--coverage: only --algorithm relay has legacy nodes");
+        }
+        Output output;
+        const Subject subject = open_subject(arguments, output);
+        const Graph& graph = subject.topology.graph;
+        sim::RoundsOptions options = rounds_;
+        options.relay = algorithm_ == "relay" || coverage_ < 1;
+        options.seed = seed_;
+        options.upgraded = choose_upgraded(graph.node_count(), coverage_, options.seed);
+        options.sent = subject.sent;
+        options.threads = static_cast<unsigned>(arguments.threads);
+        const sim::Convergence result = sim::converge_in_rounds(graph, options);
+        const std::vector<double> full = offline::load(graph, arguments.threads, subject.sent).node;
+
+        double all_at = 0;
+        for (Node node = 0; node < graph.node_count(); ++node) {
+            const double load = result.load[node];
+            const double expected = result.expected[node];
+            all_at = std::max(all_at, options.upgraded[node] ? result.all_at[node] : 0);
+            if (std::abs(load - expected) > tolerance * std::max(1.0, expected) &&
+                !std::exchange(output.check_failed, true)) {
+                output.notes.push_back(fmt::format("node {} converged to {}, and should have to {}",
+                                                   graph.names()[node], load, expected));
+            }
+        }
+        Facts facts{{"nodes", graph.node_count()},
+                    {"diameter", offline::diameter(graph)},
+                    {"routes_at", std::ranges::max(result.routes_at)},
+                    {"own_at", std::ranges::max(result.own_at)},
+                    {"all_at", all_at},
+                    {"saved", saving(subject, options.upgraded, result.load, arguments.threads)}};
+        std::ranges::move(accuracy(options.upgraded, result.load, full), std::back_inserter(facts));
+
+        const trace::Table nodes = node_table(graph, options.upgraded, result, full);
+        trace::Table summary{{"name", "value"}};
+        graph::Json document = trace::document("babel-convergence");
+        for (const auto& fact : facts) {
+            summary.rows.push_back({fact.first, fact.second});
+            document.add({{fact.first, fact.second}});
+        }
+        if (arguments.format == Format::json) {
+            output.data = (summary_ ? document : document.add({{"values", nodes.json()}})).line();
+        } else if (summary_) {
+            output.data = render(summary, arguments.format);
+        } else {
+            output.data = render(nodes, arguments.format) +
+                          (arguments.format == Format::table ? '\n' + summary.text() : "");
+        }
+        return output;
+    }
+
+private:
+    std::string algorithm_;
+    double coverage_ = 1;
+    sim::RoundsOptions rounds_;
+    std::uint64_t seed_ = 1;
+    bool summary_ = false;
+};
+
+const Registration<Converge> converge_command("converge",
+                                              "Run the distributed computation of load in rounds");
+
+}  // namespace
 }  // namespace tool

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
-#include "commands.hpp"
 #include "graph/files.hpp"
 #include "graph/text.hpp"
 #include "subject.hpp"
+#include "trace/compare.hpp"
 #include "trace/live.hpp"
 #include "trace/loss.hpp"
 #include "trace/summary.hpp"
@@ -23,93 +23,139 @@ trace::Node find_node(const trace::Network& network, const std::string& name) {
     return static_cast<trace::Node>(found - network.nodes.begin());
 }
 
-}  // namespace
+class Loss final : public Command {
+public:
+    void declare(Options& options, Arguments& arguments) override {
+        options.add("TRACE", arguments.input, "A trace.jsonl");
+        declare_format(options, arguments);
+        options
+            .add("--pair", pairs_,
+                 "Also the seconds for which A could not reach B; may be repeated")
+            .shown_as("A B");
+    }
 
-Output loss(const Arguments& arguments) {
-    const trace::Trace trace = trace::read_trace(arguments.input);
-    trace::LossOptions options{.timelines = arguments.format == Format::json};
-    for (const auto& [source, destination] : arguments.pairs) {
-        options.pairs.emplace_back(find_node(trace.network, source),
-                                   find_node(trace.network, destination));
-    }
-    const trace::Loss loss = trace::measure_loss(trace, options);
-    std::vector<std::pair<std::string, double>> facts{{"broken_pairs", loss.broken_pairs},
-                                                      {"loss", loss.loss},
-                                                      {"outage", loss.outage()},
-                                                      {"detection", loss.detection()},
-                                                      {"repair", loss.repair()},
-                                                      {"dead_hop", loss.causes.dead_hop},
-                                                      {"no_route", loss.causes.no_route},
-                                                      {"unreachable", loss.causes.unreachable},
-                                                      {"loop", loss.causes.loop},
-                                                      {"healed_after", loss.healed_after},
-                                                      {"never_healed", loss.never_healed},
-                                                      {"route_changes", loss.route_changes},
-                                                      {"restore_loss", loss.restore_loss},
-                                                      {"rejoin_loss", loss.rejoin_loss},
-                                                      {"never_restored", loss.never_restored}};
-    for (const trace::Loss::Pair& pair : loss.pairs) {
-        facts.emplace_back(fmt::format("pair {} {}", trace.network.nodes[pair.source],
-                                       trace.network.nodes[pair.destination]),
-                           pair.loss);
-    }
-    Output output{arguments.format == Format::json ? trace::to_json(loss)
-                                                   : render(facts, arguments.format)};
-    if (loss.broken_before > 0) {
-        output.notes.push_back(
-            fmt::format("{} pairs were broken before the failure", loss.broken_before));
-    }
-    if (trace.events.empty() || trace.events.back().kind != trace::Event::Kind::end) {
-        output.notes.emplace_back("the trace does not close with an end event; it may be cut off");
-    }
-    return output;
-}
-
-Output compare(const Arguments& arguments) {
-    Output output;
-    const trace::Dump dump = trace::open_dump(arguments.input, output.notes);
-    const trace::Comparison comparison =
-        trace::compare(dump, arguments.tolerance, dump_weights(arguments, dump, output));
-    const auto faults = trace::describe_faults(comparison, dump.network);
-    output.notes.insert(output.notes.end(), faults.begin(), faults.end());
-    output.check_failed = !comparison.ok();
-    if (arguments.format == Format::json) {
-        output.data = trace::to_json(comparison, dump.network);
+    Output run(const Arguments& arguments) override {
+        const trace::Trace trace = trace::read_trace(arguments.input);
+        trace::LossOptions options{.timelines = arguments.format == Format::json};
+        for (const auto& [source, destination] : pairs_) {
+            options.pairs.emplace_back(find_node(trace.network, source),
+                                       find_node(trace.network, destination));
+        }
+        const trace::Loss loss = trace::measure_loss(trace, options);
+        std::vector<std::pair<std::string, double>> facts{{"broken_pairs", loss.broken_pairs},
+                                                          {"loss", loss.loss},
+                                                          {"outage", loss.outage()},
+                                                          {"detection", loss.detection()},
+                                                          {"repair", loss.repair()},
+                                                          {"dead_hop", loss.causes.dead_hop},
+                                                          {"no_route", loss.causes.no_route},
+                                                          {"unreachable", loss.causes.unreachable},
+                                                          {"loop", loss.causes.loop},
+                                                          {"healed_after", loss.healed_after},
+                                                          {"never_healed", loss.never_healed},
+                                                          {"route_changes", loss.route_changes},
+                                                          {"restore_loss", loss.restore_loss},
+                                                          {"rejoin_loss", loss.rejoin_loss},
+                                                          {"never_restored", loss.never_restored}};
+        for (const trace::Loss::Pair& pair : loss.pairs) {
+            facts.emplace_back(fmt::format("pair {} {}", trace.network.nodes[pair.source],
+                                           trace.network.nodes[pair.destination]),
+                               pair.loss);
+        }
+        Output output{arguments.format == Format::json ? trace::to_json(loss)
+                                                       : render(facts, arguments.format)};
+        if (loss.broken_before > 0) {
+            output.notes.push_back(
+                fmt::format("{} pairs were broken before the failure", loss.broken_before));
+        }
+        if (trace.events.empty() || trace.events.back().kind != trace::Event::Kind::end) {
+            output.notes.emplace_back(
+                "the trace does not close with an end event; it may be cut off");
+        }
         return output;
     }
-    trace::Table table{{"node", "online", "tables", "topology", "matches", "estimated"}};
-    std::size_t reporting = 0;
-    for (const trace::Comparison::Router& router : comparison.routers) {
-        reporting += router.online ? 1 : 0;
-        const char* verdict = router.matches ? "yes" : "no";
-        table.rows.push_back({dump.network.nodes[router.node], router.online, router.tables,
-                              router.topology, router.online ? verdict : "", router.estimated});
-    }
-    output.data = render(table, arguments.format);
-    const auto spelt = [](std::optional<double> value) {
-        return value ? fmt::format("{:.4f}", *value) : "undefined";
-    };
-    output.notes.push_back(fmt::format(
-        "{} of {} routers report a load; largest relative error {:.3g} against the tables and "
-        "{:.3g} against the topology; Spearman {}",
-        reporting, table.rows.size(), comparison.tables_error, comparison.topology_error,
-        spelt(comparison.spearman)));
-    if (reporting > 0 && reporting < table.rows.size()) {
-        output.notes.push_back(
-            "beside stock routers only the exact part of a load is checked; "
-            "Spearman of the whole against the tables " +
-            spelt(comparison.tables_spearman));
-    }
-    return output;
-}
 
-Output summary(const Arguments& arguments) {
-    const trace::Summary summary = trace::summarise(arguments.input);
-    trace::write_summary(arguments.input, summary);
-    if (arguments.format == Format::json) {
-        return {trace::to_json(summary)};
-    }
-    return {arguments.format == Format::csv ? trace::to_csv(summary) : trace::to_table(summary)};
-}
+private:
+    std::vector<std::pair<std::string, std::string>> pairs_;
+};
 
+const Registration<Loss> loss_command("loss", "The loss in a trace");
+
+class Compare final : public Command {
+public:
+    void declare(Options& options, Arguments& arguments) override {
+        options.add("DUMP_DIR", arguments.input,
+                    "A folder of dumps, from the lab or from a live network");
+        declare_format(options, arguments);
+        declare_load_weight(options, arguments);
+        options.add("--tolerance", tolerance_, "Relative; default: 1e-5").within(0, 1);
+    }
+
+    Output run(const Arguments& arguments) override {
+        Output output;
+        const trace::Dump dump = trace::open_dump(arguments.input, output.notes);
+        const trace::Comparison comparison =
+            trace::compare(dump, tolerance_, dump_weights(arguments, dump, output));
+        const auto faults = trace::describe_faults(comparison, dump.network);
+        output.notes.insert(output.notes.end(), faults.begin(), faults.end());
+        output.check_failed = !comparison.ok();
+        if (arguments.format == Format::json) {
+            output.data = trace::to_json(comparison, dump.network);
+            return output;
+        }
+        trace::Table table{{"node", "online", "tables", "topology", "matches", "estimated"}};
+        std::size_t reporting = 0;
+        for (const trace::Comparison::Router& router : comparison.routers) {
+            reporting += router.online ? 1 : 0;
+            const char* verdict = router.matches ? "yes" : "no";
+            table.rows.push_back({dump.network.nodes[router.node], router.online, router.tables,
+                                  router.topology, router.online ? verdict : "", router.estimated});
+        }
+        output.data = render(table, arguments.format);
+        const auto spelt = [](std::optional<double> value) {
+            return value ? fmt::format("{:.4f}", *value) : "undefined";
+        };
+        output.notes.push_back(fmt::format(
+            "{} of {} routers report a load; largest relative error {:.3g} against the tables and "
+            "{:.3g} against the topology; Spearman {}",
+            reporting, table.rows.size(), comparison.tables_error, comparison.topology_error,
+            spelt(comparison.spearman)));
+        if (reporting > 0 && reporting < table.rows.size()) {
+            output.notes.push_back(
+                "beside stock routers only the exact part of a load is checked; "
+                "Spearman of the whole against the tables " +
+                spelt(comparison.tables_spearman));
+        }
+        return output;
+    }
+
+private:
+    double tolerance_ = trace::load_tolerance;
+};
+
+const Registration<Compare> compare_command("compare",
+                                            "Online against offline load; 1 on a mismatch");
+
+class Summary final : public Command {
+public:
+    void declare(Options& options, Arguments& arguments) override {
+        options.add("RUN_DIR", arguments.input, "A folder with run.json");
+        declare_format(options, arguments);
+    }
+
+    Output run(const Arguments& arguments) override {
+        const trace::Summary summary = trace::summarise(arguments.input);
+        trace::write_summary(arguments.input, summary);
+        if (arguments.format == Format::json) {
+            return {trace::to_json(summary)};
+        }
+        return {arguments.format == Format::csv ? trace::to_csv(summary)
+                                                : trace::to_table(summary)};
+    }
+};
+
+const Registration<Summary> summary_command("summary",
+                                            "Sum a run; writes summary.json and results.csv");
+
+}  // namespace
 }  // namespace tool

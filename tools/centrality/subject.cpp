@@ -39,6 +39,27 @@ bool is_dump_folder(const Arguments& arguments) {
 
 }  // namespace
 
+void declare_topology(Options& options, Arguments& arguments) {
+    options.add("TOPOLOGY", arguments.input,
+                "A file (edge list, CSV, GraphML, GML, Matrix Market or JSON, gzipped or not), - "
+                "for standard input, a catalogue name such as mesh30, or a folder of dumps");
+    options
+        .add("--weight", arguments.read.weight,
+             "Use the links' weights, from this column or attribute if one is named")
+        .shown_as("[NAME]");
+}
+
+void declare_directed(Options& options, Arguments& arguments) {
+    options.add("--directed", arguments.read.directed,
+                "A link leads only from its source to its target");
+}
+
+void declare_load_weight(Options& options, Arguments& arguments) {
+    options.add("--load-weight", arguments.load_weight,
+                "What each node sends to each other: unit, a number, a file of nodes and weights, "
+                "or for dumps addresses. Default: what dumps report, else unit");
+}
+
 std::vector<double> dump_weights(const Arguments& arguments, const trace::Dump& dump,
                                  Output& output) {
     if (arguments.load_weight.empty() || arguments.load_weight == "traffic") {
@@ -52,6 +73,9 @@ std::vector<double> dump_weights(const Arguments& arguments, const trace::Dump& 
 Subject open_subject(const Arguments& arguments, Output& output) {
     Subject subject;
     if (is_dump_folder(arguments)) {
+        if (arguments.read.directed) {
+            throw UsageError("--directed: the links in a folder of dumps have no direction");
+        }
         const trace::Dump& dump =
             subject.dump.emplace(trace::open_dump(arguments.input, output.notes));
         const graph::Graph living = trace::to_graph(dump.network, trace::replay(dump).down());

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "commands.hpp"
+#include "command.hpp"
 #include "trace/dump.hpp"
 
 namespace tool {
@@ -16,6 +16,12 @@ struct Subject {
     /// What each node sends to each other.
     std::vector<double> sent;
 };
+
+/// The positional TOPOLOGY, and --weight.
+void declare_topology(Options& options, Arguments& arguments);
+/// --directed, for commands that can work on a directed graph.
+void declare_directed(Options& options, Arguments& arguments);
+void declare_load_weight(Options& options, Arguments& arguments);
 
 /// Adds its notes to `output`.
 [[nodiscard]] Subject open_subject(const Arguments& arguments, Output& output);

@@ -1,0 +1,48 @@
+#include "command.hpp"
+
+#include <unistd.h>
+
+namespace tool {
+
+std::map<std::string, Registered>& registry() {
+    static std::map<std::string, Registered> commands;
+    return commands;
+}
+
+Option& declare_format(Options& options, Arguments& arguments) {
+    arguments.format = isatty(STDOUT_FILENO) == 0 ? Format::csv : Format::table;
+    const auto parse = [](std::string_view name) {
+        const std::map<std::string_view, Format> formats{{"table", Format::table},
+                                                         {"csv", Format::csv},
+                                                         {"json", Format::json},
+                                                         {"graphml", Format::graphml},
+                                                         {"netjson", Format::netjson}};
+        return formats.at(name);
+    };
+    return options
+        .add("--format", arguments.format, parse, "Default: table on a terminal, csv in a pipe")
+        .one_of({"table", "csv", "json"});
+}
+
+void declare_threads(Options& options, Arguments& arguments) {
+    options.add("--threads", arguments.threads, "Default: all cores").within(1, 1024);
+}
+
+std::string render(const trace::Table& table, Format format) {
+    if (format == Format::json) {
+        return table.json().line();
+    }
+    return format == Format::csv ? table.csv() : table.text();
+}
+
+std::string render(const std::vector<std::pair<std::string, double>>& facts, Format format) {
+    trace::Table table{{"name", "value"}};
+    graph::Json object = graph::Json::object();
+    for (const auto& fact : facts) {
+        table.rows.push_back({fact.first, fact.second});
+        object.add({{fact.first, fact.second}});
+    }
+    return format == Format::json ? object.line() : render(table, format);
+}
+
+}  // namespace tool

@@ -1,0 +1,45 @@
+// The subcommand that plans an experiment for the lab.
+#include "subject.hpp"
+#include "trace/mix.hpp"
+#include "trace/plan.hpp"
+
+namespace tool {
+namespace {
+
+class Plan final : public Command {
+public:
+    void declare(Options& options, Arguments& arguments) override {
+        declare_topology(options, arguments);
+        options.add("--ipv4", plan_.network.ipv4, "Announce an IPv4 prefix too");
+        options.add("--segments", plan_.network.segments,
+                    "Turn up to this many neighbourhoods into shared segments");
+        options.add("--set", plan_.set, offline::parse_failure_set,
+                    "What may fail: paper (default), nodes, links or all-links");
+        options.add("--failures", plan_.selection, offline::parse_selection,
+                    "Which of them do: top:N, sample:N or all (default)");
+        options.add("--mix", mixes_,
+                    "Also each node's variant, from shares such as link:30%,bird:20% or from a "
+                    "file; may be repeated");
+        options.add("--seed", plan_.network.seed, "Default: 1");
+    }
+
+    Output run(const Arguments& arguments) override {
+        Output output;
+        trace::Plan plan = trace::make_plan(open_subject(arguments, output).topology, plan_);
+        for (const std::string& mix : mixes_) {
+            plan.mixes.push_back(
+                trace::assign_variants(mix, plan.network.nodes, plan_.network.seed, output.notes));
+        }
+        output.data = trace::to_json(plan);
+        return output;
+    }
+
+private:
+    trace::PlanOptions plan_;
+    std::vector<std::string> mixes_;
+};
+
+const Registration<Plan> plan_command("plan", "An experiment's network and failures, as JSON");
+
+}  // namespace
+}  // namespace tool

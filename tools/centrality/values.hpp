@@ -1,0 +1,38 @@
+// A value for each node or link on its way out: printed, ranked, saved or drawn.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "command.hpp"
+#include "graph/graph.hpp"
+
+namespace tool {
+
+struct Values {
+    enum class Of : std::uint8_t {
+        /// By node.
+        nodes,
+        /// By link.
+        links,
+        /// Each direction of an undirected link: from a to b at 2 * link, and back at 2 * link + 1.
+        arcs,
+    };
+
+    /// The measure, such as "load": the attribute's name in GraphML and NetJSON.
+    std::string name;
+    Of of = Of::nodes;
+    std::vector<double> values;
+    /// For estimates, the standard error of each; otherwise empty.
+    std::vector<double> errors;
+};
+
+/// --format, --top, --output and --plot. It replaces `declare_format`.
+void declare_values(Options& options, Arguments& arguments);
+
+/// Does what those options ask for: sets `output.data`, or writes files.
+void report_values(const graph::Graph& graph, const Values& values, const Arguments& arguments,
+                   Output& output);
+
+}  // namespace tool
