@@ -27,7 +27,8 @@ endif()
 set(folders lib/centrality lib/timers lib/babel lib/config babeld-centrality)
 if(NOT BABEL_DAEMON_ONLY)
   list(APPEND folders
-    lib/graph lib/offline lib/trace lib/sim tools/centrality tools/babel-sim emulation examples)
+    lib/graph lib/offline lib/trace lib/sim tools/ranks tools/centrality tools/babel-sim emulation
+    examples)
 endif()
 foreach(folder ${folders} packaging)
   add_subdirectory(${folder})
