@@ -225,6 +225,7 @@ void Interfaces::send(const babel::Datagram& datagram) {
     if (!socket_.send(interface.link, interface.state.link_local, datagram.destination,
                       datagram.payload)) {
         const std::string cause = std::strerror(errno);
+        ++interface.send_failures;
         interface.log_send_failure("cannot send on " + interface.name + ": " + cause);
     } else if (config_.debug >= 2) {
         log("sent " + std::to_string(datagram.payload.size()) + " bytes to " +
@@ -253,6 +254,11 @@ void Interfaces::handle(const babel::NeighbourEvent& event) {
         case Kind::multicast_silent:
             rejoin(interface, event.address);
             break;
+        case Kind::duplicate_id:
+            log("warning: another router uses our router-id, " + babel::to_string(router_.id()) +
+                ", as heard from " + babel::to_string(event.address) + " on " + interface.name +
+                "; give one of the two another with 'router-id'");
+            break;
     }
 }
 
@@ -280,8 +286,10 @@ const std::string& Interfaces::name_of(babel::InterfaceId id) const {
 
 void Interfaces::add_counters(babel::RouterStatus& status) const {
     for (auto& reported : status.interfaces) {
-        const auto count = interfaces_.at(position(reported.id)).strangers_packets;
-        const babel::Counters dropped{.packets_received = count, .malformed_packets = count};
+        const Interface& interface = interfaces_.at(position(reported.id));
+        const babel::Counters dropped{.packets_received = interface.strangers_packets,
+                                      .malformed_packets = interface.strangers_packets,
+                                      .send_failures = interface.send_failures};
         reported.counters += dropped;
         status.counters += dropped;
     }

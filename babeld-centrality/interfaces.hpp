@@ -56,6 +56,7 @@ private:
         std::string obstacle;
         bool join_failed = false;
         std::uint64_t strangers_packets = 0;
+        std::uint64_t send_failures = 0;
         RateLimitedLog log_send_failure;
         RateLimitedLog log_silent_multicast;
     };

@@ -51,6 +51,7 @@ enum class DownReason : std::uint8_t {
     flapping,
     interface_down,
     restarted,
+    restart_overdue,
 };
 
 /// A few words joined by hyphens, such as "probes-unanswered".
@@ -65,6 +66,8 @@ struct NeighbourEvent {
         forgotten,
         /// It answers by unicast but its Hellos do not arrive: join the group again, and warn.
         multicast_silent,
+        /// It has told us of another router with our router-id.
+        duplicate_id,
     };
 
     Kind kind = Kind::up;

@@ -1,4 +1,4 @@
-// The Router's entry points, and its start and end.
+// The Router's entry points.
 #include "babel/router.hpp"
 
 #include <type_traits>
@@ -12,7 +12,8 @@ using namespace std::chrono_literals;
 
 /// Waking this late means that we were not running, rather than that the timer is coarse.
 constexpr Duration stall_threshold = 15ms;
-constexpr int max_greetings = 5;
+/// Deferred acknowledgments beyond these are dropped.
+constexpr std::size_t max_deferred_acks = 4096;
 
 /// The wire counts in centiseconds, and a cost must be positive.
 InterfaceSettings normalised(InterfaceSettings settings) {
@@ -36,6 +37,7 @@ Router::Router(const RouterSettings& settings, Time now)
       random_(settings.seed ^ static_cast<std::uint64_t>(now.time_since_epoch().count())),
       deadline_(now),
       greeting_opaque_(random_.next16()),
+      table_(settings.seed),
       exchange_(settings.id) {}
 
 InterfaceId Router::add_interface(std::string name, const InterfaceSettings& settings) {
@@ -83,6 +85,9 @@ void Router::restart_schedule(Interface& interface, Seqno seqno, Time now) {
     interface.schedule =
         Schedule(interface.base(), period, seqno, period - random_.up_to(period - 1us), now);
     interface.schedule.add_hello(now);
+    if (absence_ > Duration{}) {
+        interface.schedule.announce_absence(absence_, now);
+    }
     review_soon(now);
 }
 
@@ -109,9 +114,10 @@ void Router::configure_interface(InterfaceId id, const InterfaceSettings& settin
 }
 
 void Router::announce_ipv4_again(Interface& interface, Time now) {
-    for (const auto& [key, destination] : table_) {
+    for (const Destination& destination : table_) {
+        const RouteKey& key = destination.key;
         if (key.destination.is_ipv4() && is_visible(key, destination.triggered, interface)) {
-            post(interface, {}, Haste::urgent, now).updates.insert(key);
+            post(interface, {}, Haste::urgent, now).updates.insert(destination.slot);
         }
     }
 }
@@ -157,16 +163,18 @@ void Router::announce(const RouteKey& key, Metric metric, Time now) {
     if (!metric.is_finite()) {
         withdraw(key, now);
     } else if (!key.destination.is_martian() && !key.source.is_martian()) {
-        Entry& entry = *table_.try_emplace(key).first;
-        entry.second.local = metric;
+        Destination& destination = table_[key];
+        local_count_ += std::exchange(destination.local, metric) ? 0 : 1;
         routes_moved_ = true;
-        reconsider(entry, now);
+        reconsider(destination, now);
     }
 }
 
 void Router::withdraw(const RouteKey& key, Time now) {
-    if (const auto found = table_.find(key); found != table_.end() && found->second.local) {
-        found->second.local.reset();
+    if (Destination* found = table_.find(key); found != nullptr && found->local) {
+        found->local.reset();
+        --local_count_;
+        withdrawals_end_ = now + 16 * base_;
         routes_moved_ = true;
         reconsider(*found, now);
         next_sweep_ = std::min(next_sweep_, now + base_);
@@ -223,62 +231,42 @@ void Router::receive(InterfaceId id, const Address& source, std::span<const std:
             [&](const auto& value) {
                 if constexpr (std::is_same_v<decltype(value), const wire::Hello&>) {
                     handle(*from, value, holds<wire::Extension>(packet->tlvs), now);
-                } else {
+                } else if constexpr (!std::is_same_v<decltype(value), const wire::AckRequest&>) {
                     handle(*from, value, now);
                 }
             },
             tlv);
     }
+    answer_ack_requests(*from, packet->tlvs, now);
     note_sign_of_life(*from, now);
 }
 
-void Router::retract_earlier_life(Interface& interface, const Recipient& to, Time now) {
-    Parcel& parcel = interface.outbox.parcel_for(to, now);
-    parcel.once.emplace_back(
-        wire::RetractAll{settings_.id, announced(interface.schedule.update_interval())});
-    parcel.once.emplace_back(wire::AckRequest{greeting_opaque_, Centiseconds(2)});
-}
-
-void Router::greet(Interface& interface, Time now) {
-    retract_earlier_life(interface, {}, now);
-    for (const Neighbour& neighbour : interface.neighbours) {
-        // Where multicast is dead, our answers to its probes keep our old routes in use.
-        if (!neighbour.knows_we_started) {
-            retract_earlier_life(interface, neighbour.address, now);
+/// An acknowledgment says that the kernel has followed the packet's updates, so it may have to
+/// wait for the backlog. A probe's cannot.
+void Router::answer_ack_requests(Neighbour& from, const std::vector<wire::Tlv>& tlvs, Time now) {
+    const bool waits =
+        !backlog_.empty() && (holds<wire::Update>(tlvs) || holds<wire::RetractAll>(tlvs));
+    for (const wire::Tlv& tlv : tlvs) {
+        const auto* request = std::get_if<wire::AckRequest>(&tlv);
+        if (request == nullptr) {
+            continue;
+        }
+        if (!from.acknowledgments.allows(limits_.replies, now) ||
+            (waits && deferred_acks_.size() >= max_deferred_acks)) {
+            ++refused_.replies;
+        } else if (waits) {
+            deferred_acks_.emplace_back(from.ref, request->opaque);
+        } else {
+            handle(from, *request, now);
         }
     }
-    interface.schedule.add_hello(now);
-    const bool again = ++interface.greetings_sent < max_greetings && starting_;
-    interface.next_greeting = again ? now + interface.base() / 4 : never;
 }
 
-void Router::finish_starting(Time now) {
-    // A second copy is for the neighbours on a segment that we have not heard yet.
-    const auto is_informed = [](const Interface& interface) {
-        return interface.greetings_sent >= 2 && !interface.neighbours.empty() &&
-               interface.count_neighbours([](const Neighbour& n) { return !n.knows_we_started; }) ==
-                   0;
-    };
-    if (now < starting_until_ &&
-        (interfaces_.empty() ||
-         !std::all_of(interfaces_.begin(), interfaces_.end(), is_informed))) {
-        return;
-    }
+void Router::note_deafness(Time now) {
     for (Interface& interface : interfaces_) {
-        if (interface.greetings_sent > 0) {
-            interface.next_greeting = never;
-        }
         for (Neighbour& neighbour : interface.neighbours) {
-            if (!neighbour.knows_we_started) {
-                neighbour.held_until = earlier_life_ends_;
-                update_link(neighbour, now);
-            }
+            neighbour.pardon(now);
         }
-    }
-    starting_ = false;
-    starting_until_ = never;
-    for (Entry& entry : table_) {
-        reconsider(entry, now);
     }
 }
 
@@ -290,26 +278,27 @@ Output Router::advance(Time now) {
     if (starting_) {
         finish_starting(now);
     }
+    if (doubt_.next_check <= now) {
+        check_seqno(now);
+    }
     run_route_timers(now);
+    release_holds(now);
+    work_off_backlog(now);
     collect_route_changes();
     run_load_timers(now);
-    for (Interface& interface : interfaces_) {
-        if (interface.up) {
-            if (interface.next_greeting <= now) {
-                greet(interface, now);
-            }
-            flush(interface, now);
-        }
-    }
+    send_what_is_due(now);
+    prefixes_in_pass_ = updates_in_pass_ = 0;
     advanced_at_ = now;
-    deadline_ = std::max(earliest_deadline(), now);
+    // Work that is left goes on at once, when the shell has looked for news.
+    deadline_ = std::max(backlog_.empty() ? earliest_deadline() : now, now + 1us);
     return std::exchange(output_, {});
 }
 
 Time Router::earliest_deadline() const {
-    Time earliest = std::min({starting_until_, next_sweep_, next_review_, next_retune_,
-                              island_.deadline(), exchange_.table().next_expiry(),
-                              revisits_.empty() ? never : revisits_.begin()->first});
+    Time earliest =
+        std::min({starting_until_, next_sweep_, next_review_, next_retune_, holds_.due,
+                  doubt_.next_check, island_.deadline(), exchange_.table().next_expiry(),
+                  revisits_.empty() ? never : revisits_.begin()->first});
     for (const Interface& interface : interfaces_) {
         for (const Neighbour& neighbour : interface.neighbours) {
             earliest = std::min(earliest, neighbour.deadline(interface.settings));
@@ -324,32 +313,6 @@ Time Router::earliest_deadline() const {
 
 Time Router::next_deadline() const {
     return deadline_;
-}
-
-void Router::say_farewell(Interface& interface, Time now) {
-    // The IHU spares the neighbours from finding out by probes. Nobody is left to resend.
-    Parcel farewell;
-    farewell.once = {
-        wire::RetractAll{settings_.id, announced(interface.schedule.update_interval())},
-        wire::Ihu{{}, Metric::infinity(), announced(interface.schedule.ihu_interval())}};
-    for (int copy = 0; copy < (interface.settings.link_quality ? 3 : 2); ++copy) {
-        send_to_all(interface, farewell, false, now);
-    }
-}
-
-Output Router::shut_down(Time now) {
-    for (auto& [key, destination] : table_) {
-        if (destination.installed.kind != Forwarding::Kind::none) {
-            output_.routes.push_back({key, std::exchange(destination.installed, {}), {}});
-        }
-    }
-    table_.clear();
-    for (Interface& interface : interfaces_) {
-        if (std::exchange(interface.up, false)) {
-            say_farewell(interface, now);
-        }
-    }
-    return std::exchange(output_, {});
 }
 
 RouterId Router::id() const {

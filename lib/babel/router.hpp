@@ -9,13 +9,17 @@
 #include <utility>
 #include <vector>
 
+#include "babel/limits.hpp"
 #include "babel/link/interface.hpp"
 #include "babel/load/exchange.hpp"
 #include "babel/load/island.hpp"
 #include "babel/load/tuner.hpp"
 #include "babel/output.hpp"
 #include "babel/random.hpp"
+#include "babel/restart/snapshot.hpp"
 #include "babel/routing/filter.hpp"
+#include "babel/routing/holds.hpp"
+#include "babel/routing/pending_request.hpp"
 #include "babel/routing/survey.hpp"
 #include "babel/settings.hpp"
 #include "babel/status.hpp"
@@ -46,6 +50,14 @@ public:
     /// Fixes the cost of the link to a neighbour, or with no `cost` has it measured again.
     void set_cost(InterfaceId id, const Address& address, std::optional<Metric> cost, Time now);
 
+    /// What is held already stays.
+    void set_limits(const Limits& limits) { limits_ = limits; }
+    [[nodiscard]] const Limits& refused() const { return refused_; }
+    /// Makes every link to us so dear that traffic takes any other way.
+    void set_drained(bool drained, Time now);
+    /// The seqno that we started with may be older than those of our earlier life.
+    void doubt_seqno(Time now);
+
     /// Originates a route, or changes its metric.
     void announce(const RouteKey& key, Metric metric, Time now);
     void withdraw(const RouteKey& key, Time now);
@@ -60,11 +72,24 @@ public:
     void receive(InterfaceId id, const Address& source, std::span<const std::uint8_t> payload,
                  Time now, const Recipient& to = {});
 
+    /// Datagrams were dropped or left unread at our end, so no neighbour is to blame for a silence.
+    void note_deafness(Time now);
+
     /// Runs the timers that are due and returns all that is to be done. Deliver every waiting
     /// datagram first. A call well after `next_deadline` tells the router that it was stalled.
+    /// One call is a few milliseconds' work: a large change to the table takes many.
     [[nodiscard]] Output advance(Time now);
     /// Valid after `advance`, until the next event.
     [[nodiscard]] Time next_deadline() const;
+
+    /// A graceful restart. Asks the neighbours to wait so long; go on until `is_paused`, and then
+    /// take the `snapshot`.
+    void pause(Duration absence, Time now);
+    [[nodiscard]] bool is_paused() const;
+    [[nodiscard]] Snapshot snapshot(Time now) const;
+    /// For a new Router of the same id, with its interfaces and local routes, before its first
+    /// `advance`, and with a snapshot that `is_fresh`. Every route is then reported as new.
+    void resume(const Snapshot& saved, Time now);
 
     /// Retracts everything and removes every route. The router is of no further use.
     [[nodiscard]] Output shut_down(Time now);
@@ -74,9 +99,26 @@ public:
     [[nodiscard]] RouterStatus status() const;
     /// Local routes and every candidate, in the order of their keys.
     [[nodiscard]] std::vector<RouteStatus> routes() const;
+    [[nodiscard]] std::vector<RouteStatus> routes_to(const RouteKey& key) const;
+    /// After `advance`, each entry's `installed` is what the shell has been told.
+    [[nodiscard]] const RouteTable& table() const { return table_; }
+    /// A large change to the table is under way.
+    [[nodiscard]] bool is_busy() const { return !backlog_.empty(); }
 
 private:
-    using Entry = RouteTable::value_type;
+    /// What one `advance` does at most, so that Hellos and probes are never kept waiting.
+    static constexpr std::size_t prefixes_in_a_pass = 1024;
+    static constexpr std::size_t updates_in_a_pass = 16384;
+    /// An Acknowledgment Request with this interval or less is answered at once.
+    static constexpr Centiseconds prompt_answer{2};
+
+    /// While our seqno may be older than the neighbours remember.
+    struct SeqnoDoubt {
+        Time until = Time::min();
+        int checks_left = 0;
+        Time next_check = never;
+        std::optional<RouteKey> asked_about;
+    };
 
     /// Section 3.7.2 sets urgent updates apart: they are sent soon, and more than once.
     enum class Haste : std::uint8_t { routine, urgent };
@@ -90,11 +132,29 @@ private:
     [[nodiscard]] bool authenticate(Interface& interface, const Address& source,
                                     const Recipient& to, std::span<const std::uint8_t> payload,
                                     Time now);
+    void answer_ack_requests(Neighbour& from, const std::vector<wire::Tlv>& tlvs, Time now);
+    [[nodiscard]] Time earliest_deadline() const;
+
+    // router_start.cpp
     void say_farewell(Interface& interface, Time now);
     void retract_earlier_life(Interface& interface, const Recipient& to, Time now);
     void greet(Interface& interface, Time now);
     void finish_starting(Time now);
-    [[nodiscard]] Time earliest_deadline() const;
+
+    // router_restart.cpp
+    void handle(Neighbour& from, const wire::Pause& pause, Time now);
+    void resume_link(const Snapshot::Link& link, Duration away,
+                     std::vector<std::optional<NeighbourRef>>& neighbours, Time now);
+    void resume_prefix(const Snapshot::Announced& prefix, std::optional<NeighbourRef> from,
+                       Time now);
+
+    // router_identity.cpp
+    void check_seqno_soon(Time now);
+    void check_seqno(Time now);
+    void notice_rejection(const Neighbour& from, const wire::Update& retraction, Time now);
+    void raise_seqno(Seqno wanted, Time now);
+    void jump_to(Seqno seqno, Time now);
+    void inspect_echo(const Neighbour& from, const Destination* destination, Time now);
 
     // router_neighbours.cpp: sections 3.3 and 3.4
     Neighbour* neighbour_at(Interface& interface, const Address& address, Time now);
@@ -117,18 +177,27 @@ private:
     void send_wake(Interface& interface, const wire::Wake& wake, Time now);
 
     // router_routes.cpp: sections 3.5 to 3.7
+    [[nodiscard]] bool admits(const RouteKey& key);
     void handle(Neighbour& from, const wire::Update& update, Time now);
     void handle(Neighbour& from, const wire::RetractAll& retraction, Time now);
     void reprice_routes(const Neighbour& neighbour, Time now);
     void drop_routes(const Neighbour& neighbour, Time now);
-    void reconsider(Entry& entry, Time now);
-    void trigger_updates(Entry& entry, Time now);
+    void reconsider(Destination& destination, Time now);
+    void work_off_backlog(Time now);
+    void trigger_updates(Destination& destination, Time now);
     void run_route_timers(Time now);
-    Time age(Entry& entry, Time now);
+    Time age(Destination& destination, std::map<NeighbourId, int>& reminders, Time now);
     void collect_route_changes();
     [[nodiscard]] Advert advert_for(const Destination& destination) const;
     [[nodiscard]] bool is_visible(const RouteKey& key, const Advert& advert,
                                   const Interface& interface) const;
+
+    // router_holds.cpp: section 3.5.4
+    void begin_hold(Destination& destination, Duration longest_interval, Time now);
+    void end_hold(Destination& destination);
+    void release_holds(Time now);
+    void ask_about_holds(Time now);
+    void retract_held(Interface& interface, const Recipient& to, Time now);
 
     // router_policy.cpp: the operator's filters
     [[nodiscard]] Metric input_surcharge(const RouteKey& key, RouterId origin,
@@ -142,14 +211,18 @@ private:
     // router_requests.cpp: section 3.8
     void handle(Neighbour& from, const wire::RouteRequest& request, Time now);
     void handle(Neighbour& from, const wire::SeqnoRequest& request, Time now);
-    void answer(NeighbourRef requester, const Entry& entry, Time now);
-    void forward(Entry& entry, PendingRequest& request, Time now);
-    void follow_up_requests(Entry& entry, Time now);
-    void request_seqno(Entry& entry, const Route& route, Seqno seqno, Time now);
-    void request_from_stock_neighbours(const Entry& entry, RouterId lost, Time now);
+    [[nodiscard]] bool may_answer(Neighbour& from, Time now);
+    void answer(NeighbourRef requester, const Destination& destination, Time now);
+    void forward(Destination& destination, PendingRequest& request, Time now);
+    void follow_up_requests(Destination& destination, Time now);
+    void request_seqno(Destination& destination, const Route& route, Seqno seqno, Time now);
+    void request_from_stock_neighbours(const Destination& destination, RouterId lost, Time now);
     void send_request(NeighbourRef to, const wire::Tlv& request, Time now);
-    PendingRequest& pending(Entry& entry, RouterId id, Seqno seqno, Time now);
-    void keep_until(const RouteKey& key, PendingRequest& request, Time expiry);
+    std::span<PendingRequest> requests_of(const Destination& destination);
+    template <class Predicate>
+    void drop_requests(Destination& destination, Predicate doomed);
+    PendingRequest* pending(Destination& destination, RouterId id, Seqno seqno, Time now);
+    void keep_until(Slot slot, PendingRequest& request, Time expiry);
     Duration request_timeout(NeighbourRef to, int resends);
 
     // router_load.cpp: the centrality extension
@@ -167,19 +240,46 @@ private:
     [[nodiscard]] bool reaches_beyond_island() const;
     [[nodiscard]] std::uint8_t capabilities() const;
 
-    // router_send.cpp: sections 3.1 and 3.7
+    // router_send.cpp: section 3.1
     Parcel& post(Interface& interface, const Recipient& to, Haste haste, Time now);
+    void send_what_is_due(Time now);
     void flush(Interface& interface, Time now);
     void flush_multicast(Interface& interface, Time now);
-    void send_to_all(Interface& interface, Parcel parcel, bool dump, Time now);
-    void send(Interface& interface, const Recipient& to, Parcel parcel, bool dump, Time now);
-    void add_update(std::vector<wire::Update>& updates, const Interface& interface, Entry& entry,
-                    bool split_horizon, Time now);
+    void send_to_all(Interface& interface, Parcel parcel, Time now);
     void emit(Interface& interface, const Recipient& to, wire::Bytes payload);
-    [[nodiscard]] static wire::Ihu ihu_for(const Interface& interface, const Neighbour& neighbour);
+    [[nodiscard]] wire::Ihu ihu_for(const Interface& interface, const Neighbour& neighbour) const;
+
+    // router_updates.cpp: section 3.7
+    void send(Interface& interface, const Recipient& to, Parcel parcel, Time now);
+    void send_transfers(Interface& interface, Time now);
+    void send_burst(Interface& interface, const Recipient& to, std::span<const wire::Tlv> once,
+                    Parcel parcel, Time now);
+    void resend_overdue(Interface& interface, Time now);
+    std::vector<wire::Update> take_burst(Interface& interface, const Recipient& to, Parcel& parcel,
+                                         Parcel& burst, Time now);
+    void add_update(std::vector<wire::Update>& updates, const Interface& interface,
+                    Destination& destination, bool split_horizon, Time now);
+    [[nodiscard]] bool record_source(Destination& destination, const Advert& advert, Time expiry);
+    [[nodiscard]] bool is_dumped(const Destination& destination, const Interface& interface,
+                                 bool split_horizon) const;
+    [[nodiscard]] Duration patience_with_marks(const Interface& interface) const;
+    static std::vector<wire::Bytes> write_packets(const Interface& interface,
+                                                  std::span<const wire::Tlv> first,
+                                                  const std::vector<wire::Update>& updates,
+                                                  std::span<const wire::Tlv> requests,
+                                                  bool room_for_request);
+    static void ask_to_acknowledge(Interface& interface, const Recipient& to, wire::Bytes& packet,
+                                   Centiseconds interval, Awaited& awaited);
+    void emit_all(Interface& interface, const Recipient& to, std::span<const wire::Tlv> first,
+                  std::vector<wire::Bytes> packets);
+
+    // router_status.cpp
+    void add_routes(const Destination& destination, std::vector<RouteStatus>& routes) const;
 
     RouterSettings settings_;
     RoutingPolicy policy_;
+    Limits limits_;
+    Limits refused_ = no_refusals;
     Random random_;
     std::vector<Interface> interfaces_;
     /// What removed interfaces had counted, so that the totals never fall.
@@ -200,12 +300,38 @@ private:
     Time earlier_life_ends_ = Time::min();
     std::uint16_t greeting_opaque_;
 
+    SeqnoDoubt doubt_;
+    /// Until then, prefixes that we have withdrawn may still come back in our name.
+    Time withdrawals_end_ = Time::min();
+    std::uint64_t duplicate_ids_ = 0;
+    Time next_duplicate_report_ = Time::min();
+
+    bool drained_ = false;
+    /// Zero unless a graceful restart is being announced, which is over by `pause_by_`.
+    Duration absence_{};
+    Time pause_by_ = never;
+
     RouteTable table_;
+    std::map<Slot, std::vector<PendingRequest>> requests_;
+    std::uint64_t local_count_ = 0;
+    std::uint64_t route_count_ = 0;
+    std::uint64_t source_count_ = 0;
+    std::uint64_t request_count_ = 0;
+    /// Prefixes whose request met the limit.
+    SlotSet unasked_;
+    Holds holds_;
     /// Prefixes whose forwarding may differ from what the shell has.
-    std::vector<RouteKey> rerouted_;
+    std::vector<Slot> rerouted_;
     /// Short timers of single prefixes. The long ones are found by sweeping the table.
-    std::set<std::pair<Time, RouteKey>> revisits_;
+    std::set<std::pair<Time, Slot>> revisits_;
     Time next_sweep_ = never;
+
+    /// Prefixes that have changed, and wait to be reconsidered in a later pass.
+    SlotSet backlog_;
+    std::vector<std::pair<NeighbourRef, std::uint16_t>> deferred_acks_;
+    std::size_t prefixes_in_pass_ = 0;
+    std::size_t updates_in_pass_ = 0;
+    std::size_t next_to_transfer_ = 0;
 
     LoadExchange exchange_;
     Tuner tuner_;

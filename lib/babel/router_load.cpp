@@ -31,6 +31,8 @@ void Router::handle(Neighbour& from, const wire::Extension& container, Time now)
             from.router_id = status->router_id;
         } else if (const auto* wake = std::get_if<wire::Wake>(&item)) {
             handle(from, *wake, now);
+        } else if (const auto* pause = std::get_if<wire::Pause>(&item)) {
+            handle(from, *pause, now);
         }
     }
     if (settings_.centrality && from.peer.can(wire::can_load)) {

@@ -18,7 +18,8 @@ Neighbour* Router::neighbour_at(Interface& interface, const Address& address, Ti
             return &neighbour;
         }
     }
-    if (interface.neighbours.size() >= Interface::max_neighbours) {
+    if (interface.neighbours.size() >= limits_.neighbours) {
+        ++refused_.neighbours;
         return nullptr;
     }
     if (!starting_) {
@@ -105,7 +106,7 @@ void Router::handle(Neighbour& from, const wire::Ihu& ihu, Time now) {
 
 void Router::handle(Neighbour& from, const wire::AckRequest& request, Time now) {
     // A probe is answered at once. Others can wait a little and share a packet.
-    const bool is_probe = request.interval <= Centiseconds(2);
+    const bool is_probe = request.interval <= prompt_answer;
     const Duration delay = is_probe ? 0us : std::min<Duration>(request.interval / 2, 100ms);
     Interface& interface = interface_at(from.ref.interface);
     Parcel& parcel = interface.outbox.parcel_for(from.address, now + delay);
@@ -117,7 +118,8 @@ void Router::handle(Neighbour& from, const wire::AckRequest& request, Time now) 
 }
 
 void Router::handle(Neighbour& from, const wire::Ack& ack, Time now) {
-    Outbox& outbox = interface_at(from.ref.interface).outbox;
+    Interface& interface = interface_at(from.ref.interface);
+    Outbox& outbox = interface.outbox;
     if (ack.opaque == greeting_opaque_) {
         from.knows_we_started = true;
         if (std::exchange(from.held_until, Time::min()) > now) {
@@ -125,6 +127,7 @@ void Router::handle(Neighbour& from, const wire::Ack& ack, Time now) {
         }
     }
     outbox.acknowledge(from.ref.id, ack.opaque);
+    std::erase(interface.awaited_for_holds, std::pair(from.ref.id, ack.opaque));
     if (const std::optional<Time> sent = outbox.take_sending_time(ack.opaque)) {
         from.detector.on_answer(*sent, now);
     }
@@ -166,6 +169,12 @@ void Router::update_link(Neighbour& neighbour, Time now) {
                neighbour);
         exchange_.start_over(interface, neighbour, now);
         review_soon(now);
+        if (neighbour.is_usable()) {
+            check_seqno_soon(now);
+        } else {
+            holds_.no_release_before =
+                std::max(holds_.no_release_before, now + stock_timeout(interface.settings));
+        }
     }
     if (!cost.is_finite()) {
         // Updates may have been lost either way while the link was down, and so may our IHU.
@@ -181,6 +190,9 @@ void Router::run_neighbour_timers(Interface& interface, bool stalled, Time now) 
     for (auto neighbour = interface.neighbours.begin(); neighbour != interface.neighbours.end();) {
         if (stalled) {
             neighbour->excuse(now);
+        }
+        if (neighbour->is_overdue(now)) {
+            reset_neighbour(*neighbour, DownReason::restart_overdue, now);
         }
         if (neighbour->expire(now)) {
             update_link(*neighbour, now);

@@ -56,24 +56,24 @@ void Router::set_policy(RoutingPolicy policy, Time now) {
         return;
     }
     const RoutingPolicy before = std::exchange(policy_, std::move(policy));
-    for (Entry& entry : table_) {
-        auto& [key, destination] = entry;
+    for (Destination& destination : table_) {
+        const RouteKey& key = destination.key;
         for (Route& route : destination.routes) {
             const Neighbour& from = *find(route.from);
             route.surcharge = input_surcharge(key, route.router_id, from);
             route.installable = is_installable(key, route);
             destination.set_metric(route, from.cost(), smoothing(), now);
         }
-        std::erase_if(destination.routes,
-                      [](const Route& route) { return !route.surcharge.is_finite(); });
+        route_count_ -= destination.routes.erase_if(
+            [](const Route& route) { return !route.surcharge.is_finite(); });
         for (Interface& interface : interfaces_) {
             const Subject subject{key, interface.name, destination.triggered.router_id};
             if (interface.up && destination.triggered.metric.is_finite() &&
                 filtered_metric(before.out, subject) != filtered_metric(policy_.out, subject)) {
-                post(interface, {}, Haste::urgent, now).updates.insert(key);
+                post(interface, {}, Haste::urgent, now).updates.insert(destination.slot);
             }
         }
-        reconsider(entry, now);
+        reconsider(destination, now);
     }
     routes_moved_ = true;
     next_sweep_ = std::min(next_sweep_, now + base_);

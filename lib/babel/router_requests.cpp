@@ -48,42 +48,60 @@ void Router::send_request(NeighbourRef to, const wire::Tlv& request, Time now) {
     }
 }
 
+bool Router::may_answer(Neighbour& from, Time now) {
+    const bool allowed = from.answers.allows(limits_.replies, now);
+    refused_.replies += allowed ? 0 : 1;
+    return allowed;
+}
+
 void Router::handle(Neighbour& from, const wire::RouteRequest& request, Time now) {
     Interface& interface = interface_at(from.ref.interface);
+    if (!may_answer(from, now)) {
+        return;
+    }
     if (request.key) {
-        post(interface, from.address, Haste::urgent, now).updates.insert(*request.key);
+        Parcel& parcel = post(interface, from.address, Haste::urgent, now);
+        if (const Destination* destination = table_.find(*request.key)) {
+            parcel.updates.insert(destination->slot);
+        } else {
+            parcel.unknown.push_back(*request.key);
+        }
     } else {
         interface.schedule.add_dump(now + random_.jitter(interface.base() / 8));
     }
 }
 
-void Router::answer(NeighbourRef requester, const Entry& entry, Time now) {
+void Router::answer(NeighbourRef requester, const Destination& destination, Time now) {
     Interface& interface = interface_at(requester.interface);
     if (const Neighbour* neighbour = find(requester); neighbour != nullptr && interface.up) {
         // Split horizon would turn a multicast answer into a retraction.
         const bool hidden =
-            interface.settings.split_horizon && advert_for(entry.second).learnt_on == interface.id;
+            interface.settings.split_horizon && advert_for(destination).learnt_on == interface.id;
         post(interface, hidden ? Recipient(neighbour->address) : Recipient(), Haste::urgent, now)
-            .updates.insert(entry.first);
+            .updates.insert(destination.slot);
     }
 }
 
 void Router::handle(Neighbour& from, const wire::SeqnoRequest& request, Time now) {
-    const auto found = table_.find(request.key);
-    if (found == table_.end()) {
+    Destination* found = table_.find(request.key);
+    if (found == nullptr || !may_answer(from, now)) {
         return;
     }
-    const Advert advert = advert_for(found->second);
+    const Advert advert = advert_for(*found);
     if (!advert.metric.is_finite()) {
         return;
     }
     if (advert.satisfies(request.router_id, request.seqno)) {
         answer(from.ref, *found, now);
     } else if (request.router_id == settings_.id) {
-        settings_.seqno = settings_.seqno.next();
+        raise_seqno(request.seqno, now);
         answer(from.ref, *found, now);
     } else if (request.hop_count >= 2) {
-        PendingRequest& entry = pending(*found, request.router_id, request.seqno, now);
+        PendingRequest* made = pending(*found, request.router_id, request.seqno, now);
+        if (made == nullptr) {
+            return;
+        }
+        PendingRequest& entry = *made;
         // A repeat after this long is no duplicate: the requester thinks the first was lost.
         if (now - entry.asked_at >= request_timeout(from.ref, 0) / 2) {
             entry.asked.clear();
@@ -96,41 +114,65 @@ void Router::handle(Neighbour& from, const wire::SeqnoRequest& request, Time now
     }
 }
 
-void Router::keep_until(const RouteKey& key, PendingRequest& request, Time expiry) {
-    if (expiry > request.expiry) {
-        revisits_.erase({std::exchange(request.expiry, expiry), key});
-        revisits_.emplace(expiry, key);
+std::span<PendingRequest> Router::requests_of(const Destination& destination) {
+    return destination.has_requests ? requests_.at(destination.slot) : std::span<PendingRequest>();
+}
+
+template <class Predicate>
+void Router::drop_requests(Destination& destination, Predicate doomed) {
+    if (!destination.has_requests) {
+        return;
+    }
+    const auto entry = requests_.find(destination.slot);
+    request_count_ -= std::erase_if(entry->second, doomed);
+    if (entry->second.empty()) {
+        requests_.erase(entry);
+        destination.has_requests = false;
     }
 }
 
-/// The table's entry for this request, made or raised to `seqno` as needed.
-PendingRequest& Router::pending(Entry& entry, RouterId id, Seqno seqno, Time now) {
-    std::vector<PendingRequest>& requests = entry.second.requests;
-    auto request = std::find_if(requests.begin(), requests.end(),
-                                [&](const PendingRequest& other) { return other.router_id == id; });
-    if (request == requests.end()) {
-        request = requests.insert(
-            request, {.router_id = id, .seqno = seqno, .asked_at = now, .expiry = now});
+void Router::keep_until(Slot slot, PendingRequest& request, Time expiry) {
+    if (expiry > request.expiry) {
+        revisits_.erase({std::exchange(request.expiry, expiry), slot});
+        revisits_.emplace(expiry, slot);
+    }
+}
+
+/// The table's entry for this request, made or raised to `seqno` as needed. Null at the limit.
+PendingRequest* Router::pending(Destination& destination, RouterId id, Seqno seqno, Time now) {
+    const std::span<PendingRequest> requests = requests_of(destination);
+    PendingRequest* const end = requests.data() + requests.size();
+    PendingRequest* request = std::find_if(
+        requests.data(), end, [&](const PendingRequest& other) { return other.router_id == id; });
+    if (request == end) {
+        if (request_count_ >= limits_.requests) {
+            ++refused_.requests;
+            return nullptr;
+        }
+        ++request_count_;
+        destination.has_requests = true;
+        request = &requests_[destination.slot].emplace_back(
+            PendingRequest{.router_id = id, .seqno = seqno, .asked_at = now, .expiry = now});
     } else if (seqno.newer_than(request->seqno)) {
         // Those who wait for the lower seqno are served by the higher one too.
         *request = {id,    seqno, request->hop_count, std::move(request->requesters), {}, now,
                     never, 0,     request->expiry};
     }
     if (request->expiry < now + 2 * base_) {
-        keep_until(entry.first, *request, now + 4 * base_);
+        keep_until(destination.slot, *request, now + 4 * base_);
     }
-    return *request;
+    return request;
 }
 
-void Router::forward(Entry& entry, PendingRequest& request, Time now) {
-    const Route* route = route_towards_origin(entry.second, request);
+void Router::forward(Destination& destination, PendingRequest& request, Time now) {
+    const Route* route = route_towards_origin(destination, request);
     if (route != nullptr && !contains(request.asked, route->from.id)) {
         request.asked.push_back(route->from.id);
         request.asked_at = now;
-        send_request(
-            route->from,
-            wire::SeqnoRequest{entry.first, request.router_id, request.seqno, request.hop_count},
-            now);
+        send_request(route->from,
+                     wire::SeqnoRequest{destination.key, request.router_id, request.seqno,
+                                        request.hop_count},
+                     now);
     }
 }
 
@@ -147,63 +189,68 @@ Duration Router::request_timeout(NeighbourRef to, int resends) {
     return std::min(first * (1 << (2 * resends)), usual * (1 << resends));
 }
 
-void Router::request_seqno(Entry& entry, const Route& route, Seqno seqno, Time now) {
-    entry.second.asking = true;
-    PendingRequest& request = pending(entry, route.router_id, seqno, now);
+void Router::request_seqno(Destination& destination, const Route& route, Seqno seqno, Time now) {
+    destination.asking = true;
+    PendingRequest* made = pending(destination, route.router_id, seqno, now);
+    if (made == nullptr) {
+        unasked_.insert(destination.slot);
+        return;
+    }
+    PendingRequest& request = *made;
     if (request.resend_at == never) {
         request.resend_at = now + request_timeout(route.from, request.resends);
-        revisits_.emplace(request.resend_at, entry.first);
-        keep_until(entry.first, request, request.resend_at + base_);
+        revisits_.emplace(request.resend_at, destination.slot);
+        keep_until(destination.slot, request, request.resend_at + base_);
     }
     if (!contains(request.asked, route.from.id)) {
         request.asked.push_back(route.from.id);
         request.asked_at = now;
         send_request(
             route.from,
-            wire::SeqnoRequest{entry.first, route.router_id, request.seqno, initial_hop_count},
+            wire::SeqnoRequest{destination.key, route.router_id, request.seqno, initial_hop_count},
             now);
     }
 }
 
 /// One of ours that finds another way tells us at once. A stock router may not, unless asked.
-void Router::request_from_stock_neighbours(const Entry& entry, RouterId lost, Time now) {
-    const Source* source = entry.second.source(lost);
+void Router::request_from_stock_neighbours(const Destination& destination, RouterId lost,
+                                           Time now) {
+    const Source* source = destination.source(lost);
     for (Interface& interface : interfaces_) {
         if (source != nullptr && interface.has_neighbour_without(wire::can_wake)) {
             post(interface, {}, Haste::urgent, now)
-                .requests.emplace_back(
-                    wire::SeqnoRequest{entry.first, lost, source->seqno.next(), initial_hop_count});
+                .requests.emplace_back(wire::SeqnoRequest{destination.key, lost,
+                                                          source->seqno.next(), initial_hop_count});
         }
     }
 }
 
 /// Passes answers on, and asks for what we need ourselves (section 3.8.2).
-void Router::follow_up_requests(Entry& entry, Time now) {
-    Destination& destination = entry.second;
+void Router::follow_up_requests(Destination& destination, Time now) {
     // After the last resend we rest. The neighbour's next periodic update starts us off again.
     bool resting = false;
-    for (PendingRequest& request : destination.requests) {
+    for (PendingRequest& request : requests_of(destination)) {
         const Advert advert = advert_for(destination);
         if (advert.satisfies(request.router_id, request.seqno)) {
             for (const NeighbourRef requester : std::exchange(request.requesters, {})) {
-                answer(requester, entry, now);
+                answer(requester, destination, now);
             }
         } else if (advert.metric.is_finite() && !request.requesters.empty() &&
                    now < request.expiry && !is_under_way(destination, request)) {
             // The route that the request went down has gone, and the request with it.
-            forward(entry, request, now);
+            forward(destination, request, now);
         }
         if (request.resend_at <= now) {
             request.resend_at = never;
             request.asked.clear();
             if (++request.resends > max_resends) {
-                revisits_.erase({request.expiry, entry.first});
+                revisits_.erase({request.expiry, destination.slot});
                 request.expiry = now;
                 resting = true;
             }
         }
     }
-    std::erase_if(destination.requests,
+    drop_requests(destination,
                   [&](const PendingRequest& request) { return request.expiry <= now; });
     if (resting) {
         return;
@@ -218,14 +265,19 @@ void Router::follow_up_requests(Entry& entry, Time now) {
             continue;
         }
         if (&route == selected ? route.outdated : selected == nullptr) {
-            request_seqno(entry, route, source->seqno.next(), now);
+            request_seqno(destination, route, source->seqno.next(), now);
         } else if (selected != nullptr && route.metric < selected->metric &&
                    !destination.is_feasible(route)) {
             // A better route that only lags behind needs no new seqno from the origin.
             const bool lags = route.advertised < source->metric;
-            request_seqno(entry, route, lags ? source->seqno : source->seqno.next(), now);
+            request_seqno(destination, route, lags ? source->seqno : source->seqno.next(), now);
         }
     }
+    // An answered request makes room for another at once.
+    drop_requests(destination, [&](const PendingRequest& request) {
+        return !destination.asking && request.requesters.empty() &&
+               advert_for(destination).satisfies(request.router_id, request.seqno);
+    });
 }
 
 }  // namespace babel

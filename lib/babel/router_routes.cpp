@@ -9,6 +9,9 @@ namespace {
 /// An update with this interval is not repeated, so its route does not expire (section 4.6.9).
 constexpr Centiseconds no_repeat{0xFFFF};
 
+/// Beyond so many routes about to expire, a neighbour is asked for its whole table.
+constexpr int max_reminders = 64;
+
 Time hold_end(Centiseconds interval, Time now) {
     return interval == no_repeat ? never : now + Duration(interval) * 7 / 2;
 }
@@ -20,31 +23,41 @@ bool differs_significantly(Metric before, Metric after) {
 
 }  // namespace
 
+/// Whether a new route is taken. Prefixes that have lost theirs take room for a while too.
+bool Router::admits(const RouteKey& key) {
+    if (key.destination.is_martian() || key.source.is_martian()) {
+        return false;
+    }
+    const bool room =
+        route_count_ < limits_.routes && table_.size() - local_count_ < 2 * limits_.routes;
+    refused_.routes += room ? 0 : 1;
+    return room;
+}
+
 void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
     // Our own routes come back to us where there is no split horizon. They are of no use.
     const bool echo = update.metric.is_finite() && update.router_id == settings_.id;
-    if (echo) {
+    Destination* known = table_.find(update.key);
+    if (!update.metric.is_finite()) {
+        notice_rejection(from, update, now);
+    } else if (echo) {
+        inspect_echo(from, known, now);
         routes_moved_ |= estimating_ && from.echoes_until <= now;
         from.echoes_until = hold_end(update.interval, now);
     }
     const Metric surcharge = input_surcharge(update.key, update.router_id, from);
     const bool finite = update.metric.is_finite() && !echo && surcharge.is_finite();
-    auto position = table_.find(update.key);
-    if (position == table_.end()) {
-        if (!finite || update.key.destination.is_martian() || update.key.source.is_martian()) {
-            return;
-        }
-        position = table_.try_emplace(update.key).first;
-    }
-    // Full updates come mostly in the table's order.
-    prefetch_after(table_, position);
-    Destination& destination = position->second;
-    Route* route = destination.route_from(from.ref.id);
+    Route* route = known != nullptr ? known->route_from(from.ref.id) : nullptr;
     if (!finite && (route == nullptr || !route->advertised.is_finite())) {
         return;
     }
+    if (route == nullptr && !admits(update.key)) {
+        return;
+    }
+    Destination& destination = known != nullptr ? *known : table_[update.key];
     if (route == nullptr) {
-        route = &destination.routes.emplace_back(Route{from.ref});
+        route = &destination.routes.push_back(Route{from.ref});
+        ++route_count_;
     }
 
     const bool same_path =
@@ -57,19 +70,19 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         if (destination.selected_id == from.ref.id && route->router_id == update.router_id &&
             !destination.is_feasible(update.router_id, update.seqno, update.metric)) {
             route->outdated = true;
-            reconsider(*position, now);
+            reconsider(destination, now);
             return;
         }
         route->interval = update.interval;
         route->expiry = hold_end(update.interval, now);
-        route->refresh = route->expiry == never ? never : route->expiry - update.interval;
-        next_sweep_ = std::min(next_sweep_, route->refresh);
+        route->reminders = 0;
+        next_sweep_ = std::min(next_sweep_, route->expiry - Duration(update.interval));
         const bool same =
             same_path && route->seqno == update.seqno && route->next_hop == update.next_hop;
         route->outdated = false;
         if (same) {
             if (destination.asking) {
-                reconsider(*position, now);
+                reconsider(destination, now);
             }
             return;
         }
@@ -87,12 +100,12 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
     destination.set_metric(*route, from.cost(), smoothing(), now);
     // What the neighbour did with an earlier request rested on the route that it had then.
     // A seqno that merely falls short is a reason to repeat our own requests, but not another's.
-    for (PendingRequest& request : destination.requests) {
+    for (PendingRequest& request : requests_of(destination)) {
         if (!same_path || request.resend_at != never) {
             std::erase(request.asked, from.ref.id);
         }
     }
-    reconsider(*position, now);
+    reconsider(destination, now);
 }
 
 void Router::handle(Neighbour& from, const wire::RetractAll& /*retraction*/, Time now) {
@@ -101,20 +114,21 @@ void Router::handle(Neighbour& from, const wire::RetractAll& /*retraction*/, Tim
 
 void Router::reprice_routes(const Neighbour& neighbour, Time now) {
     routes_moved_ = true;
-    for (Entry& entry : table_) {
-        if (Route* route = entry.second.route_from(neighbour.ref.id)) {
-            entry.second.set_metric(*route, neighbour.cost(), smoothing(), now);
-            reconsider(entry, now);
+    for (Destination& destination : table_) {
+        if (Route* route = destination.route_from(neighbour.ref.id)) {
+            destination.set_metric(*route, neighbour.cost(), smoothing(), now);
+            reconsider(destination, now);
         }
     }
 }
 
 void Router::drop_routes(const Neighbour& neighbour, Time now) {
     routes_moved_ = true;
-    for (Entry& entry : table_) {
-        if (std::erase_if(entry.second.routes,
-                          [&](const Route& route) { return route.from == neighbour.ref; }) > 0) {
-            reconsider(entry, now);
+    for (Destination& destination : table_) {
+        if (destination.routes.erase_if(
+                [&](const Route& route) { return route.from == neighbour.ref; }) > 0) {
+            --route_count_;
+            reconsider(destination, now);
             next_sweep_ = std::min(next_sweep_, now + base_);
         }
     }
@@ -143,27 +157,56 @@ bool Router::is_visible(const RouteKey& key, const Advert& advert,
            output_surcharge(key, advert.router_id, interface).is_finite();
 }
 
-void Router::reconsider(Entry& entry, Time now) {
+void Router::reconsider(Destination& destination, Time now) {
     if (starting_) {
         return;
     }
-    auto& [key, destination] = entry;
+    if (prefixes_in_pass_ >= prefixes_in_a_pass) {
+        backlog_.insert(destination.slot);
+        return;
+    }
+    ++prefixes_in_pass_;
+    backlog_.erase(destination.slot);
     const std::optional<NeighbourId> before = destination.selected_id;
     if (destination.select(smoothing(), policy_.duplicate_below, now)) {
         // On a common grid, so that a prefix is in the queue only once.
         const Duration step = base_ / 4;
-        revisits_.emplace(now - now.time_since_epoch() % step + step, key);
+        revisits_.emplace(now - now.time_since_epoch() % step + step, destination.slot);
     }
     routes_moved_ |= destination.selected_id != before;
-    trigger_updates(entry, now);
+    trigger_updates(destination, now);
     if (forwarding_for(destination) != destination.installed) {
-        rerouted_.push_back(key);
+        rerouted_.push_back(destination.slot);
     }
-    follow_up_requests(entry, now);
+    follow_up_requests(destination, now);
 }
 
-void Router::trigger_updates(Entry& entry, Time now) {
-    auto& [key, destination] = entry;
+void Router::work_off_backlog(Time now) {
+    if (!unasked_.empty() && request_count_ < limits_.requests) {
+        backlog_.insert(unasked_.take(limits_.requests - request_count_));
+    }
+    // However many fresh changes there are, the backlog gets a share.
+    prefixes_in_pass_ = std::min(prefixes_in_pass_, prefixes_in_a_pass * 3 / 4);
+    for (const Slot slot : backlog_.take(prefixes_in_a_pass - prefixes_in_pass_).list()) {
+        if (Destination* destination = table_.at(slot)) {
+            reconsider(*destination, now);
+        }
+    }
+    if (!backlog_.empty()) {
+        return;
+    }
+    for (const auto& [to, opaque] : std::exchange(deferred_acks_, {})) {
+        if (const Neighbour* neighbour = find(to);
+            neighbour != nullptr && interface_at(to.interface).up) {
+            interface_at(to.interface)
+                .outbox.parcel_for(neighbour->address, now)
+                .once.emplace_back(wire::Ack{opaque});
+        }
+    }
+}
+
+void Router::trigger_updates(Destination& destination, Time now) {
+    const RouteKey& key = destination.key;
     const Advert before = destination.triggered;
     const Advert after = advert_for(destination);
     const bool finite = after.metric.is_finite();
@@ -187,7 +230,7 @@ void Router::trigger_updates(Entry& entry, Time now) {
         // hurry, so that it does not keep what we said before.
         const bool urgent = !finite || new_origin || (visible && !was_visible);
         Parcel& parcel = post(interface, {}, urgent ? Haste::urgent : Haste::routine, now);
-        parcel.updates.insert(key);
+        parcel.updates.insert(destination.slot);
     }
     destination.triggered = after;
     if (finite && before.metric.is_finite() && !new_origin && !significant) {
@@ -195,25 +238,27 @@ void Router::trigger_updates(Entry& entry, Time now) {
     }
     routes_moved_ |= new_origin || finite != before.metric.is_finite();
 
-    // Section 3.5.4: by then the route has expired at every neighbour.
-    destination.hold_until = finite ? never : now + longest_interval * 7 / 2;
-    next_sweep_ = std::min(next_sweep_, destination.hold_until);
+    if (finite) {
+        end_hold(destination);
+    } else {
+        begin_hold(destination, longest_interval, now);
+    }
     if (!finite && before.learnt_on) {
-        request_from_stock_neighbours(entry, before.router_id, now);
+        request_from_stock_neighbours(destination, before.router_id, now);
     }
 }
 
 /// Runs one prefix's long timers, and returns when the next is due.
-Time Router::age(Entry& entry, Time now) {
-    auto& [key, destination] = entry;
+Time Router::age(Destination& destination, std::map<NeighbourId, int>& reminders, Time now) {
     // A source entry that goes can make a route feasible.
-    bool changed = std::erase_if(destination.sources,
-                                 [&](const Source& source) { return source.expiry <= now; }) > 0;
-    std::erase_if(destination.routes, [&](const Route& route) {
-        return route.expiry <= now && !route.advertised.is_finite();
-    });
+    const std::uint32_t collected =
+        destination.sources.erase_if([&](const Source& source) { return source.expiry <= now; });
+    source_count_ -= collected;
+    bool changed = collected > 0;
+    route_count_ -= destination.routes.erase_if(
+        [&](const Route& route) { return route.expiry <= now && !route.advertised.is_finite(); });
     if (destination.hold_until <= now) {
-        destination.hold_until = never;
+        end_hold(destination);
         changed = true;
     }
     Time next = destination.hold_until;
@@ -222,29 +267,35 @@ Time Router::age(Entry& entry, Time now) {
             route.advertised = route.metric = Metric::infinity();
             route.expiry = hold_end(route.interval, now);
             routes_moved_ = changed = true;
-        } else if (route.refresh <= now) {
+        } else if (route.refresh() <= now) {
             // Section 3.8.2.3.
-            if (destination.selected_id == route.from.id) {
-                send_request(route.from, wire::RouteRequest{key}, now);
+            const int count =
+                destination.selected_id == route.from.id ? ++reminders[route.from.id] : 0;
+            if (count > 0 && count <= max_reminders + 1) {
+                send_request(route.from,
+                             count <= max_reminders ? wire::RouteRequest{destination.key}
+                                                    : wire::RouteRequest{},
+                             now);
             }
-            route.refresh = now + Duration(route.interval) / 4;
+            while (route.refresh() <= now) {
+                ++route.reminders;
+            }
         }
-        route.refresh = route.advertised.is_finite() ? route.refresh : never;
-        next = std::min({next, route.expiry, route.refresh});
+        next = std::min({next, route.expiry, route.refresh()});
     }
     for (const Source& source : destination.sources) {
         next = std::min(next, source.expiry);
     }
     if (changed) {
-        reconsider(entry, now);
+        reconsider(destination, now);
     }
     return next;
 }
 
 void Router::run_route_timers(Time now) {
     while (!revisits_.empty() && revisits_.begin()->first <= now) {
-        const RouteKey key = revisits_.extract(revisits_.begin()).value().second;
-        if (const auto found = table_.find(key); found != table_.end()) {
+        const Slot slot = revisits_.extract(revisits_.begin()).value().second;
+        if (Destination* found = table_.at(slot)) {
             reconsider(*found, now);
         }
     }
@@ -253,24 +304,33 @@ void Router::run_route_timers(Time now) {
     }
     next_sweep_ = never;
     Time next = never;
-    for (auto entry = table_.begin(); entry != table_.end(); ++entry) {
-        prefetch_after(table_, entry);
-        next = std::min(next, age(*entry, now));
+    std::map<NeighbourId, int> reminders;
+    for (Destination& destination : table_) {
+        next = std::min(next, age(destination, reminders, now));
+        if (destination.is_empty() && !destination.triggered.metric.is_finite()) {
+            table_.erase(destination);
+        } else if (destination.routes.empty() && destination.sources.empty() &&
+                   !destination.local) {
+            next = std::min(next, now + base_);
+        }
     }
-    collect_route_changes();
-    std::erase_if(table_, [](const Entry& entry) { return entry.second.is_empty(); });
+    table_.shrink();
     next_sweep_ = std::max(std::min(next, next_sweep_), now + base_ / 8);
 }
 
 void Router::collect_route_changes() {
-    for (const RouteKey& key : rerouted_) {
-        Destination& destination = table_.at(key);
-        if (const Forwarding wanted = forwarding_for(destination);
-            wanted != destination.installed) {
-            output_.routes.push_back({key, std::exchange(destination.installed, wanted), wanted});
+    for (const Slot slot : rerouted_) {
+        Destination* destination = table_.at(slot);
+        if (destination == nullptr || backlog_.contains(slot)) {
+            continue;
+        }
+        if (const Forwarding wanted = forwarding_for(*destination);
+            wanted != destination->installed) {
+            output_.routes.push_back(
+                {destination->key, std::exchange(destination->installed, wanted), wanted});
         }
     }
-    rerouted_ = {};
+    rerouted_.clear();
 }
 
 }  // namespace babel

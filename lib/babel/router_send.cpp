@@ -1,24 +1,13 @@
-// Filling and sending packets (RFC 8966, sections 3.1 and 3.7).
+// What is due on each interface, and to whom it goes (RFC 8966, section 3.1).
 #include "babel/router.hpp"
-#include "babel/wire/writer.hpp"
 
 namespace babel {
 namespace {
 
 using namespace std::chrono_literals;
 
-/// Section 3.7.2.
-constexpr int max_copies = 5;
-/// With more neighbours, repeating a multicast costs less than their acknowledgments would.
-constexpr std::size_t max_acknowledgers = 8;
-constexpr Centiseconds ack_interval{4};
-constexpr std::size_t ipv6_and_udp_headers = 48;
-
-/// Before signing.
-std::size_t payload_limit(const Interface& interface) {
-    return std::clamp<std::size_t>(interface.link.mtu, 512 + ipv6_and_udp_headers, 0xFFFF) -
-           ipv6_and_udp_headers - Authenticator::overhead(interface.settings.keys);
-}
+/// More than any detour that is worth having, and far from infinity.
+constexpr Metric drain_penalty{8192};
 
 bool is_hello(const wire::Tlv& tlv) {
     return std::holds_alternative<wire::Hello>(tlv);
@@ -26,13 +15,6 @@ bool is_hello(const wire::Tlv& tlv) {
 
 bool is_ihu(const wire::Tlv& tlv) {
     return std::holds_alternative<wire::Ihu>(tlv);
-}
-
-bool asks_for_source_prefix(const wire::Tlv& tlv) {
-    const auto* route = std::get_if<wire::RouteRequest>(&tlv);
-    const auto* seqno = std::get_if<wire::SeqnoRequest>(&tlv);
-    return (route != nullptr && route->key && route->key->is_source_specific()) ||
-           (seqno != nullptr && seqno->key.is_source_specific());
 }
 
 /// An IHU's echo is of use only beside a Hello, which comes first if there is one.
@@ -49,20 +31,6 @@ void add_timestamps(const Interface& interface, std::vector<wire::Tlv>& tlvs, Ti
             }
         }
     }
-}
-
-/// Those whose acknowledgment a parcel waits for.
-std::vector<const Neighbour*> acknowledgers(const Interface& interface, const Recipient& to) {
-    std::vector<const Neighbour*> found;
-    for (const Neighbour& neighbour : interface.neighbours) {
-        if (neighbour.is_usable() && (!to || neighbour.address == to)) {
-            found.push_back(&neighbour);
-        }
-    }
-    if (!interface.settings.fast_repair || found.size() > max_acknowledgers) {
-        found.clear();
-    }
-    return found;
 }
 
 }  // namespace
@@ -82,28 +50,38 @@ Parcel& Router::post(Interface& interface, const Recipient& to, Haste haste, Tim
     return parcel;
 }
 
-wire::Ihu Router::ihu_for(const Interface& interface, const Neighbour& neighbour) {
-    return {neighbour.address, neighbour.rxcost(), announced(interface.schedule.ihu_interval())};
+wire::Ihu Router::ihu_for(const Interface& interface, const Neighbour& neighbour) const {
+    Metric rxcost = neighbour.rxcost();
+    if (drained_ && rxcost.is_finite()) {
+        rxcost = std::min(rxcost + drain_penalty, Metric{0xFFFE});
+    }
+    return {neighbour.address, rxcost, announced(interface.schedule.ihu_interval())};
+}
+
+void Router::send_what_is_due(Time now) {
+    for (Interface& interface : interfaces_) {
+        if (interface.up) {
+            if (interface.next_greeting <= now) {
+                greet(interface, now);
+            }
+            flush(interface, now);
+        }
+    }
+    ask_about_holds(now);
+    // Each pass starts with the interface that the last had no room for.
+    for (std::size_t step = 0; step < interfaces_.size() && updates_in_pass_ < updates_in_a_pass;
+         ++step) {
+        send_transfers(interfaces_[next_to_transfer_++ % interfaces_.size()], now);
+    }
 }
 
 void Router::flush(Interface& interface, Time now) {
     // A retraction goes before the request that follows from it, so multicast before unicast.
     flush_multicast(interface, now);
     for (auto& [address, parcel] : interface.outbox.take_unicast(now)) {
-        send(interface, address, std::move(parcel), false, now);
+        send(interface, address, std::move(parcel), now);
     }
-    for (Unconfirmed& overdue : interface.outbox.take_overdue(now)) {
-        bool wanted = overdue.awaited.empty();
-        for (const auto& [id, opaque] : overdue.awaited) {
-            if (Neighbour* silent = interface.find(id); silent != nullptr && silent->is_usable()) {
-                silent->detector.doubt(FailureDetector::Cause::no_acknowledgment, now);
-                wanted = true;
-            }
-        }
-        if (wanted && overdue.parcel.copies_sent < max_copies) {
-            send(interface, overdue.to, std::move(overdue.parcel), false, now);
-        }
-    }
+    resend_overdue(interface, now);
 }
 
 void Router::flush_multicast(Interface& interface, Time now) {
@@ -117,14 +95,19 @@ void Router::flush_multicast(Interface& interface, Time now) {
     }
 
     Parcel parcel = interface.outbox.take_multicast();
+    parcel.dump_left = dump ? table_.end_slot() : 0;
     if (hello) {
         // First, since a neighbour that sees us restart in it drops what came before.
         parcel.once.insert(parcel.once.begin(), *hello);
         ++interface.counters.hellos_sent;
     }
     if (stream) {
-        for (wire::Extension& container : wire::pack(exchange_.take_items(interface, now),
-                                                     capabilities(), interface.feed.serial)) {
+        std::vector<wire::Item> items = exchange_.take_items(interface, now);
+        if (hello && absence_ > Duration{}) {
+            items.emplace_back(wire::Pause{announced(absence_)});
+        }
+        for (wire::Extension& container :
+             wire::pack(std::move(items), capabilities(), interface.feed.serial)) {
             parcel.once.emplace_back(std::move(container));
         }
     }
@@ -133,13 +116,14 @@ void Router::flush_multicast(Interface& interface, Time now) {
             parcel.once.emplace_back(ihu_for(interface, neighbour));
         }
     }
-    send_to_all(interface, std::move(parcel), dump, now);
+    send_to_all(interface, std::move(parcel), now);
 }
 
-void Router::send_to_all(Interface& interface, Parcel parcel, bool dump, Time now) {
+void Router::send_to_all(Interface& interface, Parcel parcel, Time now) {
     const InterfaceSettings& settings = interface.settings;
     if (!settings.unicast) {
-        send(interface, {}, std::move(parcel), dump, now);
+        add_timestamps(interface, parcel.once, now);
+        send(interface, {}, std::move(parcel), now);
         return;
     }
     // Timed IHUs need a Hello beside them, and RFC 6126 has no unicast one.
@@ -149,7 +133,8 @@ void Router::send_to_all(Interface& interface, Parcel parcel, bool dump, Time no
         (is_hello(tlv) || (ihus_stay && is_ihu(tlv)) ? for_group : parcel)
             .once.push_back(std::move(tlv));
     }
-    send(interface, {}, std::move(for_group), false, now);
+    add_timestamps(interface, for_group.once, now);
+    send(interface, {}, std::move(for_group), now);
     parcel.for_everyone = true;
     for (Neighbour& neighbour : interface.neighbours) {
         Parcel copy = parcel;
@@ -161,117 +146,9 @@ void Router::send_to_all(Interface& interface, Parcel parcel, bool dump, Time no
             neighbour.hello_seqno = neighbour.hello_seqno.next();
             copy.once.insert(copy.once.begin(), wire::Hello{true, neighbour.hello_seqno});
         }
-        send(interface, neighbour.address, std::move(copy), dump, now);
+        add_timestamps(interface, copy.once, now);
+        send(interface, neighbour.address, std::move(copy), now);
     }
-}
-
-void Router::add_update(std::vector<wire::Update>& updates, const Interface& interface,
-                        Entry& entry, bool split_horizon, Time now) {
-    auto& [key, destination] = entry;
-    if (interface.settings.rfc6126_compatible && key.is_source_specific()) {
-        return;
-    }
-    const bool ipv4 = key.destination.is_ipv4();
-    Advert advert = advert_for(destination);
-    const Metric surcharge = output_surcharge(key, advert.router_id, interface);
-    if ((split_horizon && advert.learnt_on == interface.id) || !surcharge.is_finite() ||
-        (ipv4 && !interface.ipv4_next_hop())) {
-        advert.metric = Metric::infinity();
-    }
-    const Duration interval = interface.schedule.update_interval();
-    if (advert.metric.is_finite() && advert.learnt_on) {
-        // The distance must outlast every neighbour's copy of the route.
-        const Time expiry = now + std::max<Duration>(3min, 4 * interval);
-        destination.record_sent(advert, expiry);
-        next_sweep_ = std::min(next_sweep_, expiry);
-    }
-    updates.push_back({key, advert.router_id, advert.seqno, advert.metric + surcharge,
-                       announced(interval), ipv4 ? interface.ipv4_next_hop() : std::nullopt});
-}
-
-void Router::send(Interface& interface, const Recipient& to, Parcel parcel, bool dump, Time now) {
-    const bool split_horizon = interface.settings.split_horizon && (!to || parcel.for_everyone);
-    std::vector<wire::Update> updates;
-    for (const RouteKey& key : parcel.updates) {
-        Entry unknown{key, {}};
-        const auto found = table_.find(key);
-        add_update(updates, interface, found == table_.end() ? unknown : *found, split_horizon,
-                   now);
-    }
-    for (auto entry = table_.begin(); dump && entry != table_.end(); ++entry) {
-        prefetch_after(table_, entry);
-        const Destination& destination = entry->second;
-        const Advert& advert = destination.triggered;
-        const bool shown = advert.metric.is_finite()
-                               ? !(split_horizon && advert.learnt_on == interface.id)
-                               : destination.hold_until != never;
-        if (shown && (!entry->first.destination.is_ipv4() || interface.ipv4_next_hop()) &&
-            output_surcharge(entry->first, advert.router_id, interface).is_finite() &&
-            !parcel.updates.contains(entry->first)) {
-            add_update(updates, interface, *entry, split_horizon, now);
-        }
-    }
-    // One Router-Id TLV then serves all of a router's prefixes.
-    const auto by_origin = [](const wire::Update& a, const wire::Update& b) {
-        return a.router_id < b.router_id;
-    };
-    if (!std::is_sorted(updates.begin(), updates.end(), by_origin)) {
-        std::stable_sort(updates.begin(), updates.end(), by_origin);
-    }
-
-    if (interface.settings.rfc6126_compatible) {
-        std::erase_if(parcel.requests, asks_for_source_prefix);
-    }
-    add_timestamps(interface, parcel.once, now);
-    bool padded = interface.settings.probe_mtu && !to && !parcel.once.empty() &&
-                  is_hello(parcel.once.front());
-
-    const bool repeatable = parcel.urgent && !(parcel.updates.empty() && parcel.requests.empty());
-    const auto awaited =
-        repeatable ? acknowledgers(interface, to) : std::vector<const Neighbour*>();
-    wire::PacketWriter writer(payload_limit(interface) -
-                              (awaited.empty() ? 0 : wire::PacketWriter::ack_request_size));
-    const auto add_all = [&](const auto& tlvs) {
-        for (const auto& tlv : tlvs) {
-            writer.add(tlv);
-        }
-    };
-    add_all(std::exchange(parcel.once, {}));
-    add_all(updates);
-    add_all(parcel.requests);
-
-    Unconfirmed sent{to};
-    for (wire::Bytes& packet : writer.take()) {
-        if (!awaited.empty()) {
-            const std::uint16_t opaque = interface.outbox.new_opaque();
-            wire::PacketWriter::append_to(packet, {opaque, ack_interval});
-            for (const Neighbour* neighbour : awaited) {
-                sent.awaited.emplace_back(neighbour->ref.id, opaque);
-            }
-        }
-        if (std::exchange(padded, false)) {
-            wire::PacketWriter::pad(packet, payload_limit(interface));
-        }
-        emit(interface, to, std::move(packet));
-    }
-
-    ++parcel.copies_sent;
-    Duration wait = std::min<Duration>(interface.base() / 10, 100ms);
-    if (!awaited.empty()) {
-        wait = {};
-        for (const Neighbour* neighbour : awaited) {
-            wait = std::max(wait, neighbour->detector.round_trip().timeout(interface.base() / 4));
-        }
-        wait = (wait + ack_interval) * parcel.copies_sent;
-    } else if (!repeatable || parcel.updates.empty() ||
-               parcel.copies_sent >= (interface.settings.link_quality ? 3 : 2)) {
-        return;
-    } else {
-        parcel.requests.clear();
-    }
-    parcel.due = now + wait;
-    sent.parcel = std::move(parcel);
-    interface.outbox.await(std::move(sent));
 }
 
 void Router::emit(Interface& interface, const Recipient& to, wire::Bytes payload) {

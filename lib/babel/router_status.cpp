@@ -44,6 +44,15 @@ RouterStatus Router::status() const {
     status.estimated_load = exchange_.table().estimated_load();
     status.counters = removed_counters_;
     status.weight = exchange_.table().weight();
+    status.drained = drained_;
+    status.limits = limits_;
+    status.refused = refused_;
+    status.duplicate_ids = duplicate_ids_;
+    std::uint64_t selected = 0;
+    for (const Destination& destination : table_) {
+        selected += destination.selected() != nullptr ? 1 : 0;
+    }
+    status.route_counts = {local_count_, selected, route_count_ - selected};
     for (const Interface& interface : interfaces_) {
         const InterfaceSettings& settings = interface.settings;
         if (interface.removed) {
@@ -90,6 +99,7 @@ RouterStatus Router::status() const {
                 .delay = neighbour.delay.round_trip(advanced_at_),
                 .delay_cost = neighbour.delay.penalty(),
                 .fixed_cost = neighbour.fixed_cost,
+                .paused = neighbour.is_paused(),
             });
         }
     }
@@ -97,40 +107,48 @@ RouterStatus Router::status() const {
 }
 
 std::vector<RouteStatus> Router::routes() const {
-    std::map<NeighbourId, const Neighbour*> neighbours;
-    for (const Interface& interface : interfaces_) {
-        for (const Neighbour& neighbour : interface.neighbours) {
-            neighbours[neighbour.ref.id] = &neighbour;
-        }
-    }
     std::vector<RouteStatus> routes;
-    for (const auto& [key, destination] : table_) {
-        if (destination.local) {
-            routes.push_back({.key = key,
-                              .router_id = settings_.id,
-                              .seqno = settings_.seqno,
-                              .metric = *destination.local,
-                              .local = true,
-                              .feasible = true,
-                              .selected = true});
-        }
-        for (const Route& route : destination.routes) {
-            const Neighbour& from = *neighbours.at(route.from.id);
-            routes.push_back({.key = key,
-                              .router_id = route.router_id,
-                              .seqno = route.seqno,
-                              .metric = route.metric,
-                              .advertised = route.advertised,
-                              .interface = route.from.interface,
-                              .neighbour = from.address,
-                              .next_hop = route.next_hop,
-                              .feasible = destination.is_feasible(route),
-                              .selected = destination.selected_id == route.from.id,
-                              .standing = standing_of(destination, route, from),
-                              .neighbour_id = route.from.id});
-        }
+    for (const Destination* destination : in_key_order(table_)) {
+        add_routes(*destination, routes);
     }
     return routes;
+}
+
+std::vector<RouteStatus> Router::routes_to(const RouteKey& key) const {
+    std::vector<RouteStatus> routes;
+    if (const Destination* destination = table_.find(key)) {
+        add_routes(*destination, routes);
+    }
+    return routes;
+}
+
+void Router::add_routes(const Destination& destination, std::vector<RouteStatus>& routes) const {
+    const RouteKey& key = destination.key;
+    if (destination.local) {
+        routes.push_back({.key = key,
+                          .router_id = settings_.id,
+                          .seqno = settings_.seqno,
+                          .metric = *destination.local,
+                          .local = true,
+                          .feasible = true,
+                          .selected = true});
+    }
+    for (const Route& route : destination.routes) {
+        const Neighbour& from =
+            *interfaces_[static_cast<std::size_t>(route.from.interface)].find(route.from.id);
+        routes.push_back({.key = key,
+                          .router_id = route.router_id,
+                          .seqno = route.seqno,
+                          .metric = route.metric,
+                          .advertised = route.advertised,
+                          .interface = route.from.interface,
+                          .neighbour = from.address,
+                          .next_hop = route.next_hop,
+                          .feasible = destination.is_feasible(route),
+                          .selected = destination.selected_id == route.from.id,
+                          .standing = standing_of(destination, route, from),
+                          .neighbour_id = route.from.id});
+    }
 }
 
 }  // namespace babel

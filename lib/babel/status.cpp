@@ -7,9 +7,9 @@
 namespace babel {
 
 std::string_view to_string(DownReason reason) {
-    constexpr std::array<std::string_view, 8> names{
-        "none",      "hellos-missed", "probes-unanswered", "multicast-lost",
-        "not-heard", "flapping",      "interface-down",    "restarted"};
+    constexpr std::array<std::string_view, 9> names{
+        "none",     "hellos-missed",  "probes-unanswered", "multicast-lost", "not-heard",
+        "flapping", "interface-down", "restarted",         "restart-overdue"};
     return names.at(static_cast<std::size_t>(reason));
 }
 
@@ -33,7 +33,7 @@ Counters& Counters::operator+=(const Counters& other) {
          {&Counters::packets_sent, &Counters::bytes_sent, &Counters::hellos_sent,
           &Counters::packets_received, &Counters::malformed_packets, &Counters::malformed_tlvs,
           &Counters::probes_sent, &Counters::false_alarms, &Counters::false_downs, &Counters::wakes,
-          &Counters::unauthenticated_packets, &Counters::stale_packets}) {
+          &Counters::unauthenticated_packets, &Counters::stale_packets, &Counters::send_failures}) {
         this->*field += other.*field;
     }
     return *this;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "babel/address.hpp"
+#include "babel/limits.hpp"
 #include "babel/output.hpp"
 #include "babel/types.hpp"
 #include "timers/policy.hpp"
@@ -35,6 +36,8 @@ struct Counters {
     std::uint64_t unauthenticated_packets = 0;
     /// Replayed, overtaken, or sent before a challenge was met.
     std::uint64_t stale_packets = 0;
+    /// Packets that the kernel refused. The shell counts them.
+    std::uint64_t send_failures = 0;
 
     Counters& operator+=(const Counters& other);
 };
@@ -84,6 +87,8 @@ struct NeighbourStatus {
     std::optional<Duration> delay;
     Metric delay_cost;
     std::optional<Metric> fixed_cost;
+    /// It is restarting, and we wait for it.
+    bool paused = false;
 };
 
 /// Why a route is or is not in use.
@@ -125,6 +130,12 @@ struct RouteStatus {
     NeighbourId neighbour_id{};
 };
 
+struct RouteCounts {
+    std::uint64_t local = 0;
+    std::uint64_t selected = 0;
+    std::uint64_t unselected = 0;
+};
+
 struct RouterStatus {
     RouterId id{};
     Seqno seqno;
@@ -140,6 +151,17 @@ struct RouterStatus {
     /// The part of `load` that has crossed a stock router, and so is a guess.
     Load estimated_load = 0;
     Load weight = 1;
+    bool drained = false;
+    RouteCounts route_counts;
+    Limits limits;
+    /// How often each limit was met.
+    Limits refused = no_refusals;
+    /// Signs that another router has our router-id.
+    std::uint64_t duplicate_ids = 0;
+    /// The shell counts these three.
+    std::uint64_t socket_overflows = 0;
+    std::uint64_t kernel_overruns = 0;
+    std::uint64_t install_failures = 0;
 
     /// Throws std::out_of_range if there is none.
     [[nodiscard]] const InterfaceStatus& interface(InterfaceId wanted) const;

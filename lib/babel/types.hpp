@@ -25,6 +25,8 @@ inline constexpr std::string_view multicast_group = "ff02::1:6";
 /// Numbers a router's interfaces from 0, in the order they were added.
 enum class InterfaceId : std::uint32_t {};
 
+inline constexpr InterfaceId no_interface{~std::uint32_t{0}};
+
 /// An interval as the wire carries it.
 using Centiseconds = std::chrono::duration<std::uint16_t, std::centi>;
 

@@ -85,6 +85,7 @@ void keep_fixed_values(const Config& running, Config& fresh) {
     keep(&Config::load_weight, "load-weight");
     keep(&Config::group, "protocol-group");
     keep(&Config::port, "protocol-port");
+    keep(&Config::socket_buffer, "socket-buffer");
     keep(&Config::skip_kernel_setup, "skip-kernel-setup");
     keep(&Config::local_socket, "the local socket");
     keep(&Config::state_file, "state-file");

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "babel/address.hpp"
+#include "babel/limits.hpp"
 #include "babel/routing/filter.hpp"
 #include "babel/settings.hpp"
 #include "babel/types.hpp"
@@ -94,6 +95,16 @@ struct Config {
     std::chrono::seconds kernel_check_interval{};
     /// Between our last retractions and the removal of our routes.
     std::chrono::milliseconds shutdown_delay{};
+
+    /// SIGTERM leaves the kernel's routes in place, and the neighbours wait so long for us.
+    bool graceful_restart = false;
+    std::chrono::seconds graceful_restart_time{15};
+
+    babel::Limits limits;
+    /// Of the Babel socket, each way; zero for the system's default.
+    std::uint32_t socket_buffer = 1U << 20U;
+    std::uint32_t max_clients = 16;
+    std::uint32_t max_line_length = 1024;
 
     std::optional<LocalSocket> local_socket;
     /// An empty path means no such file.

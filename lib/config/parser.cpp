@@ -138,6 +138,19 @@ void read_path(Words& words, Config& config) {
     config.*member = words.text("a file name");
 }
 
+template <std::uint64_t babel::Limits::*member>
+void read_limit(Words& words, Config& config) {
+    config.limits.*member = words.number(1, 1'000'000'000);
+}
+
+void read_socket_buffer(Words& words, Config& config) {
+    const std::uint32_t size = words.number(0, 1U << 29U);
+    if (size != 0 && size < 16384) {
+        words.reject("0, for the system's default, or at least 16384 bytes");
+    }
+    config.socket_buffer = size;
+}
+
 constexpr Rule<Config> rules[] = {
     {"interface", read_interface},
     {"flush", read_flush},
@@ -179,6 +192,20 @@ constexpr Rule<Config> rules[] = {
      [](Words& w, Config& c) {
          c.shutdown_delay = std::chrono::milliseconds(w.number(0, max_number));
      }},
+    {"graceful-restart", read_switch<&Config::graceful_restart>},
+    {"graceful-restart-time",
+     [](Words& w, Config& c) {
+         c.graceful_restart_time =
+             std::chrono::seconds(w.number(1, babel::longest_absence.count()));
+     }},
+    {"socket-buffer", read_socket_buffer},
+    {"max-neighbours", read_limit<&babel::Limits::neighbours>},
+    {"max-routes", read_limit<&babel::Limits::routes>},
+    {"max-sources", read_limit<&babel::Limits::sources>},
+    {"max-requests", read_limit<&babel::Limits::requests>},
+    {"max-reply-rate", read_limit<&babel::Limits::replies>},
+    {"max-clients", [](Words& w, Config& c) { c.max_clients = w.number(1, 512); }},
+    {"max-line-length", [](Words& w, Config& c) { c.max_line_length = w.number(64, 1U << 20U); }},
     {"export-table", [](Words& w, Config& c) { c.export_table = w.number(1, max_number); }},
     {"import-table",
      [](Words& w, Config& c) { c.import_tables.push_back(w.number(1, max_number)); }},

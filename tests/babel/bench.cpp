@@ -113,7 +113,8 @@ void Bench::advance() {
             const auto* request = std::get_if<wire::AckRequest>(&tlv);
             for (std::size_t index = 0; request != nullptr && index < neighbours.size(); ++index) {
                 const Script& script = neighbours[index];
-                if (script.acks && script.interface == datagram.interface &&
+                if ((script.acks || (script.answers_probes && request->interval == 10ms)) &&
+                    script.interface == datagram.interface &&
                     datagram.destination.value_or(script.address) == script.address) {
                     acks_.insert({now + 1ms, {index, {request->opaque}}});
                 }

@@ -39,6 +39,8 @@ struct Script {
     bool hellos = true;
     bool ihus = true;
     bool acks = true;
+    /// Even without `acks`.
+    bool answers_probes = false;
 };
 
 template <class Value>

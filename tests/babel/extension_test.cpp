@@ -96,7 +96,7 @@ TEST_CASE("a container of another version, or with a mandatory item, is ignored"
 
 TEST_CASE("unknown items, measures and steps are skipped and the rest is kept") {
     const auto container =
-        sole<Extension>("e01a 01ff 0001 7502 abcd 00 0100 7102 20ff 7201 00 7301 03 7303 01 abcd");
+        sole<Extension>("e01a 01ff 0001 7e02 abcd 00 0100 7102 20ff 7201 00 7301 03 7303 01 abcd");
     REQUIRE(container.items.size() == 1);
     CHECK(std::get<Sync>(container.items[0]).step == Sync::Step::begin);
     // Unknown flags beside a known measure.

@@ -78,8 +78,8 @@ TEST_CASE("no source prefix goes out where routers may follow RFC 6126") {
     bench.say(1, wire::RouteRequest{specific()});
     bench.run(20s);
     bench.say(0, wire::RetractAll{origin, Centiseconds(400)});
-    bench.run(20s);
     CHECK(bench.kernel[specific()].kind == Forwarding::Kind::unreachable);
+    bench.run(20s);
     CHECK(bench.sent<wire::Update>().empty());
     CHECK(bench.sent<wire::SeqnoRequest>().empty());
 }

@@ -163,6 +163,8 @@ TEST_CASE("an update with an infinite interval does not expire") {
 TEST_CASE("a lost prefix is unreachable until it has expired at every neighbour") {
     Bench bench;
     establish(bench);
+    bench.neighbours[2].acks = false;
+    bench.neighbours[2].answers_probes = true;
     bench.say(0, retraction());
     bench.run(56s - 1ms);
     CHECK(bench.kernel[target()].kind == Forwarding::Kind::unreachable);

@@ -92,7 +92,7 @@ TEST_CASE("packets fill the MTU less 48 octets, or 512 octets if that is more") 
     for (const auto& [mtu, limit] : {std::pair<std::size_t, std::size_t>{1500, 1452},
                                      {1280, 1232},
                                      {300, 512},
-                                     {100'000, 65'487}}) {
+                                     {9000, 8952}}) {
         Bench bench({}, {0});
         bench.router.interface_up({}, {address("fe80::ff"), {}, mtu}, bench.now);
         for (std::size_t index = 0; index < limit / 10; ++index) {

@@ -33,6 +33,11 @@ void DelayMeter::receive(wire::Timestamp hello, const std::optional<wire::Echo>&
     sample_expiry_ = now + lifetime;
 }
 
+void DelayMeter::resume(Duration round_trip, Time now) {
+    smoothed_ = round_trip;
+    sample_expiry_ = now + lifetime;
+}
+
 std::optional<wire::Echo> DelayMeter::echo(Time now) const {
     return now < echo_expiry_ ? std::optional(last_hello_) : std::nullopt;
 }

@@ -18,6 +18,9 @@ public:
     void receive(wire::Timestamp hello, const std::optional<wire::Echo>& echo,
                  const DelaySettings& settings, Time now);
 
+    /// Starts from a round trip that was measured before a restart.
+    void resume(Duration round_trip, Time now);
+
     /// For our IHUs.
     [[nodiscard]] std::optional<wire::Echo> echo(Time now) const;
     /// Smoothed. Unset unless there was a sample in the last three minutes.

@@ -46,6 +46,15 @@ void FailureDetector::on_hello(Duration interval, unsigned lost, bool punctual,
     hello_due_ = now + interval;
 }
 
+void FailureDetector::expect_hello_within(Duration interval, Time now) {
+    if (interval > Duration{}) {
+        lateness_.assume(interval * 2 / 3);
+        interval_ = interval;
+        first_hello_ = last_hello_ = now;
+        hello_due_ = now + interval;
+    }
+}
+
 FailureDetector::Relief FailureDetector::on_packet(const InterfaceSettings& settings, Time now) {
     const bool probing = std::exchange(next_step_, never) != never && sent_ > 0;
     if (hello_due_ != never && hello_due_ + lateness_.allowance() <= now) {

@@ -35,6 +35,8 @@ public:
     /// `lost` Hellos preceded this one. A `punctual` neighbour is known to keep its promises.
     void on_hello(Duration interval, unsigned lost, bool punctual,
                   const InterfaceSettings& settings, Time now);
+    /// For a neighbour that was alive when we last ran. Zero promises nothing.
+    void expect_hello_within(Duration interval, Time now);
     Relief on_packet(const InterfaceSettings& settings, Time now);
     /// The probe that left at `sent` has been answered.
     void on_answer(Time sent, Time now);

@@ -1,12 +1,32 @@
 #include "babel/link/hello_history.hpp"
 
 #include <bit>
-#include <cstdlib>
+#include <utility>
 
 namespace babel {
 
+HelloHistory::Record HelloHistory::record() const {
+    return {bits_, static_cast<std::uint8_t>(length_), expected_,
+            scheduled_ ? announced(interval_) : Centiseconds{}};
+}
+
+void HelloHistory::resume(const Record& record, Duration away, Duration fallback, Time now) {
+    if (record.length == 0) {
+        return;
+    }
+    bits_ = record.bits;
+    length_ = std::min<unsigned>(record.length, 64);
+    expected_ = record.expected;
+    scheduled_ = record.interval.count() > 0;
+    interval_ = scheduled_ ? record.interval : fallback;
+    deadline_ = now + interval_ * 3 / 2;
+    // A tuned interval may have gone from its maximum to its minimum meanwhile.
+    pardoned_ = static_cast<int>(std::min<Duration::rep>(4 + 40 * away / interval_, 0x4000));
+}
+
 bool HelloHistory::is_break(Seqno seqno) const {
-    return ever_heard() && std::abs(seqno.since(expected_)) > 16;
+    const int ahead = seqno.since(expected_);
+    return ever_heard() && (ahead < -16 || ahead > 16 + pardoned_);
 }
 
 void HelloHistory::shift(unsigned count) {
@@ -15,7 +35,8 @@ void HelloHistory::shift(unsigned count) {
 }
 
 unsigned HelloHistory::receive(Seqno seqno, Duration interval, Duration fallback, Time now) {
-    const int ahead = ever_heard() ? std::clamp(seqno.since(expected_), -16, 16) : 0;
+    int ahead = ever_heard() ? seqno.since(expected_) : 0;
+    ahead = std::clamp(ahead - std::clamp(ahead, 0, std::exchange(pardoned_, 0)), -16, 16);
     if (ahead < 0) {
         bits_ >>= -ahead;
         length_ -= std::min(length_, static_cast<unsigned>(-ahead));
@@ -50,6 +71,13 @@ bool HelloHistory::expire(Time now) {
 void HelloHistory::excuse(Time now) {
     if (deadline_ <= now) {
         deadline_ = now + interval_;
+    }
+}
+
+void HelloHistory::pardon(Time now) {
+    if (ever_heard()) {
+        deadline_ = std::max(deadline_, now + interval_ * 3 / 2);
+        pardoned_ = std::max(pardoned_, 16);
     }
 }
 

@@ -9,6 +9,19 @@ namespace babel {
 
 class HelloHistory {
 public:
+    /// What outlasts a graceful restart.
+    struct Record {
+        std::uint64_t bits = 0;
+        std::uint8_t length = 0;
+        Seqno expected;
+        /// Zero if the Hellos are unscheduled.
+        Centiseconds interval{};
+    };
+
+    [[nodiscard]] Record record() const;
+    /// Whatever was sent while we were `away` does not count as lost.
+    void resume(const Record& record, Duration away, Duration fallback, Time now);
+
     /// Whether this seqno is so far from the expected one that the sender must have restarted.
     [[nodiscard]] bool is_break(Seqno seqno) const;
     /// `interval` is zero for an unscheduled Hello; `fallback` then serves if none is known.
@@ -18,6 +31,8 @@ public:
     bool expire(Time now);
     /// We were not listening: give an overdue Hello one more interval.
     void excuse(Time now);
+    /// Packets were dropped at our end, so a gap before the next Hello is no loss on the link.
+    void pardon(Time now);
 
     [[nodiscard]] Time deadline() const { return deadline_; }
     [[nodiscard]] bool ever_heard() const { return length_ > 0; }
@@ -37,6 +52,8 @@ private:
     std::uint64_t bits_ = 0;
     unsigned length_ = 0;
     Seqno expected_;
+    /// So many Hellos may be missing before the next without counting.
+    int pardoned_ = 0;
     /// Without a promised interval the history still ages, but no seqno is taken as used up.
     bool scheduled_ = false;
     Duration interval_{};

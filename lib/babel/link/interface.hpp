@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "babel/auth/authenticator.hpp"
@@ -18,9 +19,6 @@
 namespace babel {
 
 struct Interface {
-    /// Packets from further addresses are dropped.
-    static constexpr std::size_t max_neighbours = 1024;
-
     InterfaceId id{};
     std::string name;
     InterfaceSettings settings;
@@ -38,6 +36,9 @@ struct Interface {
     Authenticator authenticator;
     /// They outlast the neighbours' entries.
     std::map<Address, Metric> fixed_costs;
+
+    /// For the present round of `Holds`.
+    Awaited awaited_for_holds;
 
     /// The retractions with which we start: how many have gone, and when the next is due.
     int greetings_sent = 0;
@@ -76,6 +77,10 @@ struct Interface {
     }
 
     [[nodiscard]] Neighbour* find(NeighbourId wanted) {
+        return const_cast<Neighbour*>(std::as_const(*this).find(wanted));
+    }
+
+    [[nodiscard]] const Neighbour* find(NeighbourId wanted) const {
         const auto found = std::find_if(neighbours.begin(), neighbours.end(),
                                         [&](const Neighbour& n) { return n.ref.id == wanted; });
         return found == neighbours.end() ? nullptr : &*found;

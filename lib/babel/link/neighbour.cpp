@@ -23,6 +23,29 @@ Metric both_ways(Metric txcost, Metric rxcost) {
 
 }  // namespace
 
+Neighbour::Record Neighbour::record(Time now) const {
+    return {
+        address,     router_id, peer.capabilities,        multicast_.record(),  unicast_.record(),
+        hello_seqno, txcost_,   announced(ihu_interval_), delay.round_trip(now)};
+}
+
+void Neighbour::resume(const Record& record, Duration away, const InterfaceSettings& settings,
+                       Time now) {
+    router_id = record.router_id;
+    peer.capabilities = record.capabilities;
+    peer.last_container = now;
+    multicast_.resume(record.multicast, away, settings.hello_interval, now);
+    unicast_.resume(record.unicast, away, settings.hello_interval, now);
+    hello_seqno = record.hello_seqno;
+    receive(wire::Ihu{{}, record.txcost, record.ihu_interval}, now);
+    if (record.delay) {
+        delay.resume(*record.delay, now);
+    }
+    // The link was up. One Hello that was missing then must not take it down now.
+    rxcost_ = settings.rxcost;
+    detector.expect_hello_within(hellos().record().interval, now);
+}
+
 bool Neighbour::is_restart(const wire::Hello& hello) const {
     return (hello.unicast ? unicast_ : multicast_).is_break(hello.seqno);
 }
@@ -33,6 +56,7 @@ void Neighbour::receive(const wire::Hello& hello, bool punctual, const Interface
     const unsigned lost =
         history.receive(hello.seqno, hello.interval, settings.hello_interval, now);
     last_hello_ = now;
+    paused_until_ = hello.unicast ? paused_until_ : never;
     if (&history == &hellos()) {
         // Hellos missed while the link was down say nothing about its loss when it is up.
         detector.on_hello(hello.interval, rxcost_.is_finite() ? lost : 0, punctual, settings, now);
@@ -53,7 +77,7 @@ void Neighbour::reset(DownReason reason) {
     router_id.reset();
     echoes_until = Time::min();
     rxcost_ = txcost_ = Metric::infinity();
-    ihu_expiry_ = never;
+    ihu_expiry_ = paused_until_ = never;
     delivery_ = 1;
     down_since_ = never;
     reset_for_ = reason;
@@ -80,9 +104,19 @@ void Neighbour::excuse(Time now) {
     }
 }
 
+void Neighbour::pardon(Time now) {
+    if (now - last_hello_ >= history_length * hellos().interval()) {
+        return;
+    }
+    multicast_.pardon(now);
+    unicast_.pardon(now);
+    detector.excuse(now);
+    ihu_expiry_ = std::max(ihu_expiry_, now + ihu_interval_ * 3 / 2);
+}
+
 Time Neighbour::deadline(const InterfaceSettings& settings) const {
     return std::min(
-        {multicast_.deadline(), unicast_.deadline(), ihu_expiry_, damper_.deadline(),
+        {multicast_.deadline(), unicast_.deadline(), ihu_expiry_, paused_until_, damper_.deadline(),
          is_watched(settings) ? detector.deadline() : never,
          hellos().ever_heard() ? never : last_hello_ + history_length * settings.hello_interval});
 }

@@ -7,6 +7,7 @@
 #include "babel/link/failure_detector.hpp"
 #include "babel/link/flap_damper.hpp"
 #include "babel/link/hello_history.hpp"
+#include "babel/link/rate_limit.hpp"
 #include "babel/load/stream.hpp"
 #include "babel/output.hpp"
 #include "babel/wire/tlv.hpp"
@@ -23,14 +24,35 @@ struct NeighbourRef {
 
 class Neighbour {
 public:
+    /// What outlasts a graceful restart.
+    struct Record {
+        Address address;
+        std::optional<RouterId> router_id;
+        std::uint8_t capabilities = 0;
+        HelloHistory::Record multicast;
+        HelloHistory::Record unicast;
+        Seqno hello_seqno;
+        Metric txcost;
+        Centiseconds ihu_interval{};
+        std::optional<Duration> delay;
+    };
+
     Neighbour(NeighbourRef where, const Address& from, Time now)
         : ref(where), address(from), last_hello_(now) {}
+
+    [[nodiscard]] Record record(Time now) const;
+    /// The costs change at `update_costs`.
+    void resume(const Record& record, Duration away, const InterfaceSettings& settings, Time now);
 
     /// Whether the Hello's seqno shows that the neighbour has restarted.
     [[nodiscard]] bool is_restart(const wire::Hello& hello) const;
     void receive(const wire::Hello& hello, bool punctual, const InterfaceSettings& settings,
                  Time now);
     void receive(const wire::Ihu& ihu, Time now);
+    /// It is restarting: nothing is asked of it until its next Hello, or until `end`.
+    void pause_until(Time end) { paused_until_ = end; }
+    [[nodiscard]] bool is_paused() const { return paused_until_ != never; }
+    [[nodiscard]] bool is_overdue(Time now) const { return paused_until_ <= now; }
     /// Forgets all but the link's record of flapping. The costs change at `update_costs`.
     void reset(DownReason reason);
 
@@ -38,6 +60,8 @@ public:
     bool expire(Time now);
     /// We were stalled, so what fell due meanwhile is not the neighbour's fault.
     void excuse(Time now);
+    /// We have dropped packets, perhaps its own. That excuses a silence of up to 16 of its Hellos.
+    void pardon(Time now);
     [[nodiscard]] Time deadline(const InterfaceSettings& settings) const;
     /// Silent for 16 of its Hellos and 16 of our base intervals: time to drop the entry.
     [[nodiscard]] bool has_lapsed(const InterfaceSettings& settings, Time now) const;
@@ -58,7 +82,7 @@ public:
     [[nodiscard]] const HelloHistory& unicast_hellos() const { return unicast_; }
     /// Whether the detector is to be polled.
     [[nodiscard]] bool is_watched(const InterfaceSettings& settings) const {
-        return settings.fast_repair && (is_usable() || detector.is_dead());
+        return settings.fast_repair && !is_paused() && (is_usable() || detector.is_dead());
     }
 
     NeighbourRef ref;
@@ -79,6 +103,9 @@ public:
     Time echoes_until = Time::min();
     /// Another router's suspicion is heeded again from this time on.
     Time next_wake = Time::min();
+    /// Counted apart, so that a flood of requests leaves its probes answered.
+    RateLimit answers;
+    RateLimit acknowledgments;
 
 private:
     [[nodiscard]] DownReason deafness(const InterfaceSettings& settings, Time now) const;
@@ -92,6 +119,7 @@ private:
     Time last_hello_;
     Time ihu_expiry_ = never;
     Duration ihu_interval_{};
+    Time paused_until_ = never;
     /// The share of Hellos on which the ETX cost rests. It follows the history in steps.
     double delivery_ = 1;
     Metric rxcost_ = Metric::infinity();

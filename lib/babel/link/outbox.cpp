@@ -4,6 +4,45 @@
 #include <iterator>
 
 namespace babel {
+namespace {
+
+template <class Value>
+std::size_t append(std::vector<Value>& to, const std::vector<Value>& from, std::size_t most) {
+    const std::size_t kept = std::min(from.size(), most - std::min(most, to.size()));
+    std::copy_n(from.begin(), kept, std::back_inserter(to));
+    return from.size() - kept;
+}
+
+Time deadline_of(const Transfer& transfer) {
+    return transfer.parcels.empty() ? never : transfer.pacer.opens_at();
+}
+
+}  // namespace
+
+std::size_t Transfer::add(Parcel parcel, std::size_t most) {
+    if (parcel.dump_left > 0) {
+        // One that is under way goes on from where it is, or its end might never be reached.
+        if (parcels.empty() || parcels.back().dump_left == 0) {
+            parcels.push_back({.dump_next = parcel.dump_next, .for_everyone = parcel.for_everyone});
+        }
+        parcels.back().dump_left = std::exchange(parcel.dump_left, 0);
+    }
+    if (!parcel.needs_pacing()) {
+        return 0;
+    }
+    const auto place = std::find_if(parcels.begin(), parcels.end(), [&](const Parcel& other) {
+        return other.dump_left > 0 ||
+               (other.urgent == parcel.urgent && other.for_everyone == parcel.for_everyone &&
+                other.copies_sent == parcel.copies_sent);
+    });
+    if (place == parcels.end() || place->dump_left > 0) {
+        parcels.insert(place, std::move(parcel));
+        return 0;
+    }
+    place->updates.insert(parcel.updates);
+    return append(place->requests, parcel.requests, most) +
+           append(place->unknown, parcel.unknown, most);
+}
 
 Parcel& Outbox::parcel_for(const Recipient& to, Time due) {
     Parcel& parcel = to ? unicast_[*to] : multicast_;
@@ -28,7 +67,33 @@ std::vector<std::pair<Address, Parcel>> Outbox::take_unicast(Time now) {
     return due;
 }
 
+std::vector<Recipient> Outbox::ready_transfers(Time now) {
+    std::vector<Recipient> ready;
+    if (deadline_of(group_transfer_) <= now) {
+        ready.emplace_back();
+    }
+    for (auto entry = transfers_.begin(); entry != transfers_.end();) {
+        const Transfer& transfer = entry->second;
+        if (deadline_of(transfer) <= now) {
+            ready.emplace_back(entry->first);
+        }
+        const bool over = transfer.parcels.empty() && transfer.pacer.is_idle(now);
+        entry = over ? transfers_.erase(entry) : std::next(entry);
+    }
+    return ready;
+}
+
+bool Outbox::has_transfers() const {
+    return !group_transfer_.parcels.empty() ||
+           std::any_of(transfers_.begin(), transfers_.end(),
+                       [](const auto& entry) { return !entry.second.parcels.empty(); });
+}
+
 void Outbox::acknowledge(NeighbourId from, std::uint16_t opaque) {
+    group_transfer_.pacer.acknowledge(from, opaque);
+    for (auto& [address, transfer] : transfers_) {
+        transfer.pacer.acknowledge(from, opaque);
+    }
     for (auto sent = unconfirmed_.begin(); sent != unconfirmed_.end(); ++sent) {
         if (std::erase(sent->awaited, std::pair(from, opaque)) > 0) {
             if (sent->awaited.empty()) {
@@ -75,7 +140,10 @@ std::optional<Time> Outbox::take_sending_time(std::uint16_t opaque) {
 }
 
 Time Outbox::deadline() const {
-    Time earliest = multicast_.due;
+    Time earliest = std::min(multicast_.due, deadline_of(group_transfer_));
+    for (const auto& [address, transfer] : transfers_) {
+        earliest = std::min(earliest, deadline_of(transfer));
+    }
     for (const auto& [address, parcel] : unicast_) {
         earliest = std::min(earliest, parcel.due);
     }

@@ -4,10 +4,11 @@
 #include <cstdint>
 #include <map>
 #include <optional>
-#include <set>
 #include <utility>
 #include <vector>
 
+#include "babel/link/pacer.hpp"
+#include "babel/routing/slot_set.hpp"
 #include "babel/wire/tlv.hpp"
 
 namespace babel {
@@ -17,7 +18,12 @@ using Recipient = std::optional<Address>;
 
 struct Parcel {
     /// Routes are named, not copied, so that each transmission says what is true by then.
-    std::set<RouteKey> updates;
+    SlotSet updates;
+    /// Asked for, but not in the table.
+    std::vector<RouteKey> unknown;
+    /// A full update: so many slots are left, from `dump_next` on and round the table's end.
+    Slot dump_left = 0;
+    Slot dump_next = 0;
     std::vector<wire::Tlv> requests;
     /// Sent once, ahead of the rest.
     std::vector<wire::Tlv> once;
@@ -27,14 +33,30 @@ struct Parcel {
     bool for_everyone = false;
     int copies_sent = 0;
     Time due = never;
+
+    [[nodiscard]] bool has_routes() const { return !updates.empty() || !unknown.empty(); }
+    [[nodiscard]] bool needs_pacing() const {
+        return has_routes() || !requests.empty() || dump_left > 0;
+    }
+};
+
+/// What has fallen due for one recipient, and waits for its pacer.
+struct Transfer {
+    Pacer pacer;
+    /// Those that are treated alike are merged, so there are few. A full update comes last.
+    std::vector<Parcel> parcels;
+    std::size_t turn = 0;
+
+    /// Of requests and of unknown prefixes, keeps `most` each. Returns how many it drops.
+    std::size_t add(Parcel parcel, std::size_t most);
 };
 
 /// A parcel that has gone out and may have to again.
 struct Unconfirmed {
     Recipient to;
     Parcel parcel;
-    /// Who has yet to acknowledge which packet. Empty if it is repeated regardless.
-    std::vector<std::pair<NeighbourId, std::uint16_t>> awaited;
+    /// Empty if it is repeated regardless.
+    Awaited awaited;
 };
 
 class Outbox {
@@ -48,6 +70,11 @@ public:
     Parcel take_multicast();
     std::vector<std::pair<Address, Parcel>> take_unicast(Time now);
     [[nodiscard]] bool is_multicast_due(Time now) const { return multicast_.due <= now; }
+
+    Transfer& transfer_to(const Recipient& to) { return to ? transfers_[*to] : group_transfer_; }
+    /// Those with something that may leave now.
+    std::vector<Recipient> ready_transfers(Time now);
+    [[nodiscard]] bool has_transfers() const;
 
     void await(Unconfirmed sent) { unconfirmed_.push_back(std::move(sent)); }
     void acknowledge(NeighbourId from, std::uint16_t opaque);
@@ -63,6 +90,8 @@ public:
 private:
     Parcel multicast_;
     std::map<Address, Parcel> unicast_;
+    Transfer group_transfer_;
+    std::map<Address, Transfer> transfers_;
     std::vector<Unconfirmed> unconfirmed_;
     std::vector<std::pair<std::uint16_t, Time>> timed_;
     std::uint16_t next_opaque_ = 0;

@@ -45,6 +45,12 @@ void Schedule::add_dump(Time time) {
     extra_dump_ = std::min(extra_dump_, std::max(time, dump_allowed_));
 }
 
+void Schedule::announce_absence(Duration absence, Time now) {
+    absence_ = absence;
+    absence_hellos_left_ = 3;
+    extra_hello_ = extra_dump_ = now;
+}
+
 bool Schedule::take_dump(Time now) {
     if (now < std::min(next_dump_, extra_dump_)) {
         return false;
@@ -73,12 +79,16 @@ std::optional<wire::Hello> Schedule::take_hello(Time now) {
         }
         next_hello_ = next_slot(next_hello_, now);
     }
+    if (absence_hellos_left_ > 0 && --absence_hellos_left_ > 0) {
+        extra_hello_ = now + std::chrono::milliseconds(10);
+    }
     seqno_ = seqno_.next();
-    return wire::Hello{false, seqno_, announced(interval_)};
+    // A Hello counts as missed after one and a half intervals, and an IHU lasts three or more.
+    return wire::Hello{false, seqno_, announced(std::max(interval_, absence_ * 2 / 3))};
 }
 
 bool Schedule::take_ihu(bool lossy, Time now) {
-    if (!lossy && next_hello_ <= ihu_promised_) {
+    if (!lossy && absence_ == Duration{} && next_hello_ <= ihu_promised_) {
         return false;
     }
     ihu_promised_ = now + ihu_interval();

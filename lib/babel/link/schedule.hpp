@@ -27,6 +27,15 @@ public:
     /// One update more, as soon after `time` as one base interval has passed since the last.
     void add_dump(Time time);
 
+    /// Sends a full update and three Hellos now. From here on, everything announces intervals by
+    /// which any neighbour keeps the link for about `absence`, and the routes for longer.
+    void announce_absence(Duration absence, Time now);
+    /// Zero unless one is announced.
+    [[nodiscard]] Duration absence() const { return absence_; }
+    [[nodiscard]] bool has_extras_due() const {
+        return std::min(extra_hello_, extra_dump_) != never;
+    }
+
     /// Each returns what is due and counts it as sent. Call them in this order.
     bool take_dump(Time now);
     std::optional<wire::Hello> take_hello(Time now);
@@ -36,9 +45,13 @@ public:
     [[nodiscard]] Time deadline() const;
     [[nodiscard]] Duration interval() const { return interval_; }
     [[nodiscard]] Duration update_interval() const { return update_interval_; }
+    /// What updates announce.
+    [[nodiscard]] Duration promised_update_interval() const {
+        return std::max(update_interval_, absence_ / 2);
+    }
     /// Three base intervals, unless Hellos are further apart or an IHU cannot announce as much.
     [[nodiscard]] Duration ihu_interval() const {
-        return announced(std::max(3 * base_, interval_));
+        return announced(std::max({3 * base_, interval_, absence_ / 3}));
     }
     [[nodiscard]] Seqno seqno() const { return seqno_; }
     /// Where the grid lies within the update interval, if the Hellos are on it.
@@ -60,6 +73,8 @@ private:
     Time ihu_promised_ = Time::min();
     Time next_dump_ = never;
     Time extra_dump_ = never;
+    Duration absence_{};
+    int absence_hellos_left_ = 0;
     Time dump_allowed_ = Time::min();
 };
 

@@ -134,14 +134,14 @@ void find_ways_round(std::span<Interface> interfaces, const RouteTable& table, c
                      Time now) {
     const std::map<NeighbourId, Habits> habits = habits_of(interfaces, routes, now);
     std::set<NeighbourId> found;
-    for (const auto& [key, destination] : table) {
+    for (const Destination& destination : table) {
         const Route* ours = destination.selected();
         for (const Route& route : destination.routes) {
             if (!route.metric.is_finite()) {
                 continue;
             }
             // Split horizon hides other gateways from the one in use, and from its neighbours.
-            if (ours == nullptr || (&route == ours && key.destination.length() == 0)) {
+            if (ours == nullptr || (&route == ours && destination.key.destination.length() == 0)) {
                 found.insert(route.from.id);
             } else if (&route != ours && habits.at(route.from.id).goes_elsewhere(route, *ours)) {
                 found.insert({route.from.id, ours->from.id});

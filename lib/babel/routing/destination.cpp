@@ -18,6 +18,12 @@ double Route::smoothed(Duration time_constant, Time now) const {
     return metric.value + (lag == 0 ? 0 : lag * std::exp((lag_time - now) / (1.0 * time_constant)));
 }
 
+Time Route::refresh() const {
+    return expiry == never || !advertised.is_finite()
+               ? never
+               : expiry - Duration(interval) + Duration(interval) * reminders / 4;
+}
+
 Route* Destination::route_from(NeighbourId neighbour) {
     return find_pointer(routes, [&](const Route& route) { return route.from.id == neighbour; });
 }
@@ -105,7 +111,7 @@ Forwarding Destination::forwarding() const {
 }
 
 bool Destination::is_empty() const {
-    return routes.empty() && sources.empty() && requests.empty() && !local && hold_until == never &&
+    return routes.empty() && sources.empty() && !has_requests && !local && hold_until == never &&
            installed.kind == Forwarding::Kind::none;
 }
 

@@ -1,13 +1,14 @@
-// All that a router knows about one prefix: its routes, feasibility distances and pending
-// requests (RFC 8966, sections 3.2.5 to 3.2.7), and the choice among the routes (section 3.6).
+// All that a router knows about one prefix: its routes and feasibility distances (RFC 8966,
+// sections 3.2.5 and 3.2.6), and the choice among the routes (section 3.6).
 #pragma once
 
 #include <cstdint>
 #include <optional>
-#include <vector>
 
 #include "babel/link/neighbour.hpp"
 #include "babel/output.hpp"
+#include "babel/routing/key_table.hpp"
+#include "babel/routing/small_list.hpp"
 
 namespace babel {
 
@@ -23,16 +24,18 @@ struct Route {
     Metric metric = Metric::infinity();
     Centiseconds interval{};
     /// The neighbour now advertises something unfeasible, which we ignore until a new seqno comes.
-    bool outdated = false;
+    bool outdated : 1 = false;
     /// The install filter allows it, and the forwarding table can hold it.
-    bool installable = true;
+    bool installable : 1 = true;
+    /// Quarters of its last interval that have begun.
+    std::uint8_t reminders = 0;
     /// How far the smoothed metric was above the metric at `lag_time` (appendix A.3).
     float lag = 0;
     Time lag_time;
     Time expiry = never;
-    /// When to ask for it, if it is selected and has not been refreshed.
-    Time refresh = never;
 
+    /// When to ask for it, if it is selected and has not been refreshed.
+    [[nodiscard]] Time refresh() const;
     [[nodiscard]] double smoothed(Duration time_constant, Time now) const;
 };
 
@@ -41,21 +44,6 @@ struct Source {
     RouterId router_id{};
     Seqno seqno;
     Metric metric;
-    Time expiry;
-};
-
-struct PendingRequest {
-    RouterId router_id{};
-    Seqno seqno;
-    std::uint8_t hop_count = 0;
-    /// Neighbours that wait for the answer.
-    std::vector<NeighbourRef> requesters;
-    /// Neighbours that have the request since `asked_at`.
-    std::vector<NeighbourId> asked;
-    Time asked_at;
-    /// `never` unless we need the answer ourselves.
-    Time resend_at = never;
-    int resends = 0;
     Time expiry;
 };
 
@@ -72,21 +60,24 @@ struct Advert {
     }
 };
 
+/// A large table is mostly these, so their members are ordered to leave few gaps.
 struct Destination {
-    std::vector<Route> routes;
-    std::vector<Source> sources;
-    std::vector<PendingRequest> requests;
+    RouteKey key;
     /// Set if we originate the prefix.
     std::optional<Metric> local;
-    std::optional<NeighbourId> selected_id;
-    /// The advert as of the last triggered update.
-    Advert triggered;
-    /// What the shell was last told.
-    Forwarding installed;
-    /// A lost prefix is retracted until then (section 3.5.4); `never` if it is not being.
-    Time hold_until = never;
     /// We are asking for a new seqno, so even an unchanged update is worth a second look.
     bool asking = false;
+    bool has_requests = false;
+    Slot slot = no_slot;
+    std::optional<NeighbourId> selected_id;
+    SmallList<Route> routes;
+    /// The advert as of the last triggered update.
+    Advert triggered;
+    /// A lost prefix is retracted until then (section 3.5.4); `never` if it is not being.
+    Time hold_until = never;
+    SmallList<Source> sources;
+    /// What the shell was last told.
+    Forwarding installed;
 
     [[nodiscard]] Route* route_from(NeighbourId neighbour);
     [[nodiscard]] const Route* selected() const;

@@ -1,9 +1,7 @@
 #include "babel/routing/survey.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <utility>
-#include <vector>
+#include <map>
 
 namespace babel {
 namespace {
@@ -26,14 +24,15 @@ void add_rivals(const Destination& destination, RouterId self, std::set<RouterId
 
 Survey survey(const RouteTable& table, RouterId self) {
     struct Candidate {
-        RouterId origin;
         /// Lower is better.
-        unsigned rank;
-        const Destination* destination;
+        unsigned rank = ~0U;
+        const Destination* destination = nullptr;
     };
-    std::vector<Candidate> candidates;
+    std::map<RouterId, Candidate> best;
+    auto latest = best.end();
     Survey result;
-    for (const auto& [key, destination] : table) {
+    for (const Destination& destination : table) {
+        const RouteKey& key = destination.key;
         result.announces |= destination.local.has_value();
         result.announces_default |= destination.local && key.destination.length() == 0;
         add_rivals(destination, self, result.rivals);
@@ -41,27 +40,28 @@ Survey survey(const RouteTable& table, RouterId self) {
             const unsigned rank = (key.is_source_specific() ? 512 : 0) +
                                   (key.destination.is_ipv4() ? 256 : 128) -
                                   key.destination.length();
-            candidates.push_back({route->router_id, rank, &destination});
+            if (latest == best.end() || latest->first != route->router_id) {
+                latest = best.try_emplace(route->router_id).first;
+            }
+            if (Candidate& leader = latest->second;
+                rank < leader.rank || (rank == leader.rank && key < leader.destination->key)) {
+                leader = {rank, &destination};
+            }
         }
     }
-    std::stable_sort(candidates.begin(), candidates.end(),
-                     [](const Candidate& a, const Candidate& b) {
-                         return std::pair(a.origin, a.rank) < std::pair(b.origin, b.rank);
-                     });
-    for (std::size_t index = 0; index < candidates.size(); ++index) {
-        if (index == 0 || candidates[index].origin != candidates[index - 1].origin) {
-            result.standing[candidates[index].origin] = candidates[index].destination;
-        }
+    for (const auto& [origin, leader] : best) {
+        result.standing[origin] = leader.destination;
     }
     return result;
 }
 
 centrality::RouterMap<Load> count_addresses(const RouteTable& table, RouterId self) {
     centrality::RouterMap<Load> counts;
-    // In the table's order a prefix comes just before those that it holds.
+    // In this order a prefix comes just before those that it holds.
     centrality::RouterMap<Prefix> last_counted;
-    for (const auto& [key, destination] : table) {
-        const Prefix& prefix = key.destination;
+    for (const Destination* entry : in_key_order(table)) {
+        const Destination& destination = *entry;
+        const Prefix& prefix = destination.key.destination;
         const Route* route = destination.selected();
         if (prefix.length() == 0 || (route == nullptr && !destination.local)) {
             continue;

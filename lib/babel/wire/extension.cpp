@@ -13,6 +13,7 @@ enum class SubType : std::uint8_t {
     report = 114,
     sync = 115,
     wake = 116,
+    pause = 117,
 };
 
 constexpr std::size_t room_for_items = 255 - 4;
@@ -93,6 +94,10 @@ void write(Bytes& out, const Wake& wake) {
     });
 }
 
+void write(Bytes& out, const Pause& pause) {
+    put_tlv(out, SubType::pause, [&] { put<2>(out, pause.absence.count()); });
+}
+
 void write_item(Bytes& out, const Item& item) {
     std::visit([&](const auto& value) { write(out, value); }, item);
 }
@@ -134,6 +139,8 @@ void read_item(SubType type, Cursor& body, std::vector<Item>& items) {
         }
     } else if (type == SubType::wake) {
         items.emplace_back(Wake{RouterId{body.u64()}, RouterId{body.u64()}, body.u8()});
+    } else if (type == SubType::pause) {
+        items.emplace_back(Pause{Centiseconds(body.u16())});
     }
 }
 

@@ -72,7 +72,12 @@ struct Wake {
     std::uint8_t hop_count = 0;
 };
 
-using Item = std::variant<Status, Contributions, LoadReport, Sync, Wake>;
+/// The sender is restarting, and goes on forwarding meanwhile.
+struct Pause {
+    Centiseconds absence{};
+};
+
+using Item = std::variant<Status, Contributions, LoadReport, Sync, Wake, Pause>;
 
 struct Extension {
     std::uint8_t capabilities = 0;

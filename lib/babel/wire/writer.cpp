@@ -137,17 +137,26 @@ void PacketWriter::open_packet() {
     state_ = {};
 }
 
-void PacketWriter::add(const Tlv& tlv) {
+template <class Write>
+void PacketWriter::fit(Write write_to) {
     if (packets_.empty()) {
         open_packet();
     }
     const std::size_t before = packets_.back().size();
-    write(packets_.back(), tlv);
+    write_to(packets_.back());
     if (packets_.back().size() > max_size_) {
         packets_.back().resize(before);
         open_packet();
-        write(packets_.back(), tlv);
+        write_to(packets_.back());
     }
+}
+
+void PacketWriter::add(const Tlv& tlv) {
+    fit([&](Bytes& out) { write(out, tlv); });
+}
+
+void PacketWriter::add(const Update& update) {
+    fit([&](Bytes& out) { write_update(out, update); });
 }
 
 std::vector<Bytes> PacketWriter::take() {

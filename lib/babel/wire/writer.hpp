@@ -23,6 +23,8 @@ public:
     explicit PacketWriter(std::size_t max_size) : max_size_(max_size) {}
 
     void add(const Tlv& tlv);
+    /// The same, without the cost of making a `Tlv`.
+    void add(const Update& update);
     [[nodiscard]] bool empty() const { return packets_.empty(); }
     [[nodiscard]] std::vector<Bytes> take();
 
@@ -33,6 +35,8 @@ public:
 
 private:
     void open_packet();
+    template <class Write>
+    void fit(Write write_to);
     void write(Bytes& out, const Tlv& tlv);
     void write_router_id(Bytes& out, RouterId id);
     void write_update(Bytes& out, const Update& update);

@@ -1,0 +1,62 @@
+#include "babel/restart/snapshot.hpp"
+
+#include "babel/limits.hpp"
+
+namespace babel {
+namespace codec {
+
+static void fields(Coder& coder, HelloHistory::Record& hellos) {
+    coder(hellos.bits, hellos.length, hellos.expected, hellos.interval);
+}
+
+static void fields(Coder& coder, Neighbour::Record& neighbour) {
+    coder(neighbour.address, neighbour.router_id, neighbour.capabilities, neighbour.multicast,
+          neighbour.unicast, neighbour.hello_seqno, neighbour.txcost, neighbour.ihu_interval,
+          neighbour.delay);
+    coder.require(neighbour.address.is_link_local() && neighbour.ihu_interval.count() > 0 &&
+                  neighbour.delay.value_or(Duration{}) < std::chrono::hours(1));
+}
+
+static void fields(Coder& coder, Snapshot::Link& link) {
+    coder(link.name, link.address, link.hello_seqno, link.serial, link.neighbours,
+          link.fixed_costs);
+}
+
+static void fields(Coder& coder, Snapshot::Announced& prefix) {
+    using Kind = Snapshot::Announced::Kind;
+    coder(prefix.key, prefix.kind, prefix.router_id, prefix.seqno, prefix.metric);
+    coder.require(prefix.kind <= Kind::lost && is_valid(prefix.router_id));
+    if (prefix.kind == Kind::learnt) {
+        coder(prefix.neighbour, prefix.next_hop, prefix.advertised, prefix.interval);
+        coder.require(prefix.interval.count() > 0 &&
+                      (prefix.key.destination.is_ipv4() || !prefix.next_hop.is_ipv4()));
+    }
+}
+
+static void fields(Coder& coder, Source& source) {
+    coder(source.router_id, source.seqno, source.metric, source.expiry);
+}
+
+void fields(Coder& coder, Snapshot& snapshot) {
+    coder(snapshot.id, snapshot.seqno, snapshot.taken, snapshot.absence, snapshot.drained,
+          snapshot.earlier_life_ends, snapshot.links, snapshot.prefixes, snapshot.sources);
+    coder.require(is_valid(snapshot.id) && snapshot.absence <= longest_absence);
+}
+
+}  // namespace codec
+
+wire::Bytes encode(Snapshot snapshot) {
+    wire::Bytes bytes;
+    codec::Coder coder(bytes);
+    coder(snapshot);
+    return bytes;
+}
+
+std::optional<Snapshot> decode_snapshot(std::span<const std::uint8_t> bytes) {
+    codec::Coder coder(bytes);
+    Snapshot snapshot;
+    coder(snapshot);
+    return coder.is_whole() ? std::optional(std::move(snapshot)) : std::nullopt;
+}
+
+}  // namespace babel
