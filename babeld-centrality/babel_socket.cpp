@@ -1,8 +1,10 @@
 #include "babel_socket.hpp"
 
+#include <linux/sock_diag.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
 
+#include <array>
 #include <bit>
 
 namespace babeld {
@@ -11,8 +13,6 @@ namespace {
 constexpr std::size_t largest_datagram = 65535;
 /// DSCP CS6 (RFC 4594, section 3.2).
 constexpr int network_control = 0xC0;
-/// Room for several neighbours' full updates at once. It takes memory only when filled.
-constexpr int buffer_size = 1 << 20;
 
 /// The arguments of sendmsg and recvmsg, with room for IPV6_PKTINFO.
 struct Envelope {
@@ -38,7 +38,7 @@ bool set_option(const Descriptor& socket, int level, int option, int value) {
 
 }  // namespace
 
-BabelSocket::BabelSocket(const babel::Address& group, std::uint16_t port)
+BabelSocket::BabelSocket(const babel::Address& group, std::uint16_t port, std::uint32_t buffer_size)
     : socket_(socket(AF_INET6, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)),
       group_(group),
       port_(port),
@@ -56,10 +56,11 @@ BabelSocket::BabelSocket(const babel::Address& group, std::uint16_t port)
         }
     }
     // Without the privilege to exceed the system's limit, take what that allows.
-    if (!set_option(socket_, SOL_SOCKET, SO_RCVBUFFORCE, buffer_size) ||
-        !set_option(socket_, SOL_SOCKET, SO_SNDBUFFORCE, buffer_size)) {
-        set_option(socket_, SOL_SOCKET, SO_RCVBUF, buffer_size);
-        set_option(socket_, SOL_SOCKET, SO_SNDBUF, buffer_size);
+    if (const auto size = static_cast<int>(buffer_size);
+        size > 0 && (!set_option(socket_, SOL_SOCKET, SO_RCVBUFFORCE, size) ||
+                     !set_option(socket_, SOL_SOCKET, SO_SNDBUFFORCE, size))) {
+        set_option(socket_, SOL_SOCKET, SO_RCVBUF, size);
+        set_option(socket_, SOL_SOCKET, SO_SNDBUF, size);
     }
     // No SO_REUSEADDR: a second daemon must stop here, before it removes the first one's routes.
     const sockaddr_in6 any{.sin6_family = AF_INET6, .sin6_port = htons(port)};
@@ -98,6 +99,15 @@ bool BabelSocket::send(unsigned link, const babel::Address& source,
     control->cmsg_len = CMSG_LEN(sizeof origin);
     std::memcpy(CMSG_DATA(control), &origin, sizeof origin);
     return sendmsg(socket_.get(), &envelope.header, 0) >= 0;
+}
+
+std::uint32_t BabelSocket::take_overflows() {
+    std::array<std::uint32_t, SK_MEMINFO_VARS> figures{};
+    socklen_t size = sizeof figures;
+    if (getsockopt(socket_.get(), SOL_SOCKET, SO_MEMINFO, figures.data(), &size) < 0) {
+        return 0;
+    }
+    return figures[SK_MEMINFO_DROPS] - std::exchange(overflows_, figures[SK_MEMINFO_DROPS]);
 }
 
 std::optional<BabelSocket::Received> BabelSocket::receive() {

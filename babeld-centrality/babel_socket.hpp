@@ -23,8 +23,8 @@ public:
         std::span<const std::uint8_t> payload;
     };
 
-    /// Throws if another Babel daemon has the port.
-    BabelSocket(const babel::Address& group, std::uint16_t port);
+    /// Throws if another Babel daemon has the port. A `buffer_size` of 0 leaves the system's.
+    BabelSocket(const babel::Address& group, std::uint16_t port, std::uint32_t buffer_size);
 
     [[nodiscard]] int descriptor() const { return socket_.get(); }
 
@@ -38,6 +38,8 @@ public:
                             std::span<const std::uint8_t> payload);
     /// Unset if nothing is waiting.
     [[nodiscard]] std::optional<Received> receive();
+    /// How many datagrams have found the buffer full since the last call.
+    [[nodiscard]] std::uint32_t take_overflows();
 
 private:
     [[nodiscard]] bool change_membership(int option, unsigned link);
@@ -45,6 +47,7 @@ private:
     Descriptor socket_;
     babel::Address group_;
     std::uint16_t port_;
+    std::uint32_t overflows_ = 0;
     /// Left uninitialised, so that only the pages in use take memory.
     std::unique_ptr<std::uint8_t[]> buffer_;
 };

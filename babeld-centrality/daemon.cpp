@@ -13,9 +13,8 @@ namespace {
 
 /// A flood must not keep us from sending Hellos.
 constexpr babel::Duration longest_drain = std::chrono::milliseconds(20);
-/// Lets a burst of kernel events finish before the tables are read.
-constexpr babel::Duration resync_delay = std::chrono::milliseconds(10);
-constexpr babel::Duration retry_delay = std::chrono::seconds(1);
+/// A buffer that gave fewer datagrams was not full.
+constexpr int fewest_in_full_buffer = 3;
 
 std::uint64_t random_bits() {
     std::uint64_t bits = 0;
@@ -54,15 +53,19 @@ std::optional<babel::RouterId> hardware_id(const config::Config& config, const L
     return std::nullopt;
 }
 
-babel::RouterSettings router_settings(const config::Config& config, const Links& links) {
+babel::RouterSettings router_settings(const config::Config& config, const Links& links,
+                                      const std::optional<Handover>& handover,
+                                      std::optional<babel::Seqno> last) {
     auto id = config.router_id;
+    if (!id && handover && handover->snapshot.is_fresh(monotonic_now())) {
+        id = handover->snapshot.id;
+    }
     if (!id && !config.random_id) {
         id = hardware_id(config, links);
     }
     while (!id || !babel::is_valid(*id)) {
         id = babel::RouterId{random_bits()};
     }
-    const auto last = read_state_file(config.state_file);
     return {.id = *id,
             .seqno = last ? last->next() : babel::Seqno{static_cast<std::uint16_t>(random_bits())},
             .seed = random_bits(),
@@ -86,14 +89,19 @@ void require_privilege(Netlink& netlink) {
 Daemon::Daemon(CommandLine command_line)
     : command_line_(std::move(command_line)),
       config_(load_config(command_line_)),
-      socket_(config_.group, config_.port),
+      socket_(config_.group, config_.port, config_.socket_buffer),
       pid_file_(config_.pid_file),
       links_(load_links(netlink_)),
-      router_(router_settings(config_, links_), monotonic_now()),
+      handover_(RestartFile(config_.state_file).take()),
+      saved_seqno_(read_state_file(config_.state_file)),
+      router_(router_settings(config_, links_, handover_, saved_seqno_), monotonic_now()),
       sysctls_(!config_.skip_kernel_setup),
       interfaces_(config_, links_, router_, socket_, netlink_, sysctls_),
-      table_(loop_, netlink_),
+      table_(loop_, netlink_, router_,
+             [this](const auto& key, const auto& forwarding) { return place(key, forwarding); }),
       redistribution_(config_, links_, router_),
+      kernel_(loop_, {netlink_, links_, interfaces_, table_, redistribution_, router_,
+                      [this] { step_due_ = true; }}),
       console_(loop_, {.config = config_,
                        .router = router_,
                        .interfaces = interfaces_,
@@ -108,7 +116,54 @@ Daemon::Daemon(CommandLine command_line)
 void Daemon::run() {
     start();
     loop_.run([this] { step(); });
-    stop();
+    if (!pausing_ || !hand_over()) {
+        stop();
+    }
+}
+
+void Daemon::terminate() {
+    if (pausing_) {
+        return;
+    }
+    pausing_ = config_.graceful_restart && RestartFile(config_.state_file).is_writable();
+    if (pausing_) {
+        router_.pause(config_.graceful_restart_time, monotonic_now());
+        step_due_ = true;
+    } else {
+        loop_.stop();
+    }
+}
+
+bool Daemon::hand_over() {
+    const Redistribution::Overrides& overrides = redistribution_.overrides();
+    if (!RestartFile(config_.state_file)
+             .write({.sysctls = sysctls_.originals(),
+                     .overrides = {overrides.begin(), overrides.end()},
+                     .snapshot = router_.snapshot(monotonic_now())})) {
+        return false;
+    }
+    table_.leave();
+    interfaces_.leave();
+    sysctls_.leave();
+    log("stopping for a graceful restart; the neighbours wait " +
+        std::to_string(config_.graceful_restart_time.count()) + " s");
+    return true;
+}
+
+bool Daemon::take_over(Handover& handover) {
+    const babel::Snapshot& snapshot = handover.snapshot;
+    if (snapshot.id != router_.id() || !snapshot.is_fresh(monotonic_now())) {
+        log(std::string(snapshot.id != router_.id() ? "the router-id has changed"
+                                                    : "the neighbours have stopped waiting") +
+            " since the graceful stop, so this is a cold start");
+        return false;
+    }
+    redistribution_.restore({handover.overrides.begin(), handover.overrides.end()},
+                            monotonic_now());
+    kernel_.start(true);
+    router_.resume(snapshot, monotonic_now());
+    log("resumes after a graceful restart");
+    return true;
 }
 
 void Daemon::stop() {
@@ -127,6 +182,9 @@ void Daemon::start() {
     // Whatever can still fail does so while errors reach the terminal.
     const auto log_file = open_log(config_.log_file);
     pid_file_.write(getpid());
+    if (handover_) {
+        sysctls_.inherit(std::move(handover_->sysctls));
+    }
     sysctls_.set_up_router();
     redirect_log(log_file);
     if (config_.daemonise) {
@@ -134,6 +192,14 @@ void Daemon::start() {
     }
     log("babeld-centrality " PROJECT_VERSION " starts as " + babel::to_string(router_.id()));
     state_file_.emplace(loop_, config_.state_file, router_.seqno());
+    configure_parts();
+    if (!handover_ || !take_over(*handover_)) {
+        kernel_.start(false);
+        if (!saved_seqno_ || !state_file_->is_kept()) {
+            router_.doubt_seqno(monotonic_now());
+        }
+    }
+    handover_.reset();
     follow_config();
     if (config_.load_weight.kind == babel::LoadWeight::Kind::traffic) {
         measure_traffic();
@@ -164,6 +230,10 @@ void Daemon::step() {
     deadline_.fire_at(router_.next_deadline());
     console_.update_monitors_soon();
     state_file_->track(router_.seqno());
+    log_refusals_.update(config_.limits, router_.refused());
+    if (pausing_ && router_.is_paused()) {
+        loop_.stop();
+    }
 }
 
 babel::Time Daemon::deliver_datagrams() {
@@ -171,7 +241,8 @@ babel::Time Daemon::deliver_datagrams() {
     // two would make a neighbour look silent while its answer lay unread.
     const auto start = monotonic_now();
     auto now = start;
-    while (now - start < longest_drain) {
+    int count = 0;
+    for (; now - start < longest_drain; ++count) {
         const auto datagram = socket_.receive();
         if (!datagram) {
             break;
@@ -179,16 +250,20 @@ babel::Time Daemon::deliver_datagrams() {
         interfaces_.deliver(*datagram, now);
         now = monotonic_now();
     }
+    const std::uint32_t dropped = count >= fewest_in_full_buffer ? socket_.take_overflows() : 0;
+    if (dropped > 0) {
+        socket_overflows_ += dropped;
+        log_overflow_("the socket overflowed, and dropped " + std::to_string(dropped) +
+                      " packets; if that goes on, raise socket-buffer");
+    }
+    if (dropped > 0 || now - start >= longest_drain) {
+        router_.note_deafness(now);
+    }
     return now;
 }
 
 void Daemon::carry_out(const babel::Output& output) {
-    std::vector<ForwardingTable::Change> changes;
-    changes.reserve(output.routes.size());
-    for (const auto& change : output.routes) {
-        changes.push_back(change_for(change.key, change.after));
-    }
-    table_.apply(changes);
+    table_.apply(output.routes);
     for (const auto& datagram : output.datagrams) {
         interfaces_.send(datagram);
     }
@@ -210,72 +285,21 @@ void Daemon::carry_out(const babel::Output& output) {
     }
 }
 
-ForwardingTable::Change Daemon::change_for(const babel::RouteKey& key,
-                                           const babel::Forwarding& forwarding) const {
-    using Kind = babel::Forwarding::Kind;
-    if (forwarding.kind == Kind::none) {
-        return {key};
+KernelRoute Daemon::place(const babel::RouteKey& key, const babel::Forwarding& forwarding) const {
+    if (forwarding.kind != babel::Forwarding::Kind::via) {
+        return place_route(config_, key, forwarding, 0, {});
     }
-    if (forwarding.kind == Kind::unreachable) {
-        return {key, place_route(config_, key, forwarding, 0, {})};
-    }
-    return {key, place_route(config_, key, forwarding, interfaces_.link_of(forwarding.interface),
-                             interfaces_.name_of(forwarding.interface))};
+    return place_route(config_, key, forwarding, interfaces_.link_of(forwarding.interface),
+                       interfaces_.name_of(forwarding.interface));
 }
 
-void Daemon::read_kernel_events() {
-    if (!netlink_.read_events([this](const nlmsghdr& message) { handle_kernel_event(message); })) {
-        log_overrun_("missed events of the kernel's; reading its tables again");
-        links_stale_ = true;
-        schedule_resync();
-    }
-}
-
-void Daemon::handle_kernel_event(const nlmsghdr& message) {
-    if (const auto link = links_.apply(message)) {
-        interfaces_.refresh(link, monotonic_now());
-        step_due_ = true;
-        // IPv4 routes go with their link or address, and no event says so.
-        schedule_resync();
-    } else if (const auto route = parse_route(message)) {
-        if (table_.notice(*route) || redistribution_.depends_on(*route)) {
-            schedule_resync();
-        }
-    }
-}
-
-void Daemon::schedule_resync() {
-    // However busy the kernel's tables, reading them takes at most a fifth of our time.
-    resync_timer_.fire_within(std::max(resync_delay, 4 * last_resync_cost_));
-}
-
-void Daemon::resync() {
-    const auto start = monotonic_now();
-    step_due_ = true;
-    links_stale_ = links_stale_ && !links_.load(netlink_);
-    interfaces_.refresh(std::nullopt, start);
-
-    std::vector<KernelRoute> ours;
-    std::vector<KernelRoute> imported;
-    const bool whole = netlink_.dump(RTM_GETROUTE, [&](const nlmsghdr& message) {
-        const auto route = parse_route(message);
-        if (route && table_.concerns(*route)) {
-            ours.push_back(*route);
-        }
-        if (route && redistribution_.allows(*route)) {
-            imported.push_back(*route);
-        }
-    });
-    if (whole) {
-        table_.reconcile(ours);
-        redistribution_.update(imported, monotonic_now());
-    }
-    last_resync_cost_ = monotonic_now() - start;
-    if (!whole || links_stale_) {
-        schedule_resync();
-    } else if (interfaces_.needs_retry()) {
-        resync_timer_.fire_within(retry_delay);
-    }
+babel::RouterStatus Daemon::status() const {
+    babel::RouterStatus status = router_.status();
+    interfaces_.add_counters(status);
+    status.socket_overflows = socket_overflows_;
+    status.kernel_overruns = kernel_.overruns();
+    status.install_failures = table_.install_failures();
+    return status;
 }
 
 void Daemon::measure_traffic() {
@@ -317,39 +341,34 @@ void Daemon::adopt(config::Config config) {
     config_ = std::move(config);
 }
 
-void Daemon::follow_config() {
+void Daemon::configure_parts() {
     for (const std::string& warning : std::exchange(config_.warnings, {})) {
         log("warning: " + warning);
     }
+    router_.set_limits(config_.limits);
     router_.set_policy(config_.policy, monotonic_now());
     interfaces_.reconfigure(monotonic_now());
     table_.claim(export_tables(config_));
+}
+
+void Daemon::follow_config() {
+    configure_parts();
     step_due_ = true;
     step();
-    // The Router does not know of tables and priorities, so it reports no change of them.
-    std::vector<ForwardingTable::Change> placed;
-    for (const babel::RouteStatus& route : router_.routes()) {
-        if (route.selected && !route.local) {
-            placed.push_back(
-                change_for(route.key, {babel::Forwarding::Kind::via, route.interface,
-                                       route.next_hop, route.metric, route.router_id}));
-        }
-    }
-    table_.apply(placed);
+    // The Router does not know of tables and priorities, so it is the audit that moves routes.
     check_timer_.cancel();
     check_kernel();
 }
 
 void Daemon::check_kernel() {
-    resync();
+    kernel_.audit();
     if (config_.kernel_check_interval.count() > 0) {
         check_timer_.fire_within(config_.kernel_check_interval);
     }
 }
 
 void Daemon::refresh_all() {
-    links_stale_ = true;
-    resync();
+    kernel_.audit_all();
     try {
         redirect_log(open_log(config_.log_file));
     } catch (const std::runtime_error& error) {

@@ -11,18 +11,22 @@
 #include "event_loop.hpp"
 #include "forwarding_table.hpp"
 #include "interfaces.hpp"
+#include "kernel_watch.hpp"
 #include "links.hpp"
 #include "netlink.hpp"
 #include "options.hpp"
 #include "pid_file.hpp"
 #include "redistribution.hpp"
+#include "refusal_log.hpp"
+#include "restart_file.hpp"
 #include "state_file.hpp"
 #include "sysctls.hpp"
 #include "traffic_meter.hpp"
 
 namespace babeld {
 
-/// Whatever it changes in the system, its members undo when they are destroyed.
+/// Whatever it changes in the system, its members undo when they are destroyed, unless it hands
+/// over to a successor.
 class Daemon : Pinned {
 public:
     /// Reads the configuration, claims the sockets and the pid file, and changes nothing else.
@@ -34,24 +38,25 @@ public:
 private:
     void start();
     void detach();
+    /// Returns whether the predecessor's routes and neighbours are taken over.
+    bool take_over(Handover& handover);
+    void terminate();
+    [[nodiscard]] bool hand_over();
     void stop();
     void step();
     /// Returns a time by which all that had arrived has been delivered.
     babel::Time deliver_datagrams();
     void carry_out(const babel::Output& output);
-    [[nodiscard]] ForwardingTable::Change change_for(const babel::RouteKey& key,
-                                                     const babel::Forwarding& forwarding) const;
-
-    void read_kernel_events();
-    void handle_kernel_event(const nlmsghdr& message);
-    void schedule_resync();
-    void resync();
+    [[nodiscard]] KernelRoute place(const babel::RouteKey& key,
+                                    const babel::Forwarding& forwarding) const;
+    [[nodiscard]] babel::RouterStatus status() const;
     void measure_traffic();
 
     void reload();
     void amend(const config::Words& statement);
     /// Throws, with nothing changed, if its log file cannot be opened.
     void adopt(config::Config config);
+    void configure_parts();
     void follow_config();
     void check_kernel();
     void refresh_all();
@@ -60,8 +65,11 @@ private:
     config::Config config_;
     config::Amendments amendments_;
     EventLoop loop_;
-    SignalWatcher on_terminate_{loop_, SIGTERM, [this] { loop_.stop(); }};
-    SignalWatcher on_interrupt_{loop_, SIGINT, [this] { loop_.stop(); }};
+    SignalWatcher on_terminate_{loop_, SIGTERM, [this] { terminate(); }};
+    SignalWatcher on_interrupt_{loop_, SIGINT, [this] {
+                                    pausing_ = false;
+                                    loop_.stop();
+                                }};
     SignalWatcher on_hangup_{loop_, SIGHUP, [this] { reload(); }};
     SignalWatcher on_user1_{loop_, SIGUSR1, [this] { console_.log_state(); }};
     SignalWatcher on_user2_{loop_, SIGUSR2, [this] { refresh_all(); }};
@@ -70,25 +78,29 @@ private:
     PidFile pid_file_;
     Netlink netlink_;
     Links links_;
+    /// The predecessor's, until the start.
+    std::optional<Handover> handover_;
+    /// The last that the state file knew of.
+    std::optional<babel::Seqno> saved_seqno_;
     babel::Router router_;
     Sysctls sysctls_;
     std::optional<StateFile> state_file_;
     Interfaces interfaces_;
     ForwardingTable table_;
     Redistribution redistribution_;
+    KernelWatch kernel_;
     TrafficMeter traffic_{config_, links_};
     Console console_;
 
     /// Whether the router has news, or is due, since its last `advance`.
     bool step_due_ = true;
-    bool links_stale_ = false;
-    babel::Duration last_resync_cost_{};
-    RateLimitedLog log_overrun_;
+    /// A graceful restart is being announced.
+    bool pausing_ = false;
+    std::uint64_t socket_overflows_ = 0;
+    RateLimitedLog log_overflow_;
+    RefusalLog log_refusals_;
     IoWatcher on_datagram_{loop_, socket_.descriptor(), [this] { step_due_ = true; }};
-    IoWatcher on_kernel_event_{loop_, netlink_.event_descriptor(),
-                               [this] { read_kernel_events(); }};
     PreciseTimer deadline_{loop_, [this] { step_due_ = true; }};
-    Timer resync_timer_{loop_, [this] { resync(); }};
     Timer check_timer_{loop_, [this] { check_kernel(); }};
     Timer traffic_timer_{loop_, [this] { measure_traffic(); }};
 };

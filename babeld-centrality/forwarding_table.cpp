@@ -5,93 +5,151 @@
 namespace babeld {
 namespace {
 
+using Kind = babel::Forwarding::Kind;
+
 constexpr babel::Duration first_retry = std::chrono::milliseconds(250);
 constexpr babel::Duration slowest_retry = std::chrono::seconds(4);
+/// A few milliseconds of the kernel's time.
+constexpr std::size_t routes_in_a_turn = 512;
 
 }  // namespace
 
-ForwardingTable::ForwardingTable(EventLoop& loop, Netlink& netlink)
-    : netlink_(netlink), retry_timer_(loop, [this] { retry(); }), retry_delay_(first_retry) {}
+struct ForwardingTable::Batch {
+    std::vector<Request> requests;
+    /// For each request, as it was before.
+    std::vector<Standing> standings;
+    std::vector<KernelRoute> removals;
+};
+
+ForwardingTable::ForwardingTable(EventLoop& loop, Netlink& netlink, const babel::Router& router,
+                                 Placer place)
+    : netlink_(netlink),
+      router_(router),
+      place_(std::move(place)),
+      repair_timer_(loop, [this] { repair(); }),
+      retry_timer_(loop, [this] { retry(); }),
+      retry_delay_(first_retry) {}
 
 ForwardingTable::~ForwardingTable() {
     try {
-        std::vector<Change> removals;
-        removals.reserve(wanted_.size());
-        for (const auto& entry : wanted_) {
-            removals.push_back({.key = entry.first});
+        for (const babel::Destination& destination : router_.table()) {
+            if (!left_ && destination.installed.kind != Kind::none) {
+                const babel::RouteChange removal{destination.key, destination.installed};
+                apply({&removal, 1});
+            }
         }
-        apply(removals);
     } catch (const std::exception& error) {
         log(error.what());
     }
 }
 
-KernelRoute ForwardingTable::route_for(const babel::RouteKey& key) const {
-    const Entry& entry = wanted_.at(key);
-    return {.key = key, .table = entry.table, .priority = entry.priority, .target = entry.target};
-}
-
-void ForwardingTable::apply(std::span<const Change> changes) {
-    std::map<babel::RouteKey, const Change*> latest;
-    for (const Change& change : changes) {
-        latest[change.key] = &change;
+void ForwardingTable::claim(std::set<std::uint32_t> tables) {
+    claimed_ = std::move(tables);
+    occupied_.insert(claimed_.begin(), claimed_.end());
+    const auto usual_for = [&](const babel::Address& any) {
+        const KernelRoute route = place_({babel::Prefix(any, 0)}, {Kind::unreachable});
+        return Place{route.table, route.priority};
+    };
+    const std::array usual{usual_for({}), usual_for(babel::Address::from_ipv4({}))};
+    if (usual == usual_) {
+        return;
     }
-    std::vector<babel::RouteKey> installs;
-    std::vector<KernelRoute> removals;
-    for (const auto& [key, change] : latest) {
-        const std::optional<KernelRoute>& route = change->route;
-        const auto known = wanted_.find(key);
-        if (known != wanted_.end()) {
-            Entry& entry = known->second;
-            if (route && (route->target.type == RTN_UNREACHABLE ||
-                          (route->table == entry.table && route->priority == entry.priority))) {
-                if (std::exchange(entry.target, route->target) != route->target || !entry.owned) {
-                    installs.push_back(key);
-                }
-                continue;
-            }
-            removals.push_back(route_for(key));
-            wanted_.erase(known);
-        }
-        if (route) {
-            wanted_[key] = {route->table, route->priority, route->target};
-            installs.push_back(key);
+    for (const babel::Destination& destination : router_.table()) {
+        if (destination.installed.kind != Kind::none) {
+            const Standing standing = standing_of(destination.key);
+            Standing& row = unusual_[destination.key];
+            row.place = standing.place;
+            row.owned = standing.owned;
         }
     }
-    install(installs);
-    remove(removals);
+    usual_ = usual;
 }
 
-void ForwardingTable::install(std::span<const babel::RouteKey> keys) {
-    std::vector<Request> requests;
-    requests.reserve(keys.size());
-    for (const auto& key : keys) {
-        const auto route = route_for(key);
-        requests.push_back(wanted_.at(key).owned ? replace_request(route) : add_request(route));
-    }
-    const auto errors = netlink_.execute(requests);
+ForwardingTable::Standing ForwardingTable::standing_of(const babel::RouteKey& key) const {
+    const Standing* found = unusual_.size() == 0 ? nullptr : unusual_.find(key);
+    return found != nullptr
+               ? *found
+               : Standing{key, true, babel::no_slot, usual_[key.destination.is_ipv4()]};
+}
 
-    std::vector<KernelRoute> outdated;
-    for (std::size_t i = 0; i < keys.size(); ++i) {
-        const bool was_owned = std::exchange(wanted_.at(keys[i]).owned, errors[i] == 0);
+void ForwardingTable::record(const Standing& standing) {
+    if (!standing.owned || standing.place != usual_[standing.key.destination.is_ipv4()]) {
+        Standing& row = unusual_[standing.key];
+        row.place = standing.place;
+        row.owned = standing.owned;
+    } else if (Standing* row = unusual_.size() == 0 ? nullptr : unusual_.find(standing.key)) {
+        unusual_.erase(*row);
+    }
+}
+
+void ForwardingTable::apply(std::span<const babel::RouteChange> changes) {
+    while (!changes.empty()) {
+        const auto part = changes.first(std::min(changes.size(), routes_in_a_turn));
+        changes = changes.subspan(part.size());
+        Batch batch;
+        batch.requests.reserve(part.size());
+        for (const babel::RouteChange& change : part) {
+            plan(change, batch);
+        }
+        carry_out(batch);
+    }
+}
+
+void ForwardingTable::plan(const babel::RouteChange& change, Batch& batch) {
+    Standing standing = standing_of(change.key);
+    const bool present = change.before.kind != Kind::none || standing.slot != babel::no_slot;
+    const KernelRoute old{change.key, standing.place.table, standing.place.priority};
+    if (change.after.kind == Kind::none) {
+        batch.removals.push_back(old);
+        record({change.key, true, {}, usual_[change.key.destination.is_ipv4()]});
+        return;
+    }
+    KernelRoute route = place_(change.key, change.after);
+    if (present && change.after.kind == Kind::unreachable) {
+        route.table = old.table;
+        route.priority = old.priority;
+    }
+    const Place place{route.table, route.priority};
+    const bool moves = std::exchange(standing.place, place) != place;
+    if (present && moves) {
+        batch.removals.push_back(old);
+    }
+    standing.owned &= present && !moves;
+    batch.requests.push_back(standing.owned ? replace_request(route) : add_request(route));
+    batch.standings.push_back(standing);
+}
+
+void ForwardingTable::carry_out(Batch& batch) {
+    const std::vector<int> errors = netlink_.execute(batch.requests);
+    for (std::size_t i = 0; i < errors.size(); ++i) {
+        Standing& standing = batch.standings[i];
+        const bool was_owned = std::exchange(standing.owned, errors[i] == 0);
+        record(standing);
+        const babel::Destination* destination =
+            auditing_ || errors[i] != 0 ? router_.table().find(standing.key) : nullptr;
+        if (destination == nullptr) {
+            continue;
+        }
         if (errors[i] == 0) {
-            continue;
-        }
-        const auto prefix = babel::to_string(keys[i]);
-        if (errors[i] == EEXIST) {
+            verified_.insert(destination->slot);
+        } else if (errors[i] == EEXIST) {
             // Its deletion will be noticed, so there is no need to try again.
-            log_conflict_("leaving another protocol's route to " + prefix +
+            log_conflict_("leaving another protocol's route to " + babel::to_string(standing.key) +
                           " in place; to install ours beside it, choose a priority with -k");
-            continue;
-        }
-        log_refusal_("cannot install the route to " + prefix + ": " + std::strerror(errors[i]));
-        retry_timer_.fire_within(retry_delay_);
-        // The old next hop may by now route through us.
-        if (was_owned) {
-            outdated.push_back(route_for(keys[i]));
+        } else {
+            ++install_failures_;
+            log_refusal_("cannot install the route to " + babel::to_string(standing.key) + ": " +
+                         std::strerror(errors[i]));
+            refused_.insert(destination->slot);
+            retry_timer_.fire_within(retry_delay_);
+            // The old next hop may by now route through us.
+            if (was_owned) {
+                batch.removals.push_back(
+                    {standing.key, standing.place.table, standing.place.priority});
+            }
         }
     }
-    remove(outdated);
+    remove(batch.removals);
 }
 
 void ForwardingTable::remove(std::span<const KernelRoute> routes) {
@@ -111,70 +169,131 @@ void ForwardingTable::remove(std::span<const KernelRoute> routes) {
 }
 
 void ForwardingTable::retry() {
-    std::vector<babel::RouteKey> missing;
-    for (const auto& [key, entry] : wanted_) {
-        if (!entry.owned) {
-            missing.push_back(key);
+    for (const babel::Slot slot : std::exchange(refused_, {}).list()) {
+        const babel::Destination* destination = router_.table().at(slot);
+        if (destination != nullptr && !standing_of(destination->key).owned) {
+            repairs_.insert(slot);
         }
     }
     retry_delay_ = std::min(2 * retry_delay_, slowest_retry);
-    install(missing);
-    if (std::all_of(missing.begin(), missing.end(),
-                    [&](const auto& key) { return wanted_.at(key).owned; })) {
-        retry_delay_ = first_retry;
-    }
+    repair();
 }
 
-bool ForwardingTable::takes_wanted_place(const KernelRoute& route) const {
-    const auto found = wanted_.find(route.key);
-    return found != wanted_.end() && route.table == found->second.table &&
-           route.priority == found->second.priority;
+void ForwardingTable::repair() {
+    std::vector<KernelRoute> removals;
+    for (; !unwanted_.empty() && removals.size() < routes_in_a_turn; unwanted_.pop_back()) {
+        // It may have become wanted since, and then stands in the way of ours.
+        const KernelRoute& route = unwanted_.back();
+        const babel::Destination* destination = wanted_at(route);
+        if (destination == nullptr || !standing_of(route.key).owned) {
+            removals.push_back(route);
+            if (destination != nullptr) {
+                repairs_.insert(destination->slot);
+            }
+        }
+    }
+    remove(removals);
+
+    Batch batch;
+    for (const babel::Slot slot : repairs_.take(routes_in_a_turn).list()) {
+        const babel::Destination* destination = router_.table().at(slot);
+        if (destination == nullptr) {
+            continue;
+        }
+        // The Router is about to move a route whose link has gone.
+        const Kind kind = destination->installed.kind;
+        if (kind == Kind::unreachable ||
+            (kind == Kind::via &&
+             place_(destination->key, destination->installed).target.link != 0)) {
+            plan({destination->key, destination->installed, destination->installed}, batch);
+        }
+    }
+    carry_out(batch);
+    if (is_repairing()) {
+        repair_timer_.fire_within({});
+        return;
+    }
+    retry_delay_ = refused_.empty() ? first_retry : retry_delay_;
+    unwanted_.shrink_to_fit();
+    unusual_.shrink();
+}
+
+const babel::Destination* ForwardingTable::wanted_at(const KernelRoute& route) const {
+    const babel::Destination* destination = router_.table().find(route.key);
+    const bool wanted = destination != nullptr && destination->installed.kind != Kind::none &&
+                        standing_of(route.key).place == Place{route.table, route.priority};
+    return wanted ? destination : nullptr;
 }
 
 bool ForwardingTable::notice(const KernelRoute& route) {
-    if (!takes_wanted_place(route)) {
+    if (wanted_at(route) == nullptr) {
         return false;
     }
     if (route.protocol != RTPROT_BABEL) {
-        wanted_.at(route.key).owned = false;
+        record({route.key, false, {}, {route.table, route.priority}});
     }
     return true;
 }
 
-bool ForwardingTable::concerns(const KernelRoute& route) const {
-    return (route.protocol == RTPROT_BABEL && tables_.contains(route.table)) ||
-           takes_wanted_place(route);
+void ForwardingTable::inherit(const KernelRoute& route) {
+    if (route.protocol == RTPROT_BABEL && claimed_.contains(route.table)) {
+        Standing& row = unusual_[route.key];
+        row.place = {route.table, route.priority};
+        row.owned = true;
+    }
 }
 
-void ForwardingTable::reconcile(std::span<const KernelRoute> present) {
-    std::set<babel::RouteKey> foreign;
-    for (const auto& route : present) {
-        if (route.protocol != RTPROT_BABEL) {
-            foreign.insert(route.key);
+void ForwardingTable::begin_audit() {
+    verified_ = contested_ = {};
+    unwanted_.clear();
+    auditing_ = true;
+}
+
+void ForwardingTable::inspect(const KernelRoute& route) {
+    const bool ours = route.protocol == RTPROT_BABEL;
+    const babel::Destination* destination = wanted_at(route);
+    if (destination == nullptr) {
+        if (ours && claimed_.contains(route.table)) {
+            unwanted_.push_back(route);
+        }
+        return;
+    }
+    if (!ours) {
+        // One of ours beside it would share its traffic.
+        contested_.insert(destination->slot);
+        unwanted_.push_back({route.key, route.table, route.priority});
+    }
+    const bool owned = !contested_.contains(destination->slot);
+    record({route.key, owned, {}, {route.table, route.priority}});
+    if (owned && route.target == place_(route.key, destination->installed).target) {
+        verified_.insert(destination->slot);
+    }
+}
+
+void ForwardingTable::end_audit() {
+    auditing_ = false;
+    for (Standing& row : unusual_) {
+        const babel::Destination* destination = router_.table().find(row.key);
+        if (destination == nullptr || destination->installed.kind == Kind::none) {
+            unusual_.erase(row);
         }
     }
-    std::map<babel::RouteKey, Target> ours;
-    std::vector<KernelRoute> unwanted;
-    for (const auto& route : present) {
-        if (route.protocol != RTPROT_BABEL) {
+    occupied_ = claimed_;
+    for (const babel::Destination& destination : router_.table()) {
+        if (destination.installed.kind == Kind::none) {
             continue;
         }
-        if (takes_wanted_place(route) && !foreign.contains(route.key)) {
-            ours[route.key] = route.target;
-        } else {
-            unwanted.push_back(route);
+        const Place place = standing_of(destination.key).place;
+        const KernelRoute wanted = place_(destination.key, destination.installed);
+        if (!verified_.contains(destination.slot) ||
+            (destination.installed.kind == Kind::via &&
+             place != Place{wanted.table, wanted.priority})) {
+            repairs_.insert(destination.slot);
         }
+        occupied_.insert(place.table);
     }
-    std::vector<babel::RouteKey> wrong;
-    for (auto& [key, entry] : wanted_) {
-        const auto found = ours.find(key);
-        entry.owned = found != ours.end();
-        if (!entry.owned || found->second != entry.target) {
-            wrong.push_back(key);
-        }
-    }
-    remove(unwanted);
-    install(wrong);
+    verified_ = contested_ = {};
+    repair();
 }
 
 }  // namespace babeld

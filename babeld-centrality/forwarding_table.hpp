@@ -4,13 +4,15 @@
 // added exclusively, and replaced only while that place is known to be ours.
 #pragma once
 
+#include <array>
 #include <cstdint>
-#include <map>
+#include <functional>
 #include <optional>
 #include <set>
 #include <span>
 #include <vector>
 
+#include "babel/router.hpp"
 #include "event_loop.hpp"
 #include "kernel_route.hpp"
 #include "log.hpp"
@@ -18,54 +20,96 @@
 
 namespace babeld {
 
+/// What should be installed is read from the Router's table. Only routes that are not in the
+/// usual place, or not ours there, take memory here.
 class ForwardingTable : Pinned {
 public:
-    struct Change {
-        babel::RouteKey key;
-        /// Unset to remove the route. An unreachable one takes the place of its predecessor.
-        std::optional<KernelRoute> route;
-    };
+    /// For a forwarding of the kind `via` or `unreachable`.
+    using Placer = std::function<KernelRoute(const babel::RouteKey&, const babel::Forwarding&)>;
 
-    ForwardingTable(EventLoop& loop, Netlink& netlink);
-    /// Removes our routes.
+    ForwardingTable(EventLoop& loop, Netlink& netlink, const babel::Router& router, Placer place);
+    /// Removes our routes, unless told to `leave` them.
     ~ForwardingTable();
+    void leave() { left_ = true; }
 
-    /// The tables in which every Babel route is taken for ours.
-    void claim(std::set<std::uint32_t> tables) { tables_ = std::move(tables); }
+    /// Every Babel route in these tables is taken for ours. The next audit moves the routes that
+    /// the placer now wants elsewhere.
+    void claim(std::set<std::uint32_t> tables);
+    /// Those, and any that may still hold a route of ours.
+    [[nodiscard]] const std::set<std::uint32_t>& tables() const { return occupied_; }
 
     /// What the kernel refuses is logged and tried again later. A route that moves to another
     /// table or priority is added there before it is removed here.
-    void apply(std::span<const Change> changes);
+    void apply(std::span<const babel::RouteChange> changes);
 
-    /// Takes a route that someone else added or deleted. True if it calls for `reconcile`.
+    /// Takes a route that someone else added or deleted. True if it calls for an audit.
     [[nodiscard]] bool notice(const KernelRoute& route);
+    /// Takes a route that a graceful restart has left, so that it is replaced in one step.
+    void inherit(const KernelRoute& route);
 
-    /// Whether `reconcile` needs to be shown this route.
-    [[nodiscard]] bool concerns(const KernelRoute& route) const;
-    /// Given all such routes in the kernel, restores what is missing or altered and removes every
-    /// Babel route that is not wanted, such as those of a predecessor that was killed.
-    void reconcile(std::span<const KernelRoute> present);
+    /// An audit is shown every route of `tables`, while changes go on. It then restores what is
+    /// missing or altered, and removes every Babel route that is not wanted, such as those of a
+    /// predecessor that was killed.
+    void begin_audit();
+    void inspect(const KernelRoute& route);
+    void end_audit();
+    /// Does some of the repairs that are waiting; the rest follow from the event loop.
+    void repair();
+    [[nodiscard]] bool is_repairing() const {
+        return !repairs_.empty() || (!auditing_ && !unwanted_.empty());
+    }
+
+    [[nodiscard]] std::uint64_t install_failures() const { return install_failures_; }
 
 private:
-    struct Entry {
+    struct Place {
         std::uint32_t table = 0;
         std::uint32_t priority = 0;
-        Target target;
-        /// The place in the kernel holds our route and no other.
-        bool owned = false;
+
+        friend bool operator==(Place, Place) = default;
     };
 
-    [[nodiscard]] KernelRoute route_for(const babel::RouteKey& key) const;
-    [[nodiscard]] bool takes_wanted_place(const KernelRoute& route) const;
-    void install(std::span<const babel::RouteKey> keys);
+    struct Standing {
+        babel::RouteKey key;
+        /// The place in the kernel holds our route and no other.
+        bool owned = false;
+        babel::Slot slot = babel::no_slot;
+        Place place;
+    };
+
+    struct Batch;
+
+    [[nodiscard]] Standing standing_of(const babel::RouteKey& key) const;
+    void record(const Standing& standing);
+    /// Null unless the route is where we have one.
+    [[nodiscard]] const babel::Destination* wanted_at(const KernelRoute& route) const;
+    void plan(const babel::RouteChange& change, Batch& batch);
+    void carry_out(Batch& batch);
     void remove(std::span<const KernelRoute> routes);
     void retry();
 
     Netlink& netlink_;
-    std::set<std::uint32_t> tables_;
-    std::map<babel::RouteKey, Entry> wanted_;
+    const babel::Router& router_;
+    Placer place_;
+    std::set<std::uint32_t> claimed_;
+    std::set<std::uint32_t> occupied_;
+    /// For IPv6 and IPv4.
+    std::array<Place, 2> usual_{};
+    babel::KeyTable<Standing> unusual_;
+    bool left_ = false;
+
+    /// These sets hold slots of the Router's table.
+    babel::SlotSet verified_;
+    babel::SlotSet contested_;
+    babel::SlotSet repairs_;
+    babel::SlotSet refused_;
+    bool auditing_ = false;
+    std::vector<KernelRoute> unwanted_;
+
+    Timer repair_timer_;
     Timer retry_timer_;
     babel::Duration retry_delay_;
+    std::uint64_t install_failures_ = 0;
     RateLimitedLog log_refusal_;
     RateLimitedLog log_conflict_;
 };

@@ -37,10 +37,13 @@ public:
     void send(const babel::Datagram& datagram);
     void handle(const babel::NeighbourEvent& event);
 
+    /// The kernel's neighbour entries stay when we exit.
+    void leave() { neighbour_cache_.leave(); }
+
     /// The kernel's index, and 0 while the interface is down.
     [[nodiscard]] unsigned link_of(babel::InterfaceId id) const;
     [[nodiscard]] const std::string& name_of(babel::InterfaceId id) const;
-    /// Adds the packets that were dropped before the router saw them.
+    /// Adds the packets that were dropped before the router saw them, or after.
     void add_counters(babel::RouterStatus& status) const;
 
 private:

@@ -103,7 +103,8 @@ std::optional<KernelRoute> parse_route(const nlmsghdr& message) {
                       .table = attributes.number(RTA_TABLE).value_or(header->rtm_table),
                       .priority = attributes.number(RTA_PRIORITY).value_or(0),
                       .protocol = header->rtm_protocol,
-                      .target = {.type = header->rtm_type}};
+                      .target = {.type = header->rtm_type},
+                      .multipath = !attributes.bytes(RTA_MULTIPATH).empty()};
     if (const auto source = attributes.address(RTA_SRC); source && !source->is_ipv4()) {
         route.key.source = babel::Prefix(*source, header->rtm_src_len);
     }

@@ -27,6 +27,8 @@ struct KernelRoute {
     std::uint32_t priority = 0;
     std::uint8_t protocol = RTPROT_BABEL;
     Target target;
+    /// It has further next hops.
+    bool multipath = false;
 };
 
 /// Linux 5.2 takes an IPv4 route with an IPv6 gateway, and 5.13 also sends ICMP errors from a

@@ -25,6 +25,8 @@ public:
     void hold(unsigned link, const babel::Address& address);
     void release(unsigned link, const babel::Address& address);
     void release_all(unsigned link);
+    /// The entries stay for a successor.
+    void leave() { held_.clear(); }
 
 private:
     using Key = std::pair<unsigned, babel::Address>;

@@ -17,40 +17,51 @@ constexpr std::size_t requests_per_batch = 64;
 constexpr int event_reads_per_turn = 256;
 constexpr std::size_t ipv4_offset = 12;
 
-/// Handles the messages of one datagram. False, with errno set, if there was none.
-bool receive(mnl_socket* socket, const MessageHandler& handle) {
-    alignas(nlmsghdr) char buffer[32768];
-    auto left = static_cast<int>(mnl_socket_recvfrom(socket, buffer, sizeof buffer));
-    if (left < 0) {
-        return false;
+/// Beyond these, the filter would be too long for the kernel.
+constexpr std::size_t most_filtered_tables = 256;
+
+/// Drops the events that `requester` causes, and those of routes outside `tables`, if given. It
+/// only saves work: whoever reads the events checks again.
+void filter_events(int socket, std::uint32_t requester, const std::set<std::uint32_t>* tables) {
+    constexpr sock_filter drop{BPF_RET | BPF_K, 0, 0, 0};
+    constexpr sock_filter keep{BPF_RET | BPF_K, 0, 0, ~0U};
+    constexpr auto equals = BPF_JMP | BPF_JEQ | BPF_K;
+    // Linux puts the table first among a route's attributes.
+    constexpr std::uint32_t first_attribute = NLMSG_SPACE(sizeof(rtmsg));
+    std::vector<sock_filter> program{
+        {BPF_LD | BPF_W | BPF_ABS, 0, 0, offsetof(nlmsghdr, nlmsg_pid)},
+        {equals, 0, 1, htonl(requester)},
+        drop,
+        {BPF_LD | BPF_H | BPF_ABS, 0, 0, offsetof(nlmsghdr, nlmsg_type)},
+        {equals, 1, 0, htons(RTM_NEWROUTE)},
+        {equals, 0, 2, htons(RTM_DELROUTE)},
+        {BPF_LD | BPF_H | BPF_ABS, 0, 0, first_attribute + offsetof(nlattr, nla_type)},
+        {equals, 1, 0, htons(RTA_TABLE)},
+        keep,
+        {BPF_LD | BPF_W | BPF_ABS, 0, 0, first_attribute + sizeof(nlattr)},
+    };
+    if (tables == nullptr || tables->size() > most_filtered_tables) {
+        program.push_back(keep);
+    } else {
+        for (const std::uint32_t table : *tables) {
+            program.push_back({equals, 0, 1, htonl(table)});
+            program.push_back(keep);
+        }
+        program.push_back(drop);
     }
-    for (const auto* message = reinterpret_cast<const nlmsghdr*>(buffer);
-         mnl_nlmsg_ok(message, left); message = mnl_nlmsg_next(message, &left)) {
-        handle(*message);
+    const sock_fprog filter{static_cast<unsigned short>(program.size()), program.data()};
+    if (setsockopt(socket, SOL_SOCKET, SO_ATTACH_FILTER, &filter, sizeof filter) < 0) {
+        const int none = 0;
+        setsockopt(socket, SOL_SOCKET, SO_DETACH_FILTER, &none, sizeof none);
     }
-    return true;
 }
 
-/// Of an NLMSG_ERROR or NLMSG_DONE.
+}  // namespace
+
 int errno_of(const nlmsghdr& message) {
     const auto* code = header_of<int>(message);
     return code == nullptr ? 0 : -*code;
 }
-
-/// Has the kernel drop the events caused by `requester` before they wake us or fill the buffer.
-void ignore_events_of(std::uint32_t requester, int socket) {
-    sock_filter program[] = {
-        {BPF_LD | BPF_W | BPF_ABS, 0, 0, offsetof(nlmsghdr, nlmsg_pid)},
-        {BPF_JMP | BPF_JEQ | BPF_K, 0, 1, htonl(requester)},
-        {BPF_RET | BPF_K, 0, 0, 0},
-        {BPF_RET | BPF_K, 0, 0, ~0U},
-    };
-    const sock_fprog filter{std::size(program), program};
-    // It only saves work: `read_events` checks again.
-    setsockopt(socket, SOL_SOCKET, SO_ATTACH_FILTER, &filter, sizeof filter);
-}
-
-}  // namespace
 
 Request::Request(std::uint16_t type, unsigned flags, const void* header, std::size_t size) {
     nlmsghdr* start = mnl_nlmsg_put_header(bytes_.data());
@@ -115,19 +126,44 @@ std::optional<babel::Address> Attributes::address(unsigned type) const {
     return address;
 }
 
-Netlink::Socket Netlink::open(unsigned groups) {
-    Socket socket(mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC | SOCK_NONBLOCK));
-    if (!socket || mnl_socket_bind(socket.get(), groups, MNL_SOCKET_AUTOPID) < 0) {
+NetlinkSocket::NetlinkSocket(unsigned groups)
+    : socket_(mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC | SOCK_NONBLOCK)) {
+    if (!socket_ || mnl_socket_bind(socket_.get(), groups, MNL_SOCKET_AUTOPID) < 0) {
         fail("open a netlink socket");
     }
-    return socket;
+}
+
+void NetlinkSocket::turn_on(int option) {
+    int on = 1;
+    mnl_socket_setsockopt(socket_.get(), option, &on, sizeof on);
+}
+
+bool NetlinkSocket::send(std::span<const char> messages) {
+    return mnl_socket_sendto(socket_.get(), messages.data(), messages.size()) >= 0;
+}
+
+bool NetlinkSocket::receive(const MessageHandler& handle) {
+    alignas(nlmsghdr) char buffer[32768];
+    auto left = static_cast<int>(mnl_socket_recvfrom(socket_.get(), buffer, sizeof buffer));
+    if (left < 0) {
+        return false;
+    }
+    for (const auto* message = reinterpret_cast<const nlmsghdr*>(buffer);
+         mnl_nlmsg_ok(message, left); message = mnl_nlmsg_next(message, &left)) {
+        handle(*message);
+    }
+    return true;
 }
 
 Netlink::Netlink()
-    : requests_(open(0)),
-      events_(open(RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR | RTMGRP_IPV4_ROUTE |
-                   RTMGRP_IPV6_ROUTE)) {
-    ignore_events_of(mnl_socket_get_portid(requests_.get()), event_descriptor());
+    : requests_(0),
+      events_(RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR | RTMGRP_IPV4_ROUTE |
+              RTMGRP_IPV6_ROUTE) {
+    filter_events(event_descriptor(), requests_.port(), nullptr);
+}
+
+void Netlink::hear_only_of(const std::set<std::uint32_t>& tables) {
+    filter_events(event_descriptor(), requests_.port(), &tables);
 }
 
 std::vector<int> Netlink::execute(std::span<Request> requests, const MessageHandler& on_answer) {
@@ -149,7 +185,7 @@ void Netlink::execute_batch(std::span<Request> requests, std::span<int> errors,
         message->nlmsg_seq = sequence_++;
         batch.append(reinterpret_cast<const char*>(message), message->nlmsg_len);
     }
-    if (mnl_socket_sendto(requests_.get(), batch.data(), batch.size()) < 0) {
+    if (!requests_.send(batch)) {
         std::fill(errors.begin(), errors.end(), errno);
         return;
     }
@@ -165,7 +201,7 @@ void Netlink::execute_batch(std::span<Request> requests, std::span<int> errors,
             on_answer(message);
         }
     };
-    while (receive(requests_.get(), handle) || errno == ENOBUFS) {
+    while (requests_.receive(handle) || errno == ENOBUFS) {
     }
 }
 
@@ -187,27 +223,27 @@ bool Netlink::dump(std::uint16_t type, const MessageHandler& on_object) {
             on_object(message);
         }
     };
-    if (mnl_socket_sendto(requests_.get(), question, question->nlmsg_len) < 0) {
+    if (!requests_.send(request.bytes())) {
         return false;
     }
-    while (!done && receive(requests_.get(), handle)) {
+    while (!done && requests_.receive(handle)) {
     }
     return done && consistent;
 }
 
 int Netlink::event_descriptor() const {
-    return mnl_socket_get_fd(events_.get());
+    return events_.descriptor();
 }
 
 bool Netlink::read_events(const MessageHandler& on_event) {
-    const auto ours = mnl_socket_get_portid(requests_.get());
+    const auto ours = requests_.port();
     const MessageHandler handle = [&](const nlmsghdr& message) {
         if (message.nlmsg_pid != ours) {
             on_event(message);
         }
     };
     for (int turn = 0; turn < event_reads_per_turn; ++turn) {
-        if (receive(events_.get(), handle)) {
+        if (events_.receive(handle)) {
             continue;
         }
         if (errno == EAGAIN) {
@@ -215,7 +251,7 @@ bool Netlink::read_events(const MessageHandler& on_event) {
         }
         // What is still queued is older than the gap, and would undo the coming dump. The kernel
         // queues nothing more until the queue has emptied.
-        while (receive(events_.get(), [](const nlmsghdr&) {})) {
+        while (events_.receive([](const nlmsghdr&) {})) {
         }
         return false;
     }

@@ -10,6 +10,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -32,6 +33,7 @@ public:
     void put(std::uint16_t attribute, std::span<const std::uint8_t> octets);
 
     [[nodiscard]] nlmsghdr* message() { return reinterpret_cast<nlmsghdr*>(bytes_.data()); }
+    [[nodiscard]] std::span<const char> bytes() { return {bytes_.data(), message()->nlmsg_len}; }
 
 private:
     Request(std::uint16_t type, unsigned flags, const void* header, std::size_t size);
@@ -62,6 +64,31 @@ template <typename Header>
                : static_cast<const Header*>(mnl_nlmsg_get_payload(&message));
 }
 
+/// Of an NLMSG_ERROR or NLMSG_DONE.
+[[nodiscard]] int errno_of(const nlmsghdr& message);
+
+/// It never waits. A failure sets errno.
+class NetlinkSocket {
+public:
+    /// It hears the events of these groups.
+    explicit NetlinkSocket(unsigned groups);
+
+    [[nodiscard]] int descriptor() const { return mnl_socket_get_fd(socket_.get()); }
+    [[nodiscard]] std::uint32_t port() const { return mnl_socket_get_portid(socket_.get()); }
+    /// Does nothing on a kernel that lacks the option.
+    void turn_on(int option);
+    [[nodiscard]] bool send(std::span<const char> messages);
+    /// Handles the messages of one datagram. False if there was none.
+    bool receive(const MessageHandler& handle);
+
+private:
+    struct Closer {
+        void operator()(mnl_socket* socket) const { mnl_socket_close(socket); }
+    };
+
+    std::unique_ptr<mnl_socket, Closer> socket_;
+};
+
 /// One socket for requests and one for events. The kernel serves a routing request within the
 /// call that sends it, so nothing here waits.
 class Netlink {
@@ -76,23 +103,19 @@ public:
     /// have gaps.
     [[nodiscard]] bool dump(std::uint16_t type, const MessageHandler& on_object);
 
+    /// Has the kernel drop the events of all other tables' routes before they wake us.
+    void hear_only_of(const std::set<std::uint32_t>& tables);
     /// Readable when links, addresses or routes were changed by others than us.
     [[nodiscard]] int event_descriptor() const;
     /// False if events were lost: dump everything again.
     [[nodiscard]] bool read_events(const MessageHandler& on_event);
 
 private:
-    struct Closer {
-        void operator()(mnl_socket* socket) const { mnl_socket_close(socket); }
-    };
-    using Socket = std::unique_ptr<mnl_socket, Closer>;
-
-    [[nodiscard]] static Socket open(unsigned groups);
     void execute_batch(std::span<Request> requests, std::span<int> errors,
                        const MessageHandler& on_answer);
 
-    Socket requests_;
-    Socket events_;
+    NetlinkSocket requests_;
+    NetlinkSocket events_;
     std::uint32_t sequence_ = 0;
 };
 

@@ -53,6 +53,9 @@ Statements, all described in babeld-centrality(8):
   in|out|redistribute|install [SELECTOR]... [allow|deny|metric N|ACTION]...
   key id ID type hmac-sha256|blake2s128 value HEX
   babeld's global options, centrality true|false, load-weight unit|addresses|traffic|NUMBER
+  graceful-restart true|false, graceful-restart-time S, socket-buffer BYTES,
+  max-neighbours, max-routes, max-sources, max-requests, max-reply-rate, max-clients,
+  max-line-length, each with a number
 Parameters: babeld's, and these, which also stand alone for all interfaces:
   hello-policy link|node|fixed, fast-repair true|false,
   hello-interval-min S, hello-interval-max S, detection-time-min S

@@ -25,46 +25,102 @@ std::optional<config::Announcement> Redistribution::offer_of(const KernelRoute& 
                                  .protocol = route.protocol});
 }
 
-bool Redistribution::allows(const KernelRoute& route) const {
-    return offer_of(route).has_value();
-}
-
-bool Redistribution::depends_on(const KernelRoute& route) const {
-    // A route that is not allowed may have replaced one that was.
-    const auto next = offered_.lower_bound({route.key.destination});
-    return allows(route) || (is_imported(route) && next != offered_.end() &&
-                             next->first.destination == route.key.destination);
-}
-
-void Redistribution::update(std::span<const KernelRoute> routes, babel::Time now) {
-    const Metrics before = std::exchange(offered_, {});
-    const auto offer = [&](const std::optional<config::Announcement>& found) {
-        if (found) {
-            auto& best = offered_.try_emplace(found->key, found->metric).first->second;
-            best = std::min(best, found->metric);
-        }
-    };
-    for (const auto& route : routes) {
-        offer(offer_of(route));
+std::set<std::uint32_t> Redistribution::tables() const {
+    const auto& filters = config_.redistribute;
+    if (std::none_of(filters.begin(), filters.end(), [](const babel::Filter& filter) {
+            return !filter.local && filter.metric.is_finite();
+        })) {
+        return {};
     }
+    const auto& tables = config_.import_tables;
+    return tables.empty() ? std::set{config::main_table} : std::set(tables.begin(), tables.end());
+}
+
+bool Redistribution::notice(const KernelRoute& route, bool deleted, babel::Time now) {
+    const std::optional<config::Announcement> found = offer_of(route);
+    if (!found) {
+        // It may have replaced one that was allowed, perhaps under another source prefix.
+        const auto& filters = config_.redistribute;
+        return is_imported(route) &&
+               (offered_.find(route.key) != nullptr ||
+                std::any_of(filters.begin(), filters.end(), [&](const babel::Filter& filter) {
+                    return filter.new_source &&
+                           offered_.find({route.key.destination, *filter.new_source}) != nullptr;
+                }));
+    }
+    Offer* offer = offered_.find(found->key);
+    if (!deleted) {
+        see(*found, offer != nullptr || route.multipath, now);
+    } else if (offer != nullptr && !offer->several) {
+        drop(*offer, now);
+    }
+    return true;
+}
+
+void Redistribution::see(const config::Announcement& found, bool several, babel::Time now) {
+    Offer& offer = offered_[found.key];
+    offer.several_seen = offer.several_seen || several || offer.seen.is_finite();
+    offer.several = offer.several || offer.several_seen;
+    offer.seen = std::min(offer.seen, found.metric);
+    if (found.metric < offer.metric) {
+        offer.metric = found.metric;
+        tell_router(found.key, now);
+    }
+}
+
+void Redistribution::drop(Offer& offer, babel::Time now) {
+    const babel::RouteKey key = offer.key;
+    offered_.erase(offer);
+    tell_router(key, now);
+}
+
+void Redistribution::begin_audit() {
+    for (Offer& offer : offered_) {
+        offer.seen = babel::Metric::infinity();
+        offer.several_seen = false;
+    }
+}
+
+void Redistribution::inspect(const KernelRoute& route, babel::Time now) {
+    if (const auto found = offer_of(route)) {
+        see(*found, route.multipath, now);
+    }
+}
+
+bool Redistribution::end_audit(bool disturbed, babel::Time now) {
     for (const auto& [index, link] : links_.by_index()) {
         for (const auto& entry : link.addresses) {
-            offer(config::redistribute(config_.redistribute,
-                                       {.key = {babel::Prefix::host(entry.address)},
-                                        .interface = link.name,
-                                        .local = true}));
+            if (const auto found = config::redistribute(
+                    config_.redistribute, {.key = {babel::Prefix::host(entry.address)},
+                                           .interface = link.name,
+                                           .local = true})) {
+                see(*found, false, now);
+            }
         }
     }
+    bool settled = true;
+    for (Offer& offer : offered_) {
+        if (offer.seen.is_finite()) {
+            offer.missed = false;
+            offer.several = offer.several_seen;
+            if (std::exchange(offer.metric, offer.seen) != offer.seen) {
+                tell_router(offer.key, now);
+            }
+        } else if (disturbed && !offer.missed) {
+            offer.missed = true;
+            settled = false;
+        } else {
+            drop(offer, now);
+        }
+    }
+    offered_.shrink();
+    return settled;
+}
 
-    for (const auto& [key, metric] : before) {
-        if (!offered_.contains(key)) {
-            tell_router(key, now);
-        }
-    }
-    for (const auto& [key, metric] : offered_) {
-        if (const auto old = before.find(key); old == before.end() || old->second != metric) {
-            tell_router(key, now);
-        }
+void Redistribution::restore(Overrides overrides, babel::Time now) {
+    overrides_ = std::move(overrides);
+    for (const auto& [key, metric] : overrides_) {
+        tell_router(key, now);
     }
 }
 
@@ -75,7 +131,7 @@ void Redistribution::announce(const babel::RouteKey& key, std::optional<babel::M
     }
     const auto earlier = overrides_.find(key);
     const bool withdrawn = earlier != overrides_.end() && !earlier->second.is_finite();
-    if (!metric && (withdrawn || offered_.contains(key))) {
+    if (!metric && (withdrawn || offered_.find(key) != nullptr)) {
         overrides_.erase(key);
     } else {
         set_override(key, metric.value_or(babel::Metric{}));
@@ -85,7 +141,7 @@ void Redistribution::announce(const babel::RouteKey& key, std::optional<babel::M
 
 void Redistribution::withdraw(const babel::RouteKey& key, babel::Time now) {
     const auto earlier = overrides_.find(key);
-    if (offered_.contains(key)) {
+    if (offered_.find(key) != nullptr) {
         set_override(key, babel::Metric::infinity());
     } else if (earlier == overrides_.end()) {
         throw config::Error("this router does not announce " + babel::to_string(key));
@@ -104,13 +160,13 @@ void Redistribution::set_override(const babel::RouteKey& key, babel::Metric metr
 }
 
 void Redistribution::tell_router(const babel::RouteKey& key, babel::Time now) {
-    for (const Metrics* metrics : {&overrides_, &offered_}) {
-        if (const auto found = metrics->find(key); found != metrics->end()) {
-            router_.announce(key, found->second, now);
-            return;
-        }
+    if (const auto found = overrides_.find(key); found != overrides_.end()) {
+        router_.announce(key, found->second, now);
+    } else if (const Offer* offer = offered_.find(key)) {
+        router_.announce(key, offer->metric, now);
+    } else {
+        router_.withdraw(key, now);
     }
-    router_.withdraw(key, now);
 }
 
 }  // namespace babeld

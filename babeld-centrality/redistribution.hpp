@@ -4,7 +4,7 @@
 
 #include <map>
 #include <optional>
-#include <span>
+#include <set>
 
 #include "babel/router.hpp"
 #include "config/config.hpp"
@@ -17,16 +17,24 @@ namespace babeld {
 class Redistribution {
 public:
     static constexpr std::size_t max_overrides = 65536;
+    /// The operator's; infinite for a withdrawal.
+    using Overrides = std::map<babel::RouteKey, babel::Metric>;
 
     Redistribution(const config::Config& config, const Links& links, babel::Router& router)
         : config_(config), links_(links), router_(router) {}
 
-    [[nodiscard]] bool allows(const KernelRoute& route) const;
-    /// Whether adding or deleting the route can change what is announced.
-    [[nodiscard]] bool depends_on(const KernelRoute& route) const;
+    /// The kernel's tables from which a filter may take a route.
+    [[nodiscard]] std::set<std::uint32_t> tables() const;
 
-    /// Takes every route that it `allows`, and looks at the links' addresses again.
-    void update(std::span<const KernelRoute> routes, babel::Time now);
+    /// Follows at once what is plain from one event. True if it calls for an audit.
+    [[nodiscard]] bool notice(const KernelRoute& route, bool deleted, babel::Time now);
+
+    /// An audit is shown every route of `tables`, and looks at the links' addresses again. A list
+    /// that was `disturbed` by changes may have gaps, so what is missing from it gets one more
+    /// chance. `end_audit` returns false if that calls for another.
+    void begin_audit();
+    void inspect(const KernelRoute& route, babel::Time now);
+    [[nodiscard]] bool end_audit(bool disturbed, babel::Time now);
 
     /// Without a metric, a prefix that the filters offer or offered follows them again, and any
     /// other gets 0. Both throw a config::Error if they refuse.
@@ -34,21 +42,36 @@ public:
     /// Until `announce`, whatever the kernel's tables do meanwhile.
     void withdraw(const babel::RouteKey& key, babel::Time now);
 
+    [[nodiscard]] const Overrides& overrides() const { return overrides_; }
+    /// Takes over those of a predecessor.
+    void restore(Overrides overrides, babel::Time now);
+
 private:
-    using Metrics = std::map<babel::RouteKey, babel::Metric>;
+    /// What the filters make of the kernel's routes and addresses for one prefix.
+    struct Offer {
+        babel::RouteKey key;
+        babel::Metric metric = babel::Metric::infinity();
+        /// The best in the present audit.
+        babel::Metric seen = babel::Metric::infinity();
+        /// It stands for more than one route or next hop, so a deletion need not end it.
+        bool several : 1 = false;
+        bool several_seen : 1 = false;
+        bool missed : 1 = false;
+        babel::Slot slot = babel::no_slot;
+    };
 
     [[nodiscard]] bool is_imported(const KernelRoute& route) const;
     [[nodiscard]] std::optional<config::Announcement> offer_of(const KernelRoute& route) const;
+    void see(const config::Announcement& found, bool several, babel::Time now);
+    void drop(Offer& offer, babel::Time now);
     void set_override(const babel::RouteKey& key, babel::Metric metric);
     void tell_router(const babel::RouteKey& key, babel::Time now);
 
     const config::Config& config_;
     const Links& links_;
     babel::Router& router_;
-    /// By the filters.
-    Metrics offered_;
-    /// By the operator; infinite for a withdrawal.
-    Metrics overrides_;
+    babel::KeyTable<Offer> offered_;
+    Overrides overrides_;
 };
 
 }  // namespace babeld

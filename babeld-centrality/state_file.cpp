@@ -19,24 +19,6 @@ constexpr int reservation = 64;
 /// Long enough for the repair that changed the seqno to be over.
 constexpr babel::Duration save_delay = std::chrono::milliseconds(500);
 
-std::optional<babel::Seqno> parse_state(const std::string& text) {
-    const auto first_line = text.substr(0, text.find('\n'));
-    const auto rest = text.substr(std::min(first_line.size() + 1, text.size()));
-    // Old releases of babeld wrote "ROUTER-ID SEQNO TIME".
-    const bool has_id = first_line.find(':') != std::string::npos;
-    const auto start = has_id ? first_line.find(' ') : 0;
-    if (start == std::string::npos || (!rest.empty() && rest != format_line)) {
-        return std::nullopt;
-    }
-    const char* const digits = first_line.c_str() + start;
-    char* end = nullptr;
-    const auto value = std::strtoul(digits, &end, 10);
-    if (end == digits || value > 0xFFFF || (*end != '\0' && *end != ' ' && *end != '\r')) {
-        return std::nullopt;
-    }
-    return babel::Seqno{static_cast<std::uint16_t>(value)};
-}
-
 /// Whether the file holds something that we must not overwrite. A power cut can leave zero bytes
 /// in a state file, but does not make it longer.
 bool is_foreign(const char* path) {
@@ -67,6 +49,37 @@ std::string replaceable_path(const std::string& path) {
 }
 
 }  // namespace
+
+bool replace_file(const std::string& path, std::string_view content, Sync sync) {
+    auto temporary = path + ".XXXXXX";
+    const Descriptor file(mkostemp(temporary.data(), O_CLOEXEC));
+    const bool replaced = file && file.write(content) && fchmod(file.get(), 0644) == 0 &&
+                          (sync == Sync::no || fsync(file.get()) == 0) &&
+                          std::rename(temporary.c_str(), path.c_str()) == 0;
+    if (const int cause = errno; file && !replaced) {
+        unlink(temporary.c_str());
+        errno = cause;
+    }
+    return replaced;
+}
+
+std::optional<babel::Seqno> parse_state(const std::string& text) {
+    const auto first_line = text.substr(0, text.find('\n'));
+    const auto rest = text.substr(std::min(first_line.size() + 1, text.size()));
+    // Old releases of babeld wrote "ROUTER-ID SEQNO TIME".
+    const bool has_id = first_line.find(':') != std::string::npos;
+    const auto start = has_id ? first_line.find(' ') : 0;
+    if (start == std::string::npos || (!rest.empty() && rest != format_line)) {
+        return std::nullopt;
+    }
+    const char* const digits = first_line.c_str() + start;
+    char* end = nullptr;
+    const auto value = std::strtoul(digits, &end, 10);
+    if (end == digits || value > 0xFFFF || (*end != '\0' && *end != ' ' && *end != '\r')) {
+        return std::nullopt;
+    }
+    return babel::Seqno{static_cast<std::uint16_t>(value)};
+}
 
 std::optional<babel::Seqno> read_state_file(const std::string& path) {
     const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
@@ -110,16 +123,11 @@ void StateFile::save(babel::Seqno seqno, Sync sync) {
     if (path_.empty()) {
         return;
     }
-    auto temporary = path_ + ".XXXXXX";
-    const Descriptor file(mkostemp(temporary.data(), O_CLOEXEC));
-    if (!file || !file.write(std::to_string(seqno.value) + '\n' + std::string(format_line)) ||
-        fchmod(file.get(), 0644) < 0 || (sync == Sync::yes && fsync(file.get()) < 0) ||
-        std::rename(temporary.c_str(), path_.c_str()) < 0) {
+    kept_ =
+        replace_file(path_, std::to_string(seqno.value) + '\n' + std::string(format_line), sync);
+    if (!kept_) {
         log_failure_("cannot write the state file " + path_ + ": " + std::strerror(errno) +
                      "; choose another with -S");
-        if (file) {
-            unlink(temporary.c_str());
-        }
     }
 }
 

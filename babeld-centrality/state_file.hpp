@@ -6,12 +6,21 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "babel/types.hpp"
 #include "event_loop.hpp"
 #include "log.hpp"
 
 namespace babeld {
+
+enum class Sync : bool { no, yes };
+
+/// In one step. False, with errno set, on failure.
+[[nodiscard]] bool replace_file(const std::string& path, std::string_view content, Sync sync);
+
+/// Unset unless the text is ours or babeld's.
+[[nodiscard]] std::optional<babel::Seqno> parse_state(const std::string& text);
 
 /// The last seqno that may have been used, from our file or babeld's. Damage is logged.
 [[nodiscard]] std::optional<babel::Seqno> read_state_file(const std::string& path);
@@ -25,16 +34,17 @@ public:
 
     /// To be called whenever the seqno may have changed.
     void track(babel::Seqno seqno);
+    /// The last write succeeded. If not, the file may have been out of date for long.
+    [[nodiscard]] bool is_kept() const { return kept_; }
 
 private:
-    enum class Sync : bool { no, yes };
-
     void reserve(Sync sync);
     void save(babel::Seqno seqno, Sync sync);
 
     std::string path_;
     babel::Seqno current_;
     babel::Seqno reserved_;
+    bool kept_ = false;
     Timer timer_;
     RateLimitedLog log_failure_;
 };

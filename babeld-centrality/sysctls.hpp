@@ -11,6 +11,9 @@ namespace babeld {
 
 class Sysctls : Pinned {
 public:
+    /// Paths and their first values.
+    using Originals = std::vector<std::pair<std::string, std::string>>;
+
     /// Nothing is changed unless `enabled`.
     explicit Sysctls(bool enabled) : enabled_(enabled) {}
     ~Sysctls();
@@ -20,13 +23,18 @@ public:
     /// The stricter of an interface's filter and the global one applies, so both must be off.
     void set_up_interface(const std::string& name);
 
+    /// Takes over a predecessor's duty to restore, before anything is set.
+    void inherit(Originals originals) { original_ = std::move(originals); }
+    [[nodiscard]] const Originals& originals() const { return original_; }
+    /// Nothing will be restored.
+    void leave() { original_.clear(); }
+
 private:
     /// False, with errno set, on failure.
     [[nodiscard]] bool set(const std::string& path, const std::string& value);
 
     bool enabled_;
-    /// Paths and their first values.
-    std::vector<std::pair<std::string, std::string>> original_;
+    Originals original_;
 };
 
 }  // namespace babeld

@@ -1,0 +1,50 @@
+// What a daemon that restarts gracefully leaves for its successor, beside the state file.
+// See "Restart file" in docs/formats.md.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "babel/restart/snapshot.hpp"
+
+namespace babeld {
+
+struct Handover {
+    /// Names the run of the kernel, and so of the clock, and the network namespace.
+    std::string kernel;
+    /// The paths of the sysctls that were changed, and their first values.
+    std::vector<std::pair<std::string, std::string>> sysctls;
+    /// What the operator has announced or withdrawn.
+    std::vector<std::pair<babel::RouteKey, babel::Metric>> overrides;
+    babel::Snapshot snapshot;
+};
+
+/// Any bytes are safe. Unset if they are damaged, or of a later version.
+[[nodiscard]] std::optional<Handover> parse_restart_file(std::span<const std::uint8_t> bytes);
+[[nodiscard]] babel::wire::Bytes format_restart_file(Handover handover);
+/// Appends the checksum with which a file ends.
+void seal_restart_file(babel::wire::Bytes& bytes);
+
+class RestartFile {
+public:
+    /// Without a state file, or if that is a device, there is no restart file.
+    explicit RestartFile(const std::string& state_file);
+
+    /// Reads the file and removes it, since it is true only once. Unset if there is none, if it is
+    /// damaged or if it is from another boot, and the last two are logged.
+    [[nodiscard]] std::optional<Handover> take() const;
+    /// These two log a failure.
+    [[nodiscard]] bool is_writable() const;
+    [[nodiscard]] bool write(Handover handover) const;
+
+private:
+    void complain() const;
+
+    std::string path_;
+};
+
+}  // namespace babeld
