@@ -1,8 +1,8 @@
 #include "console.hpp"
 
-#include <algorithm>
 #include <climits>
 
+#include "dump.hpp"
 #include "status_json.hpp"
 
 namespace babeld {
@@ -10,31 +10,9 @@ namespace {
 
 using config::Error;
 using config::Words;
-using Reply = LocalServer::Reply;
-
-constexpr babel::Duration monitor_period = std::chrono::milliseconds(50);
-
-std::string greeting(babel::RouterId id) {
-    char host[HOST_NAME_MAX + 1] = {};
-    gethostname(host, HOST_NAME_MAX);
-    return std::string("BABEL 1.0\nversion babeld-centrality-" PROJECT_VERSION "\nhost ") + host +
-           "\nmy-id " + babel::to_string(id) + "\nok\n";
-}
 
 Reply refusal(const std::string& cause) {
     return {"no " + cause + '\n'};
-}
-
-/// Keeps the routes of the longest destination that holds `wanted`.
-void narrow(std::vector<babel::RouteStatus>& routes, const babel::Prefix& wanted) {
-    std::optional<babel::Prefix> longest;
-    for (const auto& route : routes) {
-        // A prefix sorts before those that it holds.
-        if (route.key.destination.contains(wanted)) {
-            longest = route.key.destination;
-        }
-    }
-    std::erase_if(routes, [&](const auto& route) { return route.key.destination != longest; });
 }
 
 struct LocalRoute {
@@ -68,12 +46,36 @@ Console::Console(EventLoop& loop, Parts parts) : loop_(loop), parts_(std::move(p
 
 void Console::listen() {
     if (const auto& where = parts_.config.local_socket) {
-        server_.emplace(loop_, *where, greeting(parts_.router.id()),
-                        [this](std::string_view request) { return respond(request); });
+        server_.emplace(loop_, *where, *this);
     }
 }
 
-Reply Console::respond(std::string_view request) {
+std::string Console::greeting() const {
+    char host[HOST_NAME_MAX + 1] = {};
+    gethostname(host, HOST_NAME_MAX);
+    return std::string("BABEL 1.0\nversion babeld-centrality-" PROJECT_VERSION "\nhost ") + host +
+           "\nmy-id " + babel::to_string(parts_.router.id()) + "\nok\n";
+}
+
+bool Console::admits_line(std::size_t length) {
+    if (length <= parts_.config.max_line_length) {
+        return true;
+    }
+    ++refused_lines_;
+    log_long_line_("local socket: dropped a client whose line is too long; raise max-line-length");
+    return false;
+}
+
+bool Console::admits_client(std::size_t others) {
+    if (others < parts_.config.max_clients) {
+        return true;
+    }
+    ++refused_clients_;
+    log_crowd_("local socket: refused a client, since there are too many; raise max-clients");
+    return false;
+}
+
+Reply Console::respond(std::string_view request, std::shared_ptr<Monitor>& monitor) {
     std::optional<Words> words;
     try {
         words = Words::split(request);
@@ -84,7 +86,7 @@ Reply Console::respond(std::string_view request) {
         return {"ok\n"};
     }
     try {
-        if (auto reply = answer(*words)) {
+        if (auto reply = answer(*words, monitor)) {
             return std::move(*reply);
         }
         return {obey(*words) ? "ok\n" : configure(*words)};
@@ -93,52 +95,58 @@ Reply Console::respond(std::string_view request) {
     }
 }
 
-std::optional<Reply> Console::answer(Words words) {
+std::optional<Reply> Console::answer(Words words, std::shared_ptr<Monitor>& monitor) {
     const auto keyword = words.keyword();
     if (keyword == "routes") {
-        auto routes = parts_.router.routes();
-        if (!words.done()) {
-            narrow(routes, words.prefix());
-        }
+        const auto wanted = words.done() ? std::nullopt : std::optional(words.prefix());
         words.expect_end();
-        return Reply{routes_json(status(), routes) + "\nok\n"};
+        return Reply{"ok\n", std::make_shared<RoutesJson>(view(), wanted)};
     }
     if (!words.done()) {
         return std::nullopt;
     }
-    if (keyword == "status" || keyword == "neighbours" || keyword == "load") {
-        const auto json = keyword == "status" ? status_json
-                          : keyword == "load" ? load_json
-                                              : neighbours_json;
-        return Reply{json(status()) + "\nok\n"};
+    if (keyword == "status") {
+        return Reply{status_text() + "\nok\n"};
+    }
+    if (keyword == "neighbours" || keyword == "load") {
+        return Reply{(keyword == "load" ? load_json : neighbours_json)(parts_.status()) + "\nok\n"};
     }
     if (keyword == "dump") {
-        return Reply{differences({}, dump()) + "ok\n"};
+        return Reply{"ok\n", std::make_shared<Dump>(view())};
     }
     if (keyword == "monitor") {
-        // All monitors then start from the same state.
-        update_monitors();
-        published_ = dump();
-        return Reply{differences({}, published_) + "ok\n", true};
+        monitor = monitor ? monitor : std::make_shared<Monitor>(view());
+        monitor->start_over();
+        return Reply{"ok\n", monitor};
     }
-    return keyword == "unmonitor" ? std::optional(Reply{"ok\n", false}) : std::nullopt;
+    if (keyword == "unmonitor") {
+        monitor.reset();
+        return Reply{"ok\n"};
+    }
+    return std::nullopt;
 }
 
 bool Console::obey(Words words) {
     const auto keyword = words.keyword();
-    if (keyword != "announce" && keyword != "withdraw" && keyword != "cost") {
+    const bool is_drain = keyword == "drain" || keyword == "undrain";
+    if (keyword != "announce" && keyword != "withdraw" && keyword != "cost" && !is_drain) {
         return false;
     }
-    if (!parts_.config.local_socket.value_or(config::LocalSocket{}).writable) {
+    if (!is_writable()) {
         throw Error("the socket is read-only; start the daemon with -G instead of -g");
     }
-    if (keyword == "cost") {
+    if (is_drain) {
+        words.expect_end();
+        parts_.router.set_drained(keyword == "drain", parts_.now());
+        log(keyword == "drain" ? "draining: traffic takes other ways where there are any"
+                               : "no longer draining");
+    } else if (keyword == "cost") {
         set_cost(words);
     } else if (keyword == "announce") {
         const LocalRoute route = read_local_route(words, true);
-        parts_.redistribution.announce(route.key, route.metric, monotonic_now());
+        parts_.redistribution.announce(route.key, route.metric, parts_.now());
     } else {
-        parts_.redistribution.withdraw(read_local_route(words, false).key, monotonic_now());
+        parts_.redistribution.withdraw(read_local_route(words, false).key, parts_.now());
     }
     parts_.changed();
     return true;
@@ -161,7 +169,7 @@ void Console::set_cost(Words& words) {
     }
     words.expect_end();
 
-    const babel::RouterStatus state = status();
+    const babel::RouterStatus state = parts_.router.status();
     std::vector<babel::InterfaceId> places;
     for (const auto& neighbour : state.neighbours) {
         if (neighbour.address == *address &&
@@ -175,12 +183,12 @@ void Console::set_cost(Words& words) {
                         ? "there is no such neighbour"
                         : "several interfaces have such a neighbour; write ADDRESS%INTERFACE");
     }
-    parts_.router.set_cost(places.front(), *address, cost, monotonic_now());
+    parts_.router.set_cost(places.front(), *address, cost, parts_.now());
 }
 
 /// babeld gives no cause with "bad", and scripts compare the whole line. So it goes to the log.
 std::string Console::configure(const Words& statement) {
-    if (!parts_.config.local_socket.value_or(config::LocalSocket{}).writable) {
+    if (!is_writable()) {
         return "bad\n";
     }
     try {
@@ -202,38 +210,38 @@ std::string Console::configure(const Words& statement) {
     }
 }
 
-babel::RouterStatus Console::status() const {
-    auto result = parts_.router.status();
-    parts_.interfaces.add_counters(result);
-    return result;
+bool Console::is_writable() const {
+    return parts_.config.local_socket && parts_.config.local_socket->writable;
 }
 
-Dump Console::dump() const {
-    return make_dump(parts_.router.status(), parts_.router.routes());
+std::string Console::status_text() const {
+    return status_json(parts_.status(), {parts_.config.max_clients, refused_clients_},
+                       {parts_.config.max_line_length, refused_lines_});
 }
 
 void Console::update_monitors_soon() {
-    if (server_ && server_->has_monitors()) {
-        // However large the table, monitors take at most a fifth of our time.
-        update_timer_.fire_within(std::max(monitor_period, 4 * last_update_cost_));
+    if (server_) {
+        server_->update_monitors_soon();
+    }
+}
+
+void Console::log_state() {
+    log(status_text());
+    logged_routes_.emplace(view());
+    log_timer_.fire_within({});
+}
+
+/// Other messages may come between the slices, so each is a line of its own.
+void Console::log_routes() {
+    const auto routes = logged_routes_->next_slice();
+    if (!routes.empty() || logged_routes_->done()) {
+        log(routes_json(parts_.router.id(), routes));
+    }
+    if (logged_routes_->done()) {
+        logged_routes_.reset();
     } else {
-        Dump().swap(published_);
+        log_timer_.fire_within({});
     }
-}
-
-void Console::update_monitors() {
-    if (server_ && server_->has_monitors()) {
-        const auto start = monotonic_now();
-        const Dump before = std::exchange(published_, dump());
-        server_->publish(differences(before, published_));
-        last_update_cost_ = monotonic_now() - start;
-    }
-}
-
-void Console::log_state() const {
-    const babel::RouterStatus state = status();
-    log(status_json(state));
-    log(routes_json(state, parts_.router.routes()));
 }
 
 }  // namespace babeld

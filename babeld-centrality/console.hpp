@@ -8,25 +8,29 @@
 
 #include "babel/router.hpp"
 #include "config/words.hpp"
-#include "dump.hpp"
-#include "interfaces.hpp"
+#include "conversation.hpp"
 #include "local_server.hpp"
+#include "log.hpp"
 #include "redistribution.hpp"
 
 namespace babeld {
 
-class Console : Pinned {
+class Console final : public Responder, Pinned {
 public:
     struct Parts {
         const config::Config& config;
         babel::Router& router;
-        const Interfaces& interfaces;
+        /// The router's, with what the daemon counts itself.
+        std::function<babel::RouterStatus()> status;
         Redistribution& redistribution;
         /// Applies a statement of the configuration, or throws a config::Error.
         std::function<void(const config::Words&)> amend;
         Callback reopen_log;
         /// Is called when the router has been told something.
         Callback changed;
+        std::function<babel::Time()> now = monotonic_now;
+        /// About how many routes a turn of the event loop lists.
+        std::size_t slice_size = 1000;
     };
 
     Console(EventLoop& loop, Parts parts);
@@ -35,29 +39,37 @@ public:
     void listen();
     /// The router's state may have changed.
     void update_monitors_soon();
-    /// Writes the status and the routes to the log.
-    void log_state() const;
+    /// Writes the status to the log, and then the routes, a document for each slice.
+    void log_state();
+
+    [[nodiscard]] std::string greeting() const override;
+    [[nodiscard]] Reply respond(std::string_view request,
+                                std::shared_ptr<Monitor>& monitor) override;
+    [[nodiscard]] bool admits_line(std::size_t length) override;
+    [[nodiscard]] bool admits_client(std::size_t others) override;
 
 private:
-    [[nodiscard]] LocalServer::Reply respond(std::string_view request);
     /// Unset if the request is none of those that change nothing.
-    [[nodiscard]] std::optional<LocalServer::Reply> answer(config::Words words);
+    [[nodiscard]] std::optional<Reply> answer(config::Words words,
+                                              std::shared_ptr<Monitor>& monitor);
     /// False if the request is none of our own that change something.
     bool obey(config::Words words);
     [[nodiscard]] std::string configure(const config::Words& statement);
     void set_cost(config::Words& words);
-
-    [[nodiscard]] babel::RouterStatus status() const;
-    [[nodiscard]] Dump dump() const;
-    void update_monitors();
+    [[nodiscard]] TableView view() const { return {parts_.router, parts_.slice_size}; }
+    [[nodiscard]] bool is_writable() const;
+    [[nodiscard]] std::string status_text() const;
+    void log_routes();
 
     EventLoop& loop_;
     Parts parts_;
     std::optional<LocalServer> server_;
-    /// What the monitors have been told.
-    Dump published_;
-    babel::Duration last_update_cost_{};
-    Timer update_timer_{loop_, [this] { update_monitors(); }};
+    std::optional<RouteWalk> logged_routes_;
+    Timer log_timer_{loop_, [this] { log_routes(); }};
+    std::uint64_t refused_lines_ = 0;
+    std::uint64_t refused_clients_ = 0;
+    RateLimitedLog log_long_line_;
+    RateLimitedLog log_crowd_;
     RateLimitedLog log_refusal_;
 };
 

@@ -104,7 +104,7 @@ Daemon::Daemon(CommandLine command_line)
                       [this] { step_due_ = true; }}),
       console_(loop_, {.config = config_,
                        .router = router_,
-                       .interfaces = interfaces_,
+                       .status = [this] { return status(); },
                        .redistribution = redistribution_,
                        .amend = [this](const config::Words& statement) { amend(statement); },
                        .reopen_log = [this] { redirect_log(open_log(config_.log_file)); },

@@ -1,8 +1,6 @@
 #include "dump.hpp"
 
 #include <cstdio>
-#include <map>
-#include <string_view>
 
 namespace babeld {
 namespace {
@@ -67,90 +65,81 @@ std::string line_of(const babel::RouterStatus& status, const babel::NeighbourSta
     return line.add("cost", neighbour.cost).take();
 }
 
-std::string local_line_of(const babel::RouteStatus& route) {
-    const auto id =
-        to_string(route.key.destination) + '-' + to_string(route.key.source_in_family());
-    return Line("xroute", id).add(route.key).add("metric", route.metric).take();
-}
-
 /// babeld shows a route's address in memory. Ours move, so we hash what identifies one (FNV-1a).
-std::uint64_t id_of(const babel::RouteStatus& route) {
+std::uint64_t id_of(const babel::RouteKey& key, babel::NeighbourId from) {
     auto hash = 0xCBF2'9CE4'8422'2325U;
-    const auto neighbour = std::to_string(static_cast<std::uint64_t>(route.neighbour_id));
-    for (const unsigned char octet : to_string(route.key) + ' ' + neighbour) {
+    const auto neighbour = std::to_string(static_cast<std::uint64_t>(from));
+    for (const unsigned char octet : to_string(key) + ' ' + neighbour) {
         hash = (hash ^ octet) * 0x100'0000'01B3U;
     }
     return hash >> 1U;
 }
 
-std::string line_of(const babel::RouterStatus& status, const babel::RouteStatus& route) {
-    return Line("route", hexadecimal(id_of(route)))
-        .add(route.key)
-        .add("installed", route.selected ? "yes" : "no")
-        .add("id", to_string(route.router_id))
-        .add("metric", route.metric)
-        .add("refmetric", route.advertised)
-        .add("via", to_string(route.neighbour))
-        .add("if", status.interface(route.interface).name)
-        .take();
-}
-
-std::string_view subject_of(std::string_view line) {
-    return line.substr(0, line.find(' ', line.find(' ') + 1));
-}
-
-/// What goes is down, or not installed.
-std::string at_its_end(std::string line) {
-    if (line.starts_with("interface ")) {
-        return std::string(subject_of(line)) + " up false";
-    }
-    constexpr std::string_view installed = " installed yes";
-    if (const auto place = line.find(installed); place != std::string::npos) {
-        line.replace(place, installed.size(), " installed no");
-    }
-    return line;
-}
-
 }  // namespace
 
-Dump make_dump(const babel::RouterStatus& status, std::span<const babel::RouteStatus> routes) {
-    Dump dump;
+std::vector<std::string> link_lines(const babel::RouterStatus& status) {
+    std::vector<std::string> lines;
+    lines.reserve(status.interfaces.size() + status.neighbours.size());
     for (const auto& interface : status.interfaces) {
-        dump.push_back(line_of(interface));
+        lines.push_back(line_of(interface));
     }
     for (const auto& neighbour : status.neighbours) {
-        dump.push_back(line_of(status, neighbour));
+        lines.push_back(line_of(status, neighbour));
     }
-    for (const bool local : {true, false}) {
-        for (const auto& route : routes) {
-            if (route.local == local) {
-                dump.push_back(local ? local_line_of(route) : line_of(status, route));
-            }
-        }
-    }
-    return dump;
+    return lines;
 }
 
-std::string differences(const Dump& before, const Dump& after) {
-    std::map<std::string_view, std::string_view> gone;
-    for (const std::string& line : before) {
-        gone.emplace(subject_of(line), line);
+std::string way_through(const babel::Address& neighbour, std::string_view interface) {
+    return Line("via", to_string(neighbour)).add("if", interface).take();
+}
+
+RouteSummary RouteSummary::of(const babel::RouteStatus& route) {
+    if (route.local) {
+        return {.metric = route.metric, .local = true};
     }
-    std::string news;
-    for (const std::string& line : after) {
-        const auto old = gone.extract(subject_of(line));
-        if (!old || old.mapped() != line) {
-            news.append(old ? "change " : "add ").append(line).append("\n");
+    return {route.router_id, route.neighbour_id, route.metric, route.advertised,
+            false,           route.selected};
+}
+
+std::string RouteSummary::line(const babel::RouteKey& key, std::string_view way) const {
+    if (local) {
+        const auto id = to_string(key.destination) + '-' + to_string(key.source_in_family());
+        return Line("xroute", id).add(key).add("metric", metric).take();
+    }
+    return Line("route", hexadecimal(id_of(key, neighbour)))
+        .add(key)
+        .add("installed", installed ? "yes" : "no")
+        .add("id", to_string(origin))
+        .add("metric", metric)
+        .add("refmetric", advertised)
+        .take()
+        .append(" ")
+        .append(way);
+}
+
+void append_line(std::string& out, std::string_view verb, std::string_view line) {
+    out.append(verb).append(" ").append(line).append("\n");
+}
+
+bool Dump::append_slice(std::string& out) {
+    if (!walk_) {
+        for (const std::string& line : link_lines(view_.router.status())) {
+            append_line(out, "add", line);
         }
+        walk_.emplace(view_);
     }
-    // Backwards, so that a route goes before its neighbour, and that before its interface.
-    std::string flushes;
-    for (auto line = before.rbegin(); line != before.rend(); ++line) {
-        if (gone.contains(subject_of(*line))) {
-            flushes.append("flush ").append(at_its_end(*line)).append("\n");
+    while (true) {
+        for (const RouteWalk::Row& route : walk_->next_slice()) {
+            if (route.local == local_) {
+                const auto way = way_through(route.neighbour, route.interface_name);
+                append_line(out, "add", RouteSummary::of(route).line(route.key, way));
+            }
         }
+        if (!walk_->done() || !std::exchange(local_, false)) {
+            return !walk_->done();
+        }
+        walk_.emplace(view_);
     }
-    return flushes + news;
 }
 
 }  // namespace babeld

@@ -9,9 +9,7 @@
 namespace babeld {
 namespace {
 
-constexpr std::size_t max_clients = 16;
-constexpr std::size_t max_line = 1024;
-constexpr std::size_t max_backlog = std::size_t{16} << 20U;
+constexpr babel::Duration monitor_period = std::chrono::milliseconds(50);
 constexpr babel::Duration stall_limit = std::chrono::seconds(30);
 constexpr int socket_flags = SOCK_NONBLOCK | SOCK_CLOEXEC;
 
@@ -35,18 +33,12 @@ Descriptor listen_on(const config::LocalSocket& where) {
         setsockopt(listener.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
     }
     if (!listener || bind(listener.get(), address.get(), address.size()) < 0 ||
-        listen(listener.get(), max_clients) < 0) {
+        listen(listener.get(), SOMAXCONN) < 0) {
         fail("listen on " + address.name(), errno == EADDRNOTAVAIL
                                                 ? "bring the loopback interface up"
                                                 : "choose another path or port with -g");
     }
     return listener;
-}
-
-std::string_view trimmed(std::string_view line) {
-    constexpr std::string_view blanks = " \t\r";
-    line.remove_prefix(std::min(line.find_first_not_of(blanks), line.size()));
-    return line.substr(0, line.find_last_not_of(blanks) + 1);
 }
 
 }  // namespace
@@ -56,128 +48,100 @@ public:
     Client(LocalServer& server, Descriptor socket)
         : server_(server),
           socket_(std::move(socket)),
-          output_(server.greeting_),
-          watcher_(server.loop_, socket_.get(), [this] { serve(); }),
+          conversation_(server.responder_),
+          output_(server.responder_.greeting()),
+          watcher_(server.loop_, socket_.get(), [this] { output_.empty() ? read() : write(); }),
           stall_timer_(server.loop_, [this] { close(); }) {
         wait();
     }
 
     [[nodiscard]] bool closed() const { return closed_; }
-    [[nodiscard]] bool monitors() const { return monitors_ && !closed_; }
+    [[nodiscard]] bool monitors() const { return conversation_.monitors(); }
+    [[nodiscard]] bool awaits_reply() const { return is_drained() && conversation_.owes_reply(); }
+    [[nodiscard]] bool awaits_news() const { return is_drained() && conversation_.owes_news(); }
+    void note_change() { conversation_.note_change(); }
 
-    void publish(std::string_view news) {
-        if (backlog_ > max_backlog) {
-            close();
-            return;
-        }
-        backlog_ += news.size();
-        output_.append(news);
-        wait();
+    void serve() {
+        awaits_reply() ? conversation_.append_reply(output_) : conversation_.append_news(output_);
+        output_.empty() ? wait() : write();
     }
 
 private:
-    /// One request a turn, so that routing goes on between them.
-    void serve() {
-        if (output_.empty() && !has_line()) {
-            read();
-        }
-        if (output_.empty() && !closed_) {
-            answer();
-        }
-        if (!output_.empty() && !closed_) {
-            write();
-        }
-        if (output_.empty() && last_reply_) {
+    [[nodiscard]] bool is_drained() const { return output_.empty() && !closed_; }
+
+    void wait() {
+        if (!output_.empty()) {
+            watch(EV_WRITE);
+            stall_timer_.fire_within(stall_limit);
+        } else if (conversation_.is_over()) {
             close();
-        }
-        if (!closed_) {
-            wait();
+        } else {
+            watch(conversation_.owes_reply() ? 0 : EV_READ);
+            if (awaits_reply() || awaits_news()) {
+                server_.turn_timer_.fire_within({});
+            }
         }
     }
 
-    [[nodiscard]] bool has_line() const { return input_.find('\n') != std::string::npos; }
-
-    void wait() {
-        watcher_.wait_for(output_.empty() && !has_line() ? EV_READ : EV_WRITE);
-        if (!output_.empty()) {
-            stall_timer_.fire_within(stall_limit);
+    void watch(int events) {
+        if (std::exchange(events_, events) != events) {
+            watcher_.wait_for(events);
         }
     }
 
     void read() {
-        char block[max_line];
+        char block[4096];
         const auto count = recv(socket_.get(), block, sizeof block, 0);
         if (count > 0) {
-            input_.append(block, static_cast<std::size_t>(count));
+            conversation_.receive({block, static_cast<std::size_t>(count)});
+            wait();
         } else if (count == 0 || errno != EAGAIN) {
             close();
-        }
-    }
-
-    void answer() {
-        const auto end = input_.find('\n');
-        if (std::min(end, input_.size()) > max_line) {
-            output_ = "bad line too long\n";
-            last_reply_ = true;
-        } else if (end != std::string::npos) {
-            const auto request = trimmed(std::string_view(input_).substr(0, end));
-            last_reply_ = request == "quit";
-            if (!last_reply_) {
-                // The request may publish news first, to this client too.
-                const Reply reply = server_.respond_(request);
-                output_ += reply.text;
-                monitors_ = reply.monitor.value_or(monitors_);
-            }
-            input_.erase(0, end + 1);
         }
     }
 
     void write() {
         const auto count =
             send(socket_.get(), output_.data() + written_, output_.size() - written_, MSG_NOSIGNAL);
-        if (count < 0) {
-            if (errno != EAGAIN) {
-                close();
-            }
+        if (count < 0 && errno != EAGAIN) {
+            close();
             return;
         }
-        stall_timer_.cancel();
-        written_ += static_cast<std::size_t>(count);
+        if (count > 0) {
+            stall_timer_.cancel();
+            written_ += static_cast<std::size_t>(count);
+        }
         if (written_ == output_.size()) {
             std::string().swap(output_);
-            written_ = backlog_ = 0;
+            written_ = 0;
         }
+        wait();
     }
 
+    /// A client cannot be destroyed from within its own callback.
     void close() {
         closed_ = true;
-        watcher_.wait_for(0);
-        server_.tidy_timer_.fire_within({});
+        watch(0);
+        server_.turn_timer_.fire_within({});
     }
 
     LocalServer& server_;
     Descriptor socket_;
-    std::string input_;
+    Conversation conversation_;
     std::string output_;
     std::size_t written_ = 0;
-    /// The news in `output_`.
-    std::size_t backlog_ = 0;
-    bool monitors_ = false;
-    bool last_reply_ = false;
     bool closed_ = false;
+    int events_ = EV_READ;
     IoWatcher watcher_;
     Timer stall_timer_;
 };
 
-LocalServer::LocalServer(EventLoop& loop, const config::LocalSocket& where, std::string greeting,
-                         Responder respond)
+LocalServer::LocalServer(EventLoop& loop, const config::LocalSocket& where, Responder& responder)
     : loop_(loop),
       path_(where.path),
-      greeting_(std::move(greeting)),
-      respond_(std::move(respond)),
+      responder_(responder),
       listener_(listen_on(where)),
-      watcher_(loop, listener_.get(), [this] { accept_client(); }),
-      tidy_timer_(loop, [this] { tidy(); }) {}
+      watcher_(loop, listener_.get(), [this] { accept_client(); }) {}
 
 LocalServer::~LocalServer() {
     if (!path_.empty()) {
@@ -185,38 +149,59 @@ LocalServer::~LocalServer() {
     }
 }
 
-bool LocalServer::has_monitors() const {
-    return std::any_of(clients_.begin(), clients_.end(),
-                       [](const Client& client) { return client.monitors(); });
-}
-
-void LocalServer::publish(std::string_view news) {
-    for (Client& client : clients_) {
-        if (client.monitors() && !news.empty()) {
-            client.publish(news);
-        }
+void LocalServer::update_monitors_soon() {
+    if (std::any_of(clients_.begin(), clients_.end(), std::mem_fn(&Client::monitors))) {
+        change_timer_.fire_within(monitor_period);
     }
 }
 
+void LocalServer::note_change() {
+    for (Client& client : clients_) {
+        client.note_change();
+    }
+    turn_timer_.fire_within({});
+}
+
+void LocalServer::take_turn() {
+    drop_closed_clients();
+    const auto start = monotonic_now();
+    const auto next = std::find_if(clients_.begin(), clients_.end(), [&](const Client& client) {
+        return client.awaits_reply() || (client.awaits_news() && start >= news_allowed_);
+    });
+    if (next == clients_.end()) {
+        if (std::any_of(clients_.begin(), clients_.end(), std::mem_fn(&Client::awaits_news))) {
+            turn_timer_.fire_within(news_allowed_ - start);
+        }
+        return;
+    }
+    const bool is_news = next->awaits_news();
+    clients_.splice(clients_.end(), clients_, next);
+    next->serve();
+    if (is_news) {
+        // However large the table, monitors take at most a fifth of our time.
+        news_allowed_ = start + 5 * (monotonic_now() - start);
+    }
+    turn_timer_.fire_within({});
+}
+
 void LocalServer::accept_client() {
-    tidy();
+    drop_closed_clients();
     Descriptor socket(accept4(listener_.get(), nullptr, nullptr, socket_flags));
     if (!socket) {
         // Out of descriptors, the listener stays readable: pause rather than spin.
         if (errno != EAGAIN) {
             watcher_.wait_for(0);
-            tidy_timer_.fire_within(std::chrono::seconds(1));
+            listen_timer_.fire_within(std::chrono::seconds(1));
         }
-    } else if (clients_.size() == max_clients) {
-        static_cast<void>(socket.write("no too many clients\n"));
-    } else {
+    } else if (responder_.admits_client(clients_.size())) {
         clients_.emplace_back(*this, std::move(socket));
+    } else {
+        static_cast<void>(socket.write("no too many clients\n"));
     }
 }
 
-void LocalServer::tidy() {
-    clients_.remove_if([](const Client& client) { return client.closed(); });
-    watcher_.wait_for(EV_READ);
+void LocalServer::drop_closed_clients() {
+    clients_.remove_if(std::mem_fn(&Client::closed));
 }
 
 }  // namespace babeld

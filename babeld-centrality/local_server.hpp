@@ -1,15 +1,12 @@
-// The local socket, in babeld's framing: a greeting, then one reply for each line, ending in "ok",
-// "no" or "bad". No client can make the daemon wait, or hold more than one reply and a bounded
-// backlog of news for it.
+// The local socket. No client can make the daemon wait, or hold more than one slice of text for it.
+// However many there are, a turn of the event loop makes one slice.
 #pragma once
 
-#include <functional>
 #include <list>
-#include <optional>
 #include <string>
-#include <string_view>
 
 #include "config/config.hpp"
+#include "conversation.hpp"
 #include "descriptor.hpp"
 #include "event_loop.hpp"
 
@@ -17,36 +14,30 @@ namespace babeld {
 
 class LocalServer : Pinned {
 public:
-    struct Reply {
-        /// With its last line.
-        std::string text;
-        /// If set, whether the client gets news from now on.
-        std::optional<bool> monitor;
-    };
-    using Responder = std::function<Reply(std::string_view request)>;
-
-    LocalServer(EventLoop& loop, const config::LocalSocket& where, std::string greeting,
-                Responder respond);
+    LocalServer(EventLoop& loop, const config::LocalSocket& where, Responder& responder);
     ~LocalServer();
 
-    [[nodiscard]] bool has_monitors() const;
-    /// To every client that monitors. One that has fallen too far behind is dropped.
-    void publish(std::string_view news);
+    /// The Router may have changed.
+    void update_monitors_soon();
 
 private:
     class Client;
 
     void accept_client();
-    void tidy();
+    void drop_closed_clients();
+    void note_change();
+    void take_turn();
 
     EventLoop& loop_;
     std::string path_;
-    std::string greeting_;
-    Responder respond_;
+    Responder& responder_;
     Descriptor listener_;
     IoWatcher watcher_;
-    /// A client cannot be destroyed from within its own callback.
-    Timer tidy_timer_;
+    Timer listen_timer_{loop_, [this] { watcher_.wait_for(EV_READ); }};
+    Timer change_timer_{loop_, [this] { note_change(); }};
+    Timer turn_timer_{loop_, [this] { take_turn(); }};
+    babel::Time news_allowed_{};
+    /// The one that has waited longest comes first.
     std::list<Client> clients_;
 };
 

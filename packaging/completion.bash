@@ -4,7 +4,7 @@
 _babeld_centrality_complete() {
     local program=${COMP_WORDS[0]} current=${COMP_WORDS[COMP_CWORD]} commands command='' word words
     case ${program##*/} in
-        babelctl) commands="status neighbours routes load monitor metrics announce withdraw cost" ;;
+        babelctl) commands="status neighbours routes load monitor metrics announce withdraw cost drain undrain" ;;
         babel-lab) commands="run up report topologies clean" ;;
         babel-sim) commands="run stress" ;;
         centrality) commands="info load timers converge compare loss summary plan generate" ;;

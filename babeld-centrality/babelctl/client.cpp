@@ -38,7 +38,11 @@ public:
             if (line.starts_with("no ")) {
                 throw std::runtime_error(line.substr(3));
             }
-            if (line == "no" || line == "bad" || line.starts_with("bad ")) {
+            if (line == "bad") {
+                throw std::runtime_error("the daemon at " + name_ +
+                                         " answers \"bad\"; it may be older than this babelctl");
+            }
+            if (line == "no" || line.starts_with("bad ")) {
                 throw std::runtime_error("the daemon at " + name_ + " answers \"" + line + '"');
             }
             reply += line;

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "babelctl/client.hpp"
+#include "babelctl/drain.hpp"
 #include "babelctl/metrics.hpp"
 #include "babelctl/monitor.hpp"
 #include "babelctl/tables.hpp"
@@ -31,9 +32,13 @@ Shows the state of a babeld-centrality that was started with -g, and changes it 
                   stop announcing one
   cost ADDRESS[%INTERFACE] N|auto
                   fix the cost of the link to a neighbour, or measure it again
+  drain           send transit traffic round this router, and wait until its load is 0 or has
+                  stopped falling
+  undrain         let that traffic come back
 
   -s, --socket PATH|PORT  a Unix socket, or a TCP port of ::1 (/var/run/babeld.sock)
   -j, --json              JSON instead of tables
+      --no-wait           with drain: return at once
   -V, --version           print the version
   -h, --help              print this help
 )";
@@ -60,9 +65,9 @@ struct Command {
     std::size_t most_arguments = 0;
 };
 
-constexpr Command commands[] = {{"status"},         {"neighbours"},     {"routes", 0, 1},
-                                {"load"},           {"monitor"},        {"metrics"},
-                                {"announce", 1, 5}, {"withdraw", 1, 3}, {"cost", 2, 2}};
+constexpr Command commands[] = {
+    {"status"},         {"neighbours"},     {"routes", 0, 1}, {"load"},  {"monitor"}, {"metrics"},
+    {"announce", 1, 5}, {"withdraw", 1, 3}, {"cost", 2, 2},   {"drain"}, {"undrain"}};
 
 /// The line for the daemon. No argument can add a word or a line to it.
 std::string request_for(const std::string& name, std::span<char*> arguments) {
@@ -103,8 +108,7 @@ std::string carry_out(const babeld::LocalAddress& address, const std::string& co
         });
     }
     if (command == "metrics") {
-        return babelctl::as_metrics(babelctl::ask(address, "status"),
-                                    babelctl::ask(address, "routes"), json);
+        return babelctl::fetch_metrics(address, json);
     }
     const auto reply = babelctl::ask(address, request);
     if (reply.empty()) {
@@ -118,13 +122,13 @@ std::string carry_out(const babeld::LocalAddress& address, const std::string& co
 }
 
 std::string run(int argc, char** argv) {
-    constexpr option flags[] = {{"socket", required_argument, nullptr, 's'},
-                                {"json", no_argument, nullptr, 'j'},
-                                {"version", no_argument, nullptr, 'V'},
-                                {"help", no_argument, nullptr, 'h'},
-                                {}};
+    constexpr option flags[] = {
+        {"socket", required_argument, nullptr, 's'}, {"json", no_argument, nullptr, 'j'},
+        {"no-wait", no_argument, nullptr, 'W'},      {"version", no_argument, nullptr, 'V'},
+        {"help", no_argument, nullptr, 'h'},         {}};
     std::string socket = "/var/run/babeld.sock";
     bool json = false;
+    bool waits = true;
     for (int flag = 0; (flag = getopt_long(argc, argv, ":s:jVh", flags, nullptr)) != -1;) {
         switch (flag) {
             case 's':
@@ -132,6 +136,9 @@ std::string run(int argc, char** argv) {
                 break;
             case 'j':
                 json = true;
+                break;
+            case 'W':
+                waits = false;
                 break;
             case 'V':
                 return "babelctl " PROJECT_VERSION "\n";
@@ -151,7 +158,15 @@ std::string run(int argc, char** argv) {
     const std::string word = argv[optind];
     const std::string command = word == "neighbors" ? "neighbours" : word;
     const auto request = request_for(command, {argv + optind + 1, argv + argc});
-    return carry_out(parse_socket(socket), command, request, json);
+    if (!waits && command != "drain") {
+        throw BadUsage("--no-wait goes only with drain");
+    }
+    const babeld::LocalAddress address = parse_socket(socket);
+    std::string output = carry_out(address, command, request, json);
+    if (command == "drain" && waits) {
+        output = babelctl::await_drain(address, json);
+    }
+    return output;
 }
 
 }  // namespace

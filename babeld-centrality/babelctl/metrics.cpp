@@ -3,6 +3,8 @@
 #include <nlohmann/json.hpp>
 #include <span>
 
+#include "babelctl/client.hpp"
+
 namespace babelctl {
 namespace {
 
@@ -21,6 +23,13 @@ constexpr Metric of_router[] = {
      "The part of the load that is inferred beside stock routers."},
     {"weight", "/weight", "What this router is taken to send to each other one."},
     {"seqno", "/seqno", "The seqno of this router's own routes."},
+    {"drained", "/drained", "Whether transit traffic is being sent round this router."},
+    {"socket_overflows_total", "/faults/socket_overflows", "Packets lost to a full UDP socket."},
+    {"kernel_overruns_total", "/faults/kernel_overruns",
+     "Times that the kernel's events were missed."},
+    {"install_failures_total", "/faults/install_failures", "Routes that the kernel refused."},
+    {"duplicate_ids_total", "/faults/duplicate_ids",
+     "Signs that another router uses our router-id."},
 };
 
 constexpr Metric of_interface[] = {
@@ -42,11 +51,18 @@ constexpr Metric of_interface[] = {
     {"false_alarms_total", "/counters/false_alarms", "Late Hellos of a living neighbour."},
     {"false_downs_total", "/counters/false_downs", "Links given up although the neighbour ran."},
     {"wakes_total", "/counters/wakes", "Probes set off by another router's suspicion."},
+    {"send_failures_total", "/counters/send_failures", "Packets that could not be sent."},
+};
+
+constexpr Metric of_limit[] = {
+    {"limit", "/limit", "The configured limit."},
+    {"limit_refusals_total", "/refused", "Refusals past the limit."},
 };
 
 constexpr Metric of_neighbour[] = {
     {"up", "/up", "Whether the link is usable."},
     {"upgraded", "/upgraded", "Whether the neighbour reports its load."},
+    {"paused", "/paused", "Whether the neighbour is restarting gracefully."},
     {"cost", "/cost", "The link's cost; 65535 is infinite."},
     {"rxcost", "/rxcost", "The cost of receiving from the neighbour."},
     {"txcost", "/txcost", "The cost of sending to the neighbour."},
@@ -75,8 +91,9 @@ public:
     void add(const char* prefix, std::span<const Metric> metrics, const Json& labels,
              const Json& item) {
         for (const Metric& metric : metrics) {
-            add(std::string(prefix) + metric.name, metric.help, labels,
-                item.at(Json::json_pointer(metric.field)));
+            if (const Json::json_pointer field(metric.field); item.contains(field)) {
+                add(std::string(prefix) + metric.name, metric.help, labels, item.at(field));
+            }
         }
     }
 
@@ -92,7 +109,19 @@ Json label(const char* name, const Json& value) {
     return labels;
 }
 
-Registry collect(const Json& status, const Json& routes) {
+/// For a daemon whose status lacks `route_counts`.
+Json count_routes(const Json& reply) {
+    Json counts = {{"local", 0}, {"selected", 0}, {"unselected", 0}};
+    for (const Json& route : reply.at("routes")) {
+        Json& count = counts[route.at("local").get<bool>()      ? "local"
+                             : route.at("selected").get<bool>() ? "selected"
+                                                                : "unselected"];
+        count = count.get<std::size_t>() + 1;
+    }
+    return counts;
+}
+
+Registry collect(const Json& status) {
     Registry registry;
     registry.add("router_info", "Always 1.", label("router_id", status.at("router_id")), 1);
     registry.add("", of_router, Json::object(), status);
@@ -105,15 +134,13 @@ Registry collect(const Json& status, const Json& routes) {
         labels["address"] = neighbour.at("address");
         registry.add("neighbour_", of_neighbour, labels, neighbour);
     }
-    for (const std::string_view state : {"local", "selected", "unselected"}) {
-        std::size_t count = 0;
-        for (const Json& route : routes.at("routes")) {
-            const bool local = route.at("local").get<bool>();
-            const bool selected = route.at("selected").get<bool>();
-            count += state == (local ? "local" : selected ? "selected" : "unselected") ? 1 : 0;
-        }
-        registry.add("routes", "Entries of the route table.", label("state", std::string(state)),
-                     count);
+    for (const auto& count : status.at("route_counts").items()) {
+        registry.add("routes", "Entries of the route table.", label("state", count.key()),
+                     count.value());
+    }
+    const Json limits = status.value("limits", Json::object());
+    for (const auto& limit : limits.items()) {
+        registry.add("", of_limit, label("limit", limit.key()), limit.value());
     }
     return registry;
 }
@@ -135,8 +162,12 @@ std::string label_text(const Json& labels) {
 
 }  // namespace
 
-std::string as_metrics(const std::string& status, const std::string& routes, bool json) {
-    const Registry registry = collect(Json::parse(status), Json::parse(routes));
+std::string fetch_metrics(const babeld::LocalAddress& address, bool json) {
+    Json status = Json::parse(ask(address, "status"));
+    if (!status.contains("route_counts")) {
+        status["route_counts"] = count_routes(Json::parse(ask(address, "routes")));
+    }
+    const Registry registry = collect(status);
     if (json) {
         Json document;
         document["format"] = 1;

@@ -3,10 +3,11 @@
 
 #include <string>
 
+#include "local_address.hpp"
+
 namespace babelctl {
 
-/// From the replies to `status` and `routes`: Prometheus's text format, or the same as JSON.
-[[nodiscard]] std::string as_metrics(const std::string& status, const std::string& routes,
-                                     bool json);
+/// Prometheus's text format, or the same as JSON. What an older daemon does not tell is left out.
+[[nodiscard]] std::string fetch_metrics(const babeld::LocalAddress& address, bool json);
 
 }  // namespace babelctl

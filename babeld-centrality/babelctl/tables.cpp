@@ -76,6 +76,12 @@ std::string aligned(const std::vector<Row>& rows) {
     return text;
 }
 
+/// Null where an older daemon lacks the field.
+const Json& field_of(const Json& item, const char* name) {
+    static const Json null;
+    return item.contains(name) ? item.at(name) : null;
+}
+
 std::string table(std::span<const Column> columns, const Json& items) {
     std::vector<Row> rows(1);
     for (const Column& column : columns) {
@@ -84,7 +90,7 @@ std::string table(std::span<const Column> columns, const Json& items) {
     for (const Json& item : items) {
         Row& row = rows.emplace_back();
         for (const Column& column : columns) {
-            row.push_back(column.show(item.at(column.field)));
+            row.push_back(column.show(field_of(item, column.field)));
         }
     }
     return aligned(rows);
@@ -93,6 +99,46 @@ std::string table(std::span<const Column> columns, const Json& items) {
 std::string own_load(const Json& reply) {
     return plain(reply.at("load")) + " (" + plain(reply.at("exact_load")) + " exact, " +
            plain(reply.at("estimated_load")) + " estimated)";
+}
+
+/// Such as "2 local, 5 selected".
+std::string counts_in_words(const Json& counts) {
+    std::string text;
+    for (const auto& count : counts.items()) {
+        std::string name = count.key();
+        std::replace(name.begin(), name.end(), '_', ' ');
+        text.append(text.empty() ? "" : ", ").append(plain(count.value())).append(" " + name);
+    }
+    return text;
+}
+
+std::string summary(const Json& reply) {
+    std::vector<Row> rows{{"Router", plain(reply.at("router_id"))},
+                          {"Seqno", plain(reply.at("seqno"))},
+                          {"Load", own_load(reply)},
+                          {"Weight", plain(reply.at("weight"))},
+                          {"Neighbours", std::to_string(reply.at("neighbours").size())}};
+    if (reply.contains("drained")) {
+        rows.push_back({"Routes", counts_in_words(reply.at("route_counts"))});
+        rows.push_back({"Drained", plain(reply.at("drained"))});
+        rows.push_back({"Faults", counts_in_words(reply.at("faults"))});
+    }
+    return aligned(rows);
+}
+
+std::string limits_table(const Json& limits) {
+    constexpr std::pair<const char*, const char*> statements[] = {
+        {"neighbours", "max-neighbours"},   {"routes", "max-routes"},
+        {"sources", "max-sources"},         {"requests", "max-requests"},
+        {"replies", "max-reply-rate"},      {"clients", "max-clients"},
+        {"line_length", "max-line-length"},
+    };
+    std::vector<Row> rows{{"LIMIT", "VALUE", "REFUSED"}};
+    for (const auto& [name, statement] : statements) {
+        const Json& limit = limits.at(name);
+        rows.push_back({statement, plain(limit.at("limit")), plain(limit.at("refused"))});
+    }
+    return aligned(rows);
 }
 
 std::string status_tables(const Json& reply) {
@@ -120,18 +166,16 @@ std::string status_tables(const Json& reply) {
         {"WAKES", "wakes"},
         {"BAD-MACS", "unauthenticated_packets"},
         {"STALE", "stale_packets"},
+        {"UNSENT", "send_failures"},
     };
     Json counts = Json::array();
     for (const Json& interface : reply.at("interfaces")) {
         counts.push_back(interface.at("counters"));
         counts.back()["name"] = interface.at("name");
     }
-    const auto summary = aligned({{"Router", plain(reply.at("router_id"))},
-                                  {"Seqno", plain(reply.at("seqno"))},
-                                  {"Load", own_load(reply)},
-                                  {"Weight", plain(reply.at("weight"))},
-                                  {"Neighbours", std::to_string(reply.at("neighbours").size())}});
-    return summary + '\n' + table(timers, reply.at("interfaces")) + '\n' + table(counters, counts);
+    return summary(reply) + '\n' + table(timers, reply.at("interfaces")) + '\n' +
+           table(counters, counts) +
+           (reply.contains("limits") ? '\n' + limits_table(reply.at("limits")) : "");
 }
 
 std::string neighbours_table(const Json& reply) {
@@ -149,6 +193,7 @@ std::string neighbours_table(const Json& reply) {
         {"DETECTION", "detection_time", milliseconds},
         {"LOAD", "load"},
         {"LAST-DOWN", "last_down"},
+        {"PAUSED", "paused"},
     };
     return table(columns, reply.at("neighbours"));
 }
