@@ -1,6 +1,7 @@
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(pugixml REQUIRED)
+find_package(ZLIB REQUIRED)
 
 set(default_mesh ${PROJECT_SOURCE_DIR}/topologies/mesh30.edges)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${default_mesh})
@@ -8,7 +9,9 @@ file(READ ${default_mesh} MESH30)
 file(CONFIGURE OUTPUT mesh30.inc CONTENT "R\"edges(@MESH30@)edges\"\n" @ONLY)
 
 add_project_library(graph
-  builder.cpp edge_list.cpp files.cpp generate.cpp graph.cpp graphml.cpp json.cpp netjson.cpp
-  node_column.cpp read.cpp rows.cpp text.cpp)
+  builder.cpp edge_list.cpp files.cpp generate.cpp gml.cpp graph.cpp graphml.cpp gzip.cpp json.cpp
+  json_outline.cpp matrix_market.cpp name_table.cpp netjson.cpp node_column.cpp read.cpp rows.cpp
+  text.cpp write.cpp)
 target_include_directories(bc_graph PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(bc_graph PRIVATE fmt::fmt nlohmann_json::nlohmann_json pugixml::pugixml)
+target_link_libraries(bc_graph
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json pugixml::pugixml ZLIB::ZLIB)

@@ -3,111 +3,22 @@
 #include <algorithm>
 #include <cctype>
 #include <filesystem>
+#include <numeric>
+#include <unordered_map>
 #include <utility>
 
 #include "graph/files.hpp"
 #include "graph/text.hpp"
 
 namespace graph {
+namespace {
 
-Node Builder::node(std::string_view name) {
-    const auto found = nodes_.try_emplace(std::string(name), static_cast<Node>(names_.size()));
-    if (found.second) {
-        names_.emplace_back(name);
-    }
-    return found.first->second;
-}
+/// The most attributes that a message lists.
+constexpr std::size_t listed_limit = 20;
 
-void Builder::declare_node(std::string_view name) {
-    if (node(name) < declared_) {
-        ++repeated_nodes_;
-    }
-    declared_ = names_.size();
-}
-
-void Builder::add_link(std::string_view a, std::string_view b, double weight) {
-    const Link link{node(a), node(b), weight};
-    if (link.a == link.b) {
-        ++self_loops_;
-        return;
-    }
-    const auto pair =
-        direction_ == Direction::directed
-            ? std::uint64_t{link.a} << 32U | link.b
-            : std::uint64_t{std::min(link.a, link.b)} << 32U | std::max(link.a, link.b);
-    const auto found = link_of_pair_.try_emplace(pair, static_cast<LinkId>(links_.size()));
-    if (found.second) {
-        links_.push_back(link);
-    } else {
-        double& kept = links_[found.first->second].weight;
-        kept = std::min(kept, weight);
-        ++merged_links_;
-    }
-}
-
-void Builder::note_lookalikes() {
-    std::unordered_map<std::string, const std::string*> seen;
-    for (const std::string& name : names_) {
-        std::string plain = name.substr(0, name.find_last_not_of('.') + 1);
-        std::ranges::transform(plain, plain.begin(),
-                               [](unsigned char c) { return std::tolower(c); });
-        if (const auto entry = seen.try_emplace(plain, &name); !entry.second) {
-            note("kept ids apart that look alike, such as " + quote(*entry.first->second) +
-                 " and " + quote(name));
-            return;
-        }
-    }
-}
-
-void Builder::sort_numeric_names() {
-    std::vector<std::pair<std::int64_t, Node>> order;
-    for (const std::string& name : names_) {
-        const auto number = parse_number<std::int64_t>(name);
-        if (!number) {
-            return;
-        }
-        order.emplace_back(*number, order.size());
-    }
-    std::ranges::sort(order);
-    std::vector<Node> position(order.size());
-    std::vector<std::string> sorted;
-    for (const auto& entry : order) {
-        position[entry.second] = static_cast<Node>(sorted.size());
-        sorted.push_back(std::move(names_[entry.second]));
-    }
-    names_ = std::move(sorted);
-    for (Link& link : links_) {
-        link = {position[link.a], position[link.b], link.weight};
-    }
-}
-
-Topology Builder::finish(const std::string& source) && {
-    if (names_.empty()) {
-        throw InputError(source + ": no nodes or links; expected a link on each line, as " +
-                         "\"a b [weight]\", or GraphML or NetJSON");
-    }
-    const auto count = [&](std::size_t number, const char* what) {
-        if (number > 0) {
-            note(what + (": " + std::to_string(number)));
-        }
-    };
-    count(repeated_nodes_, "repeated nodes merged");
-    count(declared_ > 0 ? names_.size() - declared_ : 0, "nodes added that only links name");
-    count(self_loops_, "self-loops dropped");
-    count(merged_links_, "parallel or reverse links merged, keeping the smallest weight");
-    note_lookalikes();
-    sort_numeric_names();
-    return {.name = std::filesystem::path(source).stem(),
-            .graph = Graph(std::move(names_), std::move(links_), direction_),
-            .notes = std::move(notes_)};
-}
-
-std::optional<std::size_t> find_weight(const std::vector<std::string>& names,
-                                       const std::string& wanted) {
-    const std::vector<std::string> candidates =
-        wanted.empty() ? std::vector<std::string>{"weight", "cost", "etx", "metric"}
-                       : std::vector{fold_name(wanted)};
-    for (const std::string& candidate : candidates) {
+std::optional<std::size_t> find_first(const std::vector<std::string>& names,
+                                      std::initializer_list<std::string_view> candidates) {
+    for (const std::string_view candidate : candidates) {
         const auto found = std::ranges::find(names, candidate, fold_name);
         if (found != names.end()) {
             return found - names.begin();
@@ -116,9 +27,230 @@ std::optional<std::size_t> find_weight(const std::vector<std::string>& names,
     return std::nullopt;
 }
 
+/// Keeps the first link between any two nodes, with the smallest of their weights. Returns how many
+/// went.
+std::size_t merge_parallel(std::vector<Link>& links, std::size_t nodes, Direction direction) {
+    const auto ends = [direction](const Link& link) {
+        return direction == Direction::directed || link.a < link.b ? std::pair(link.a, link.b)
+                                                                   : std::pair(link.b, link.a);
+    };
+    if (std::ranges::adjacent_find(links, std::greater_equal<>(), ends) == links.end()) {
+        return 0;
+    }
+    // A counting sort by the first end puts parallel links into one group, still in their order.
+    std::vector<std::uint32_t> next(nodes + 1);
+    for (const Link& link : links) {
+        ++next[ends(link).first + 1];
+    }
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    std::vector<Arc> grouped(links.size());
+    for (LinkId id = 0; id < links.size(); ++id) {
+        const auto [from, to] = ends(links[id]);
+        grouped[next[from]++] = {to, id};
+    }
+    // For each second end, the place in `grouped` after that of its first link in the latest group.
+    std::vector<std::uint32_t> met(nodes);
+    std::size_t merged = 0;
+    for (std::uint32_t node = 0, at = 0; node < nodes; ++node) {
+        for (const std::uint32_t start = at; at < next[node]; ++at) {
+            const Arc arc = grouped[at];
+            if (met[arc.to] <= start) {
+                met[arc.to] = at + 1;
+                continue;
+            }
+            double& kept = links[grouped[met[arc.to] - 1].link].weight;
+            kept = std::min(kept, links[arc.link].weight);
+            links[arc.link].a = links[arc.link].b;
+            ++merged;
+        }
+    }
+    grouped = std::vector<Arc>();
+    if (merged > 0) {
+        std::erase_if(links, [](const Link& link) { return link.a == link.b; });
+        links.shrink_to_fit();
+    }
+    return merged;
+}
+
+std::string network_name(const std::filesystem::path& source) {
+    return (source.extension() == ".gz" ? source.stem() : source).stem();
+}
+
+}  // namespace
+
+void Builder::expect_links(std::size_t links) {
+    links_.reserve(links);
+    names_.expect(2 * links);
+}
+
+void Builder::declare_direction(Direction direction) {
+    both_ways_ = direction_ == Direction::directed && direction == Direction::undirected;
+    ignored_direction_ = ignored_direction_ ||
+                         (direction_ == Direction::undirected && direction == Direction::directed);
+}
+
+void Builder::declare_node(std::string_view name) {
+    if (names_.add(name) < declared_) {
+        ++repeated_nodes_;
+    }
+    declared_ = names_.names().size();
+}
+
+void Builder::add_link(std::string_view a, std::string_view b, double weight) {
+    const Link link{names_.add(a), names_.add(b), weight};
+    if (link.a == link.b) {
+        ++self_loops_;
+        return;
+    }
+    links_.push_back(link);
+    if (both_ways_) {
+        links_.push_back({link.b, link.a, weight});
+        ++doubled_links_;
+    }
+}
+
+std::optional<std::size_t> Builder::find_label(const std::vector<std::string>& attributes,
+                                               const std::string& wanted) {
+    for (const std::string& name : attributes) {
+        if (node_attributes_.size() < listed_limit &&
+            std::ranges::count(node_attributes_, name) == 0) {
+            node_attributes_.push_back(name);
+        }
+    }
+    return wanted.empty() ? find_first(attributes, {"label", "name", "hostname"})
+                          : find_first(attributes, {fold_name(wanted)});
+}
+
+void Builder::label(std::string_view name, std::string_view text) {
+    if (!trim(text).empty()) {
+        const Node node = names_.add(name);
+        labels_.resize(std::max<std::size_t>(labels_.size(), node + 1));
+        labels_[node] = trim(text);
+    }
+}
+
+void Builder::require_labels(const std::string& source, const std::string& wanted) const {
+    if (labels_.empty()) {
+        std::string message =
+            source + ": no node has a " + quote(wanted.empty() ? "label" : wanted) + "; ";
+        for (const std::string& name : node_attributes_) {
+            message += (&name == node_attributes_.data() ? "give --label one of " : "") +
+                       quote(name) + ", ";
+        }
+        throw InputError(message + (node_attributes_.empty() ? "" : "or ") +
+                         "leave --label out to use the ids");
+    }
+}
+
+void Builder::apply_labels(std::vector<std::string>& names) {
+    labels_.resize(names.size());
+    std::unordered_map<std::string, std::size_t> uses;
+    for (std::size_t node = 0; node < names.size(); ++node) {
+        ++uses[labels_[node].empty() ? names[node] : labels_[node]];
+    }
+    std::size_t repeated = 0;
+    for (std::size_t node = 0; node < names.size(); ++node) {
+        std::string& label = labels_[node];
+        if (label.empty()) {
+            continue;
+        }
+        if (uses[label] > 1) {
+            ++repeated;
+            do {
+                label += " (" + names[node] + ')';
+            } while (++uses[label] > 1);
+        }
+        names[node] = std::move(label);
+    }
+    if (repeated > 0) {
+        note("nodes that share a label, and have their id after it: " + std::to_string(repeated));
+    }
+}
+
+void Builder::note_lookalikes() {
+    const std::vector<std::string>& names = names_.names();
+    // Only those that differ from their plain form; the others are in `names_`.
+    std::unordered_map<std::string, Node> seen;
+    std::string plain;
+    for (Node node = 0; node < names.size(); ++node) {
+        plain.assign(names[node], 0, names[node].find_last_not_of('.') + 1);
+        std::ranges::transform(plain, plain.begin(),
+                               [](unsigned char c) { return std::tolower(c); });
+        if (plain == names[node]) {
+            continue;
+        }
+        const Node other = names_.find(plain).value_or(seen.try_emplace(plain, node).first->second);
+        if (other != node) {
+            note("kept ids apart that look alike, such as " + quote(names[std::min(node, other)]) +
+                 " and " + quote(names[std::max(node, other)]));
+            return;
+        }
+    }
+}
+
+/// Puts numbered nodes in their order, in the links too.
+std::vector<std::string> Builder::final_names() {
+    std::vector<Node> order = names_.numeric_order();
+    std::vector<std::string> names = names_.release();
+    if (!labels_.empty()) {
+        apply_labels(names);
+    }
+    if (std::ranges::is_sorted(order)) {
+        return names;
+    }
+    std::vector<Node> position(order.size());
+    std::vector<std::string> sorted;
+    sorted.reserve(order.size());
+    for (const Node node : order) {
+        position[node] = static_cast<Node>(sorted.size());
+        sorted.push_back(std::move(names[node]));
+    }
+    for (Link& link : links_) {
+        link = {position[link.a], position[link.b], link.weight};
+    }
+    return sorted;
+}
+
+Topology Builder::finish(const std::string& source) && {
+    const std::size_t nodes = names_.names().size();
+    if (nodes == 0) {
+        throw InputError(source + ": no nodes or links; expected a link on each line, as " +
+                         "\"a b [weight]\", or GraphML, GML, Matrix Market or JSON");
+    }
+    const auto count = [&](std::size_t number, const char* what) {
+        if (number > 0) {
+            note(what + (": " + std::to_string(number)));
+        }
+    };
+    if (ignored_direction_) {
+        note("read the directed links as undirected");
+    }
+    count(repeated_nodes_, "repeated nodes merged");
+    count(declared_ > 0 ? nodes - declared_ : 0, "nodes added that only links name");
+    count(self_loops_, "self-loops dropped");
+    count(doubled_links_, "undirected links taken in both directions");
+    if (!names_.all_small_numbers()) {
+        note_lookalikes();
+    }
+    std::vector<std::string> names = final_names();
+    count(merge_parallel(links_, nodes, direction_),
+          direction_ == Direction::directed
+              ? "parallel links merged, keeping the smallest weight"
+              : "parallel or reverse links merged, keeping the smallest weight");
+    return {.name = network_name(source),
+            .graph = Graph(std::move(names), std::move(links_), direction_),
+            .notes = std::move(notes_)};
+}
+
+std::optional<std::size_t> find_weight(const std::vector<std::string>& names,
+                                       const std::string& wanted) {
+    return wanted.empty() ? find_first(names, {"weight", "cost", "etx", "metric"})
+                          : find_first(names, {fold_name(wanted)});
+}
+
 std::string no_such_weight(const std::vector<std::string>& names, const std::string& wanted) {
     std::string message = "has no " + quote(wanted.empty() ? "weight" : wanted) + "; ";
-    for (std::size_t at = 0; at < std::min<std::size_t>(names.size(), 20); ++at) {
+    for (std::size_t at = 0; at < std::min(names.size(), listed_limit); ++at) {
         message += (at == 0 ? "give --weight one of " : "") + quote(names[at]) + ", ";
     }
     return message + (names.empty() ? "" : "or ") + "leave --weight out to count hops";

@@ -5,9 +5,9 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
+#include "graph/name_table.hpp"
 #include "graph/read.hpp"
 
 namespace graph {
@@ -17,30 +17,50 @@ public:
     Builder() = default;
     explicit Builder(Direction direction) : direction_(direction) {}
 
+    /// Makes room for a file with at most so many. Call it first, if at all.
+    void expect_links(std::size_t links);
+    /// What the file says of the links that follow. In a directed graph, an undirected link leads
+    /// both ways.
+    void declare_direction(Direction direction);
     /// For formats that list their nodes. Call it before any `add_link`.
     void declare_node(std::string_view name);
+    /// For a node that the format implies, whether or not a link has named it.
+    void ensure_node(std::string_view name) { names_.add(name); }
     /// Drops a self-loop, and keeps the smallest weight of links between the same two nodes.
     void add_link(std::string_view a, std::string_view b, double weight);
     void note(std::string text) { notes_.push_back(std::move(text)); }
+
+    /// Where `wanted` is among a node's `attributes`; for an empty `wanted`, the first usual name
+    /// of a label.
+    [[nodiscard]] std::optional<std::size_t> find_label(const std::vector<std::string>& attributes,
+                                                        const std::string& wanted);
+    /// The graph names that node so, unless `text` is blank.
+    void label(std::string_view name, std::string_view text);
+    /// Throws InputError if no node has a label.
+    void require_labels(const std::string& source, const std::string& wanted) const;
 
     /// Throws InputError if there is no node.
     [[nodiscard]] Topology finish(const std::string& source) &&;
 
 private:
-    Node node(std::string_view name);
     void note_lookalikes();
-    void sort_numeric_names();
+    void apply_labels(std::vector<std::string>& names);
+    [[nodiscard]] std::vector<std::string> final_names();
 
     Direction direction_ = Direction::undirected;
-    std::vector<std::string> names_;
-    std::unordered_map<std::string, Node> nodes_;
+    NameTable names_;
     std::vector<Link> links_;
-    std::unordered_map<std::uint64_t, LinkId> link_of_pair_;
     std::vector<std::string> notes_;
+    /// By node; it may be short.
+    std::vector<std::string> labels_;
+    /// Some of those that `find_label` was given.
+    std::vector<std::string> node_attributes_;
+    bool both_ways_ = false;
+    bool ignored_direction_ = false;
     std::size_t declared_ = 0;
     std::size_t repeated_nodes_ = 0;
     std::size_t self_loops_ = 0;
-    std::size_t merged_links_ = 0;
+    std::size_t doubled_links_ = 0;
 };
 
 /// Where `wanted` is among `names`, in any letter case; for an empty `wanted`, the first usual name
@@ -65,5 +85,9 @@ void read_graphml(std::string_view text, const std::string& source, const ReadOp
                   Builder& builder);
 void read_netjson(std::string_view text, const std::string& source, const ReadOptions& options,
                   Builder& builder);
+void read_gml(std::string_view text, const std::string& source, const ReadOptions& options,
+              Builder& builder);
+void read_matrix_market(std::string_view text, const std::string& source,
+                        const ReadOptions& options, Builder& builder);
 
 }  // namespace graph

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 #include <span>
+#include <utility>
 
 #include "graph/builder.hpp"
 #include "graph/files.hpp"
@@ -13,17 +14,19 @@ namespace {
 
 /// The most rows that a title and a header may take.
 constexpr std::size_t preamble_limit = 10;
+/// The first rows, which tell how the file is laid out. A matrix has fewer.
+constexpr std::size_t sample_size = 2000;
 
-using Rows = std::span<const Row>;
+using Rows = std::span<const RowView>;
 
 struct Layout {
     std::size_t first_link = 0;
-    const Row* header = nullptr;
+    const RowView* header = nullptr;
     std::size_t a = 0;
     std::size_t b = 1;
 };
 
-std::optional<Layout> named_columns(const Row& row) {
+std::optional<Layout> named_columns(const RowView& row) {
     static constexpr std::array<std::array<std::string_view, 2>, 9> ends{{
         {"source", "target"},
         {"source", "destination"},
@@ -47,18 +50,20 @@ std::optional<Layout> named_columns(const Row& row) {
     return std::nullopt;
 }
 
-bool has_numeric_ends(const Row& row) {
+bool has_numeric_ends(const RowView& row) {
     return parse_number<std::int64_t>(row.cell(0)) && parse_number<std::int64_t>(row.cell(1));
 }
 
-bool has_words_after_ends(const Row& row) {
+bool has_words_after_ends(const RowView& row) {
     const std::string_view third = row.cell(2);
     return !third.empty() && !third.starts_with('{') && !parse_decimal(third);
 }
 
 /// As in "a -> b", where it would pass for the second node.
 bool is_arrow(std::string_view cell) {
-    return !cell.empty() && cell.find_first_not_of("<-=>") == std::string_view::npos;
+    return !cell.empty() && std::ranges::all_of(cell, [](char c) {
+        return c == '<' || c == '-' || c == '=' || c == '>';
+    });
 }
 
 /// Whether the rows are a square of numbers with zeros on its diagonal.
@@ -71,25 +76,55 @@ bool is_matrix(Rows rows) {
     return rows.size() >= 3;
 }
 
-bool most(Rows rows, bool (*holds)(const Row&)) {
+bool most(Rows rows, bool (*holds)(const RowView&)) {
     return 2 * static_cast<std::size_t>(std::ranges::count_if(rows, holds)) > rows.size();
 }
 
+/// Whether one of the ends in `row` comes again, in the rows `below` it or in those `beyond` them.
+bool names_a_node(const RowView& row, Rows below, RowReader beyond) {
+    const auto shares_an_end = [&](const RowView& other) {
+        return other.cell(0) == row.cell(0) || other.cell(1) == row.cell(0) ||
+               other.cell(0) == row.cell(1) || other.cell(1) == row.cell(1);
+    };
+    if (std::ranges::any_of(below, shares_an_end)) {
+        return true;
+    }
+    const auto occurs = [&](std::string_view cell) {
+        return beyond.rest().find(cell) != cell.npos;
+    };
+    if (occurs(row.cell(0)) || occurs(row.cell(1))) {
+        for (RowView other; beyond.next(other);) {
+            if (shares_an_end(other)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 /// Whether `row` is shaped unlike those `below` it, and names none of their nodes.
-bool is_preamble(const Row& row, Rows below) {
+bool is_preamble(const RowView& row, Rows below, const RowReader& beyond) {
     if (below.empty() || has_numeric_ends(row)) {
         return false;
     }
-    const bool names_a_node = std::ranges::any_of(below, [&](const Row& other) {
-        return other.cell(0) == row.cell(0) || other.cell(1) == row.cell(0) ||
-               other.cell(0) == row.cell(1) || other.cell(1) == row.cell(1);
-    });
-    return row.cell(1).empty() ||
-           (!names_a_node && (most(below, has_numeric_ends) ||
-                              (has_words_after_ends(row) && !most(below, has_words_after_ends))));
+    const bool unlike = most(below, has_numeric_ends) ||
+                        (has_words_after_ends(row) && !most(below, has_words_after_ends));
+    return row.cell(1).empty() || (unlike && !names_a_node(row, below, beyond));
 }
 
-Layout find_layout(Rows rows) {
+/// SNAP's files say "# Nodes: 6474 Edges: 13233", which tells if one is cut off between two lines.
+std::optional<std::size_t> announced_links(std::string_view text) {
+    const std::string_view head = text.substr(0, 1000);
+    const std::size_t start = head.find("# Nodes: ");
+    const std::string_view line =
+        start == head.npos ? "" : head.substr(start, head.find('\n', start) - start);
+    const std::string_view key = "Edges:";
+    const std::size_t at = line.find(key);
+    return at == line.npos ? std::nullopt
+                           : parse_number<std::size_t>(trim(line.substr(at + key.size())));
+}
+
+Layout find_layout(Rows rows, const RowReader& beyond) {
     const std::size_t limit = std::min(rows.size(), preamble_limit);
     for (std::size_t at = 0; at < limit && !has_numeric_ends(rows[at]); ++at) {
         if (auto layout = named_columns(rows[at])) {
@@ -99,7 +134,7 @@ Layout find_layout(Rows rows) {
     }
     Layout layout;
     std::size_t& at = layout.first_link;
-    while (at < limit && is_preamble(rows[at], rows.subspan(at + 1))) {
+    while (at < limit && is_preamble(rows[at], rows.subspan(at + 1), beyond)) {
         ++at;
     }
     if (at > 0 && rows[at - 1].cells.size() == rows[at].cells.size()) {
@@ -108,42 +143,60 @@ Layout find_layout(Rows rows) {
     return layout;
 }
 
+std::size_t count_lines(std::string_view text) {
+    std::size_t lines = 0;
+    for (std::size_t at = text.find('\n'); at != text.npos; at = text.find('\n', at + 1)) {
+        ++lines;
+    }
+    return lines;
+}
+
 class LinkRows {
 public:
     LinkRows(Rows rows, const Layout& layout, const std::string& source)
         : rows_(rows.subspan(layout.first_link)), layout_(layout), source_(source) {}
 
-    void read(const ReadOptions& options, Builder& builder) {
-        const std::size_t column = options.weight ? weight_column(*options.weight) : 0;
-        const bool words_are_odd = layout_.header == nullptr && !most(rows_, has_words_after_ends);
-        const bool numeric = layout_.a + layout_.b == 1 && most(rows_, has_numeric_ends);
-        for (const Row& row : rows_) {
-            if (layout_.header != nullptr && row.cells == layout_.header->cells) {
-                continue;
-            }
-            const bool prose = (words_are_odd || numeric) && has_words_after_ends(row) &&
-                               row.cells.size() > rows_[0].cells.size() && !has_numeric_ends(row);
-            if (row.cell(layout_.a).empty() || row.cell(layout_.b).empty() || prose) {
-                fail(row, "the line with " + quote(row.cells[0]) +
-                              " is not a link; give two nodes, or start a remark with #");
-            }
-            if (is_arrow(row.cell(layout_.b))) {
-                fail(row, quote(row.cell(layout_.b)) +
-                              " is not a node; separate the two nodes by a blank or a comma");
-            }
-            builder.add_link(row.cell(layout_.a), row.cell(layout_.b),
-                             options.weight ? weight(row, column, *options.weight) : 1);
+    /// Reads the sample, and the rows `beyond` it. Returns the number of links.
+    std::size_t read(RowReader beyond, const ReadOptions& options, Builder& builder) {
+        column_ = options.weight ? weight_column(*options.weight) : 0;
+        words_are_odd_ = (layout_.header == nullptr && !most(rows_, has_words_after_ends)) ||
+                         (layout_.a + layout_.b == 1 && most(rows_, has_numeric_ends));
+        for (const RowView& row : rows_) {
+            add(row, options, builder);
+        }
+        for (RowView row; beyond.next(row);) {
+            add(row, options, builder);
         }
         if (decimal_comma_) {
             builder.note("read the commas in weights as decimal commas");
         }
+        return links_;
     }
 
 private:
+    void add(const RowView& row, const ReadOptions& options, Builder& builder) {
+        if (layout_.header != nullptr && row.cells == layout_.header->cells) {
+            return;
+        }
+        const std::string_view a = row.cell(layout_.a);
+        const std::string_view b = row.cell(layout_.b);
+        const bool prose = words_are_odd_ && row.cells.size() > rows_[0].cells.size() &&
+                           has_words_after_ends(row) && !has_numeric_ends(row);
+        if (a.empty() || b.empty() || prose) {
+            fail(row, "the line with " + quote(row.cells[0]) +
+                          " is not a link; give two nodes, or start a remark with #");
+        }
+        if (is_arrow(b)) {
+            fail(row, quote(b) + " is not a node; separate the two nodes by a blank or a comma");
+        }
+        builder.add_link(a, b, options.weight ? weight(row, column_, *options.weight) : 1);
+        ++links_;
+    }
+
     [[nodiscard]] std::size_t weight_column(const std::string& wanted) const {
         std::vector<std::string> names;
         if (layout_.header != nullptr) {
-            names = layout_.header->cells;
+            names.assign(layout_.header->cells.begin(), layout_.header->cells.end());
         }
         if (const auto named = find_weight(names, wanted)) {
             return *named;
@@ -163,16 +216,16 @@ private:
     }
 
     /// The value of `wanted` in networkx's `{'weight': 1.5, 'other': 2}`.
-    static std::string_view attribute(const Row& row, const std::string& wanted) {
+    static std::string_view attribute(const RowView& row, const std::string& wanted) {
         const auto key =
-            std::find_if(row.cells.begin() + 2, row.cells.end(), [&](const std::string& cell) {
-                return cell.ends_with(':') && find_weight({cell}, wanted);
+            std::find_if(row.cells.begin() + 2, row.cells.end(), [&](std::string_view cell) {
+                return cell.ends_with(':') && find_weight({std::string(cell)}, wanted);
             });
         const std::string_view value = row.cell(key - row.cells.begin() + 1);
         return value.substr(0, value.find_first_of(",}"));
     }
 
-    double weight(const Row& row, std::size_t column, const std::string& wanted) {
+    double weight(const RowView& row, std::size_t column, const std::string& wanted) {
         const std::string_view text =
             row.cell(2).starts_with('{') ? attribute(row, wanted) : row.cell(column);
         const auto value = parse_weight(text);
@@ -188,13 +241,17 @@ private:
         return *value;
     }
 
-    [[noreturn]] void fail(const Row& row, const std::string& problem) const {
+    [[noreturn]] void fail(const RowView& row, const std::string& problem) const {
         throw InputError(source_ + ':' + std::to_string(row.line) + ": " + problem);
     }
 
     Rows rows_;
     Layout layout_;
     const std::string& source_;
+    std::size_t column_ = 0;
+    /// Whether a row with words after its two ends is likely to be prose.
+    bool words_are_odd_ = false;
+    std::size_t links_ = 0;
     bool decimal_comma_ = false;
     bool decimal_point_ = false;
 };
@@ -203,19 +260,29 @@ private:
 
 void read_edge_list(std::string_view text, const std::string& source, const ReadOptions& options,
                     Builder& builder) {
-    const std::vector<Row> rows = split_rows(text, source);
-    const Layout layout = find_layout(rows);
+    RowReader reader(text, source);
+    std::vector<RowView> rows;
+    for (RowView row; rows.size() < sample_size && reader.next(row);) {
+        rows.push_back(std::exchange(row, {}));
+    }
+    const Layout layout = find_layout(rows, reader);
     if (is_matrix(Rows(rows).subspan(layout.first_link))) {
         throw InputError(source + ": an adjacency matrix is not supported; convert it to an edge " +
                          "list, GraphML or NetJSON");
     }
-    for (const Row& row : Rows(rows).first(layout.first_link)) {
+    for (const RowView& row : Rows(rows).first(layout.first_link)) {
         if (!named_columns(row)) {
             builder.note("took line " + std::to_string(row.line) + ", " + quote(row.cells[0]) +
                          (&row == layout.header ? ", for a header" : ", for a title"));
         }
     }
-    LinkRows(rows, layout, source).read(options, builder);
+    // No link takes fewer than four bytes.
+    builder.expect_links(std::min(count_lines(text), text.size() / 4) + 1);
+    const std::size_t links = LinkRows(rows, layout, source).read(reader, options, builder);
+    if (const auto announced = announced_links(text); announced && links < *announced) {
+        builder.note("the file may be cut off: it announces " + std::to_string(*announced) +
+                     " links, and has " + std::to_string(links));
+    }
 }
 
 }  // namespace graph

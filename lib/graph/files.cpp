@@ -11,8 +11,6 @@
 namespace graph {
 namespace {
 
-constexpr std::size_t size_limit = std::size_t{1} << 30U;
-
 struct Close {
     void operator()(std::FILE* file) const { std::fclose(file); }
 };
@@ -38,14 +36,14 @@ std::string read_file(const std::filesystem::path& path) {
     std::string content;
     std::error_code no_size;
     if (const auto size = std::filesystem::file_size(path, no_size); !no_size) {
-        if (size > size_limit) {
+        if (size > file_size_limit) {
             too_large(path);
         }
         content.reserve(size);
     }
     std::array<char, 65536> block{};
     while (const std::size_t count = std::fread(block.data(), 1, block.size(), file)) {
-        if (content.size() + count > size_limit) {
+        if (content.size() + count > file_size_limit) {
             too_large(path);
         }
         content.append(block.data(), count);

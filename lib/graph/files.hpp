@@ -8,6 +8,8 @@
 
 namespace graph {
 
+inline constexpr std::size_t file_size_limit = std::size_t{1} << 30U;
+
 /// A fault in what the user gave. The message names the place, the cause and the remedy.
 class InputError : public std::runtime_error {
 public:

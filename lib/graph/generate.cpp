@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <set>
+#include <numbers>
 #include <utility>
 
 #include "graph/files.hpp"
@@ -14,7 +14,41 @@
 namespace graph {
 namespace {
 
-constexpr std::uint32_t size_limit = 5'000'000;
+/// The edge list of the largest network can still be read.
+constexpr std::uint32_t size_limit = 40'000'000;
+
+/// Pairs of distinct nodes, by open addressing.
+class PairSet {
+public:
+    /// Whether the pair is new. `low` is less than `high`.
+    bool insert(Node low, Node high) {
+        if (2 * size_ >= slots_.size()) {
+            for (const std::uint64_t pair :
+                 std::exchange(slots_, std::vector<std::uint64_t>(2 * slots_.size()))) {
+                if (pair != 0) {
+                    slot(pair) = pair;
+                }
+            }
+        }
+        const std::uint64_t pair = std::uint64_t{low} << 32U | high;
+        const bool fresh = std::exchange(slot(pair), pair) == 0;
+        size_ += fresh ? 1 : 0;
+        return fresh;
+    }
+
+private:
+    std::uint64_t& slot(std::uint64_t pair) {
+        const std::size_t mask = slots_.size() - 1;
+        std::size_t at = Random(pair).next() & mask;
+        while (slots_[at] != 0 && slots_[at] != pair) {
+            at = (at + 1) & mask;
+        }
+        return slots_[at];
+    }
+
+    std::vector<std::uint64_t> slots_ = std::vector<std::uint64_t>(64);
+    std::size_t size_ = 0;
+};
 
 class Draft {
 public:
@@ -27,13 +61,13 @@ public:
 
     /// Ignores self-loops and links that exist.
     void link(Node a, Node b, double weight) {
-        if (a != b && pairs_.insert(std::minmax(a, b)).second) {
+        if (a != b && pairs_.insert(std::min(a, b), std::max(a, b))) {
             links_.push_back({std::min(a, b), std::max(a, b), weight});
         }
     }
 
     /// As many of `links` as the nodes can have.
-    [[nodiscard]] std::size_t feasible(LinkId links) const {
+    [[nodiscard]] std::size_t feasible(std::uint64_t links) const {
         if (links > size_limit) {
             throw InputError(fmt::format("a generated network has at most {} links", size_limit));
         }
@@ -43,17 +77,19 @@ public:
     [[nodiscard]] std::size_t link_count() const { return links_.size(); }
 
     Graph finish() {
+        pairs_ = {};
         std::vector<std::string> names;
         for (Node node = 0; node < nodes_; ++node) {
             names.push_back(std::to_string(node));
         }
-        std::ranges::sort(links_, {}, [](const Link& link) { return std::pair(link.a, link.b); });
+        std::ranges::sort(links_, {},
+                          [](const Link& link) { return std::uint64_t{link.a} << 32U | link.b; });
         return {std::move(names), std::move(links_)};
     }
 
 private:
     Node nodes_;
-    std::set<std::pair<Node, Node>> pairs_;
+    PairSet pairs_;
     std::vector<Link> links_;
 };
 
@@ -70,6 +106,35 @@ void fill_evenly(Draft& draft, Node nodes, std::size_t links, Random& random) {
         const Node b = random.below(nodes);
         draft.link(a, b, draw_etx(random));
     }
+}
+
+using Place = std::array<double, 2>;
+
+std::vector<Place> scatter(Node nodes, Random& random) {
+    std::vector<Place> places(nodes);
+    for (Place& place : places) {
+        place = {random.fraction(), random.fraction()};
+    }
+    return places;
+}
+
+/// The distance within which `share` of the pairs of points in a unit square lie.
+double radius_for(double share) {
+    const auto within = [](double r) {
+        if (r <= 1) {
+            return r * r * (std::numbers::pi - 8 * r / 3 + r * r / 2);
+        }
+        const double square = r * r;
+        return 1.0 / 3 + (std::numbers::pi - 2 - square / 2 - 4 * std::acos(1 / r)) * square +
+               (8 * square + 4) / 3 * std::sqrt(square - 1);
+    };
+    double low = 0;
+    double high = std::numbers::sqrt2;
+    for (int step = 0; step < 40 && share < 1; ++step) {
+        const double middle = (low + high) / 2;
+        (within(middle) < share ? low : high) = middle;
+    }
+    return high;
 }
 
 }  // namespace
@@ -152,10 +217,7 @@ Graph waxman(Node nodes, LinkId links, std::uint64_t seed) {
     Draft draft("a Waxman network", nodes, 2);
     const std::size_t wanted = draft.feasible(links);
     Random random(seed);
-    std::vector<std::array<double, 2>> places(nodes);
-    for (auto& place : places) {
-        place = {random.fraction(), random.fraction()};
-    }
+    const std::vector<Place> places = scatter(nodes, random);
     const double reach = 0.15 * std::sqrt(2.0);
     while (draft.link_count() < wanted) {
         const Node a = random.below(nodes);
@@ -182,12 +244,81 @@ Graph caveman(Node nodes, LinkId links, std::uint64_t seed) {
     return draft.finish();
 }
 
+Graph geometric(Node nodes, LinkId links, std::uint64_t seed) {
+    Draft draft("a geometric network", nodes, 2);
+    const double pairs = nodes * (nodes - 1.0) / 2;
+    const double radius = radius_for(static_cast<double>(draft.feasible(links)) / pairs);
+    Random random(seed);
+    const std::vector<Place> places = scatter(nodes, random);
+    // In order of strips as high as the radius, and then from left to right, a node's neighbours
+    // are in one short run of its own strip and one of the next.
+    using Key = std::pair<double, double>;
+    std::vector<std::pair<Key, Node>> order(nodes);
+    for (Node node = 0; node < nodes; ++node) {
+        order[node] = {{std::floor(places[node][1] / radius), places[node][0]}, node};
+    }
+    std::ranges::sort(order);
+    for (const auto& [key, a] : order) {
+        for (const Key& start : {key, Key(key.first + 1, key.second - radius)}) {
+            const Key end(start.first, key.second + radius);
+            for (auto other = std::ranges::lower_bound(order, std::pair(start, Node{0}));
+                 other != order.end() && other->first <= end; ++other) {
+                const Place& b = places[other->second];
+                const double apart = std::hypot(places[a][0] - b[0], places[a][1] - b[1]) / radius;
+                if (apart <= 1) {
+                    draft.link(a, other->second, std::round(100 + 200 * apart * apart) / 100);
+                }
+            }
+        }
+    }
+    return draft.finish();
+}
+
+Graph newman_watts_strogatz(Node nodes, Node neighbours, LinkId links, std::uint64_t seed) {
+    Draft draft("a Newman-Watts-Strogatz network", nodes, 3);
+    const Node each_side = std::min(neighbours, nodes) / 2;
+    const std::size_t wanted =
+        draft.feasible(std::max<std::uint64_t>(links, std::uint64_t{nodes} * each_side));
+    Random random(seed);
+    for (Node node = 0; node < nodes; ++node) {
+        for (Node step = 1; step <= each_side; ++step) {
+            draft.link(node, (node + step) % nodes, draw_etx(random));
+        }
+    }
+    fill_evenly(draft, nodes, wanted, random);
+    return draft.finish();
+}
+
+Graph grid(Node nodes, Node columns) {
+    Draft draft("a grid", nodes, 2);
+    if (columns == 0) {
+        throw InputError("a grid has at least one column");
+    }
+    for (Node node = 1; node < nodes; ++node) {
+        if (node % columns != 0) {
+            draft.link(node - 1, node, 1);
+        }
+        if (node >= columns) {
+            draft.link(node - columns, node, 1);
+        }
+    }
+    return draft.finish();
+}
+
+void append_edge_list(std::string& text, const Graph& graph, bool weights) {
+    std::array<char, 32> digits{' '};
+    for (const Link& link : graph.links()) {
+        text.append(graph.names()[link.a]).append(1, ' ').append(graph.names()[link.b]);
+        if (weights) {
+            text.append(digits.data(), fmt::format_to(digits.data() + 1, "{}", link.weight));
+        }
+        text += '\n';
+    }
+}
+
 std::string to_edge_list(const Graph& graph) {
     std::string text;
-    for (const Link& link : graph.links()) {
-        text +=
-            fmt::format("{} {} {}\n", graph.names()[link.a], graph.names()[link.b], link.weight);
-    }
+    append_edge_list(text, graph, true);
     return text;
 }
 

@@ -35,6 +35,21 @@ namespace graph {
 /// instead (the relaxed Caveman model). It may be disconnected.
 [[nodiscard]] Graph caveman(Node nodes, LinkId links, std::uint64_t seed);
 
+/// Nodes lie at random in a square, and those within the distance that gives about `links` links
+/// are joined. Weights grow with the distance. It may be disconnected.
+[[nodiscard]] Graph geometric(Node nodes, LinkId links, std::uint64_t seed);
+
+/// A ring in which each node is joined to its `neighbours` nearest, half on each side, and
+/// shortcuts between random nodes up to `links` in all.
+[[nodiscard]] Graph newman_watts_strogatz(Node nodes, Node neighbours, LinkId links,
+                                          std::uint64_t seed);
+
+/// Rows of `columns` nodes, of which the last may be short, with weights of 1.
+[[nodiscard]] Graph grid(Node nodes, Node columns);
+
+/// Adds a line `a b`, or `a b weight`, for each link.
+void append_edge_list(std::string& text, const Graph& graph, bool weights);
+
 /// One line `a b weight` for each link.
 [[nodiscard]] std::string to_edge_list(const Graph& graph);
 

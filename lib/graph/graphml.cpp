@@ -1,6 +1,7 @@
 // GraphML: the nodes and edges of the first graph, those of nested graphs included.
 #include <algorithm>
 #include <pugixml.hpp>
+#include <set>
 
 #include "graph/builder.hpp"
 #include "graph/files.hpp"
@@ -26,13 +27,83 @@ std::vector<Element> children(Element parent, std::string_view local_name) {
     return found;
 }
 
+constexpr int depth_limit = 256;
+
+/// Stops at the first element that lies too deep.
+struct DepthCheck : pugi::xml_tree_walker {
+    bool for_each(Element& element) override {
+        last = element;
+        return depth() < depth_limit;
+    }
+
+    Element last;
+};
+
+/// The attributes that nodes or edges may have.
+struct Keys {
+    Keys(Element root, std::string_view domain) {
+        for (const Element key : children(root, "key")) {
+            const std::string_view given = key.attribute("for").as_string("all");
+            if (given == domain || given == "all") {
+                elements.push_back(key);
+                names.emplace_back(
+                    key.attribute("attr.name").as_string(key.attribute("id").value()));
+            }
+        }
+    }
+
+    std::vector<Element> elements;
+    std::vector<std::string> names;
+};
+
+/// One of them, ready to be looked up.
+class Key {
+public:
+    Key(const Keys& keys, std::size_t chosen) {
+        // networkx declares a name once for each type that its values have.
+        for (std::size_t at = 0; at < keys.names.size(); ++at) {
+            if (keys.names[at] == keys.names[chosen]) {
+                ids_.insert(keys.elements[at].attribute("id").value());
+            }
+        }
+        for (const Element fallback : children(keys.elements[chosen], "default")) {
+            default_ = fallback.text().get();
+        }
+    }
+
+    [[nodiscard]] std::string_view value(Element owner) const {
+        std::string_view text = default_;
+        for (const Element data : owner.children()) {
+            if (is(data, "data") && ids_.contains(data.attribute("key").value())) {
+                text = data.text().get();
+            }
+        }
+        return text;
+    }
+
+private:
+    std::set<std::string_view> ids_;
+    std::string_view default_;
+};
+
 class GraphmlFile {
 public:
     GraphmlFile(std::string_view text, const std::string& source) : text_(text), source_(source) {
-        const auto parsed = document_.load_buffer(text.data(), text.size(), pugi::parse_default,
-                                                  pugi::encoding_utf8);
+        const auto parsed =
+            document_.load_buffer(text.data(), text.size(),
+                                  pugi::parse_default | pugi::parse_doctype, pugi::encoding_utf8);
         if (!parsed) {
             fail(parsed.offset, std::string("not valid XML: ") + parsed.description());
+        }
+        for (const Element part : document_.children()) {
+            if (part.type() == pugi::node_doctype &&
+                std::string_view(part.value()).find("<!ENTITY") != text.npos) {
+                fail(part.offset_debug(),
+                     "entities are not expanded; remove the DOCTYPE, and write their text out");
+            }
+        }
+        if (DepthCheck check; !document_.traverse(check)) {
+            fail(check.last.offset_debug(), "XML nested deeper than 256 levels");
         }
     }
 
@@ -46,60 +117,55 @@ public:
             builder.note("read only the first of " + std::to_string(graphs.size()) + " graphs");
             graphs.resize(1);
         }
+        const std::optional<Key> label =
+            options.label ? label_key(root, *options.label, builder) : std::nullopt;
         for (std::size_t at = 0; at < graphs.size(); ++at) {
             for (const Element node : children(graphs[at], "node")) {
                 builder.declare_node(required(node, "id"));
+                if (label) {
+                    builder.label(required(node, "id"), label->value(node));
+                }
                 std::ranges::copy(children(node, "graph"), std::back_inserter(graphs));
             }
         }
-        if (std::string_view(graphs[0].attribute("edgedefault").value()) == "directed") {
-            builder.note("read the directed links as undirected");
-        }
-        const Element key = options.weight ? weight_key(root, *options.weight) : Element();
+        const std::optional<Key> key =
+            options.weight ? std::optional(weight_key(root, *options.weight)) : std::nullopt;
         for (const Element graph : graphs) {
             for (const Element hyperedge : children(graph, "hyperedge")) {
                 fail(hyperedge.offset_debug(), "hyperedges are not supported; write them as edges");
             }
+            // A file that does not say is read as the user says.
+            const std::string_view usual =
+                graph.attribute("edgedefault")
+                    .as_string(options.directed ? "directed" : "undirected");
             for (const Element edge : children(graph, "edge")) {
-                builder.add_link(required(edge, "source"), required(edge, "target"),
-                                 key.empty() ? 1 : weight(edge, key));
+                builder.declare_direction(edge.attribute("directed").as_bool(usual == "directed")
+                                              ? Direction::directed
+                                              : Direction::undirected);
+                const std::string_view a = required(edge, "source");
+                builder.add_link(a, required(edge, "target"), key ? weight(edge, *key) : 1);
             }
         }
     }
 
 private:
-    [[nodiscard]] Element weight_key(Element root, const std::string& wanted) const {
-        std::vector<Element> keys;
-        std::vector<std::string> names;
-        for (const Element key : children(root, "key")) {
-            const std::string_view domain = key.attribute("for").as_string("all");
-            if (domain == "edge" || domain == "all") {
-                keys.push_back(key);
-                names.emplace_back(
-                    key.attribute("attr.name").as_string(key.attribute("id").value()));
-            }
-        }
-        const auto found = find_weight(names, wanted);
-        if (!found) {
-            throw InputError(source_ + ": the file " + no_such_weight(names, wanted));
-        }
-        return keys[*found];
+    static std::optional<Key> label_key(Element root, const std::string& wanted, Builder& builder) {
+        const Keys keys(root, "node");
+        const auto found = builder.find_label(keys.names, wanted);
+        return found ? std::optional(Key(keys, *found)) : std::nullopt;
     }
 
-    [[nodiscard]] double weight(Element edge, Element key) const {
-        std::string_view text;
-        for (const Element fallback : children(key, "default")) {
-            text = fallback.text().get();
+    [[nodiscard]] Key weight_key(Element root, const std::string& wanted) const {
+        const Keys keys(root, "edge");
+        const auto found = find_weight(keys.names, wanted);
+        if (!found) {
+            throw InputError(source_ + ": the file " + no_such_weight(keys.names, wanted));
         }
-        // networkx declares a name once for each type that its values have.
-        const std::string_view name = key.attribute("attr.name").value();
-        for (const Element data : children(edge, "data")) {
-            const Element own =
-                key.parent().find_child_by_attribute("id", data.attribute("key").value());
-            if (own == key || (!name.empty() && name == own.attribute("attr.name").value())) {
-                text = data.text().get();
-            }
-        }
+        return {keys, *found};
+    }
+
+    [[nodiscard]] double weight(Element edge, const Key& key) const {
+        const std::string_view text = key.value(edge);
         const auto value = parse_weight(text);
         if (!value) {
             fail(edge.offset_debug(), bad_weight(text));

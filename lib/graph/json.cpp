@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "graph/files.hpp"
+#include "graph/json_outline.hpp"
 #include "graph/text.hpp"
 
 namespace graph {
@@ -17,24 +18,6 @@ constexpr int depth_limit = 64;
 
 const Value& value_at(const void* value) {
     return *static_cast<const Value*>(value);
-}
-
-bool too_deep(std::string_view text) {
-    int depth = 0;
-    bool in_string = false;
-    for (std::size_t at = 0; at < text.size() && depth <= depth_limit; ++at) {
-        const char c = text[at];
-        if (c == '"') {
-            in_string = !in_string;
-        } else if (in_string) {
-            at += c == '\\' ? 1 : 0;
-        } else if (c == '[' || c == '{') {
-            ++depth;
-        } else if (c == ']' || c == '}') {
-            --depth;
-        }
-    }
-    return depth > depth_limit;
 }
 
 /// Searching only when there is an error spares every view the cost of carrying its path.
@@ -57,14 +40,25 @@ std::optional<std::string> path_to(const Value& from, const void* target) {
 struct JsonView::Document {
     Value root;
     std::string source;
+    /// Empty unless errors are to name the line.
+    std::string_view text;
 };
 
 JsonView::JsonView(std::shared_ptr<const Document> document, const void* value)
     : document_(std::move(document)), value_(value) {}
 
 JsonView JsonView::parse(std::string_view text, std::string source) {
-    if (too_deep(text)) {
-        throw InputError(fmt::format("{}: JSON nested deeper than {} levels", source, depth_limit));
+    return parse(text, std::move(source), false);
+}
+
+JsonView JsonView::parse_with_lines(std::string_view text, std::string source) {
+    return parse(text, std::move(source), true);
+}
+
+JsonView JsonView::parse(std::string_view text, std::string source, bool keep_text) {
+    if (const auto line = line_too_deep(text, depth_limit)) {
+        throw InputError(fmt::format("{}: JSON nested deeper than {} levels, at line {}", source,
+                                     depth_limit, *line));
     }
     Value root;
     try {
@@ -74,14 +68,17 @@ JsonView JsonView::parse(std::string_view text, std::string source) {
         throw InputError(source +
                          ": not valid JSON:" + printable(what.substr(what.find(']') + 1, 200)));
     }
-    const auto document = std::make_shared<Document>(Document{std::move(root), std::move(source)});
+    const auto document = std::make_shared<Document>(
+        Document{std::move(root), std::move(source), keep_text ? text : ""});
     return {document, &document->root};
 }
 
 void JsonView::fail(const std::string& problem) const {
     const std::string path = path_to(document_->root, value_).value_or("");
     const std::string place = path.empty() ? "the document" : path.substr(path[0] == '.' ? 1 : 0);
-    throw InputError(fmt::format("{}: {} {}", document_->source, printable(place), problem));
+    const auto line = line_of_path(document_->text, path);
+    throw InputError(fmt::format("{}{}: {} {}", document_->source,
+                                 line ? fmt::format(":{}", *line) : "", printable(place), problem));
 }
 
 JsonView::Type JsonView::type() const {

@@ -18,6 +18,8 @@ class JsonView {
 public:
     /// Refuses nesting deeper than 64. `source` names the text in messages.
     [[nodiscard]] static JsonView parse(std::string_view text, std::string source);
+    /// Later errors name the line too, so `text` must outlive all views.
+    [[nodiscard]] static JsonView parse_with_lines(std::string_view text, std::string source);
 
     [[nodiscard]] JsonView operator[](std::string_view key) const;
     /// A member that is null counts as absent.
@@ -44,6 +46,7 @@ public:
 
 private:
     struct Document;
+    static JsonView parse(std::string_view text, std::string source, bool keep_text);
     JsonView(std::shared_ptr<const Document> document, const void* value);
 
     std::shared_ptr<const Document> document_;

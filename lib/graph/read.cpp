@@ -19,8 +19,8 @@ constexpr std::string_view mesh30 =
     ;
 
 /// In order of preference.
-constexpr std::array<std::string_view, 7> extensions{".edges", ".csv",  ".tsv", ".graphml",
-                                                     ".xml",   ".json", ".txt"};
+constexpr std::array<std::string_view, 9> extensions{".edges", ".csv", ".tsv", ".graphml", ".xml",
+                                                     ".json",  ".txt", ".gml", ".mtx"};
 
 bool is_json(std::string_view text) {
     const bool commented = text.starts_with("//") || text.starts_with("/*");
@@ -28,26 +28,80 @@ bool is_json(std::string_view text) {
            (text.starts_with('[') && text.ends_with(']'));
 }
 
+bool is_matrix_market(std::string_view text) {
+    return text.starts_with('%') &&
+           fold_name(text.substr(0, std::min<std::size_t>(text.find('\n'), 40)))
+               .starts_with("matrixmarket");
+}
+
+/// Whether "graph [" comes early, outside remarks and strings.
+bool is_gml(std::string_view text) {
+    const std::string_view head = text.substr(0, 65536);
+    for (std::size_t at = 0; at < head.size(); ++at) {
+        if (head[at] == '#' || head[at] == '%' || head[at] == '"') {
+            at = std::min(head.size(), head.find(head[at] == '"' ? '"' : '\n', at + 1));
+        } else if (head[at] == '[') {
+            const std::string_view before = trim(head.substr(0, at));
+            return fold_name(before.substr(before.find_last_of(" \t\n\"") + 1)) == "graph";
+        }
+    }
+    return false;
+}
+
 /// Formats whose lines would pass for links, and give a wrong graph.
 void refuse_other_formats(std::string_view text, const std::string& source) {
     const std::string_view head = text.substr(0, 4096);
     const std::string start = fold_name(head.substr(0, head.find('\n')));
-    const auto has = [&](std::string_view part) { return head.find(part) != head.npos; };
     const char* format = nullptr;
-    if (head.starts_with('%') && start.starts_with("matrixmarket")) {
-        format = "Matrix Market";
-    } else if (has("graph [") || has("graph\n[")) {
-        format = "GML";
-    } else if (head.starts_with('*') && start.starts_with("vertices")) {
+    if (head.starts_with('*') && (start.starts_with("vertices") || start.starts_with("network"))) {
         format = "Pajek";
-    } else if (has("{\n") && (start.starts_with("graph") || start.starts_with("digraph") ||
-                              start.starts_with("strict"))) {
+    } else if (head.find("{\n") != head.npos &&
+               (start.starts_with("graph") || start.starts_with("digraph") ||
+                start.starts_with("strict"))) {
         format = "DOT";
     }
     if (format != nullptr) {
         throw InputError(source + ": " + format +
                          " is not supported; convert it to an edge list, GraphML or NetJSON");
     }
+}
+
+/// olsrd's jsoninfo answers with a header like a web server's.
+void blank_http_header(std::string& text) {
+    const std::size_t end = text.starts_with("HTTP/1.") ? text.find("\n\n") : text.npos;
+    for (std::size_t at = 0; end != text.npos && at < end; ++at) {
+        text[at] = text[at] == '\n' ? '\n' : ' ';
+    }
+}
+
+void read_any(std::string text, const std::string& source, const ReadOptions& options,
+              Builder& builder) {
+    decode_in_place(text, source);
+    blank_http_header(text);
+    const std::string_view content = trim(text);
+    if (content.starts_with("<?xml") || content.starts_with("<graphml") ||
+        (content.starts_with('<') && content.find('>') != std::string_view::npos)) {
+        read_graphml(text, source, options, builder);
+    } else if (is_json(content)) {
+        read_netjson(text, source, options, builder);
+    } else if (is_matrix_market(content)) {
+        read_matrix_market(text, source, options, builder);
+    } else if (is_gml(content)) {
+        read_gml(text, source, options, builder);
+    } else {
+        refuse_other_formats(content, source);
+        read_edge_list(text, source, options, builder);
+    }
+}
+
+/// The text is gone before the graph is built, which keeps the peak of memory down.
+Topology consume(std::string bytes, const std::string& source, const ReadOptions& options) {
+    Builder builder(options.directed ? Direction::directed : Direction::undirected);
+    read_any(std::move(bytes), source, options, builder);
+    if (options.label) {
+        builder.require_labels(source, *options.label);
+    }
+    return std::move(builder).finish(source);
 }
 
 std::string environment(const char* name) {
@@ -68,9 +122,10 @@ std::optional<fs::path> search(const fs::path& folder, const std::string& name) 
                                            error);
     for (; !error && entry != fs::end(entry); entry.increment(error)) {
         const fs::path& path = entry->path();
-        const auto* extension = std::ranges::find(extensions, path.extension().string());
+        const fs::path unpacked = path.extension() == ".gz" ? path.stem() : path;
+        const auto* extension = std::ranges::find(extensions, unpacked.extension().string());
         std::error_code unreadable;
-        if (path.stem() == name && extension != extensions.end() &&
+        if (unpacked.stem() == name && extension != extensions.end() &&
             entry->is_regular_file(unreadable)) {
             found.emplace_back(extension - extensions.begin(), path);
         }
@@ -96,18 +151,7 @@ std::optional<fs::path> locate(const std::string& name) {
 
 Topology parse_topology(std::string_view text, const std::string& source,
                         const ReadOptions& options) {
-    const std::string decoded = decode_text(text, source);
-    const std::string_view content = trim(decoded);
-    Builder builder(options.directed ? Direction::directed : Direction::undirected);
-    if (content.starts_with('<') && content.find('>') != std::string_view::npos) {
-        read_graphml(decoded, source, options, builder);
-    } else if (is_json(content)) {
-        read_netjson(decoded, source, options, builder);
-    } else {
-        refuse_other_formats(content, source);
-        read_edge_list(decoded, source, options, builder);
-    }
-    return std::move(builder).finish(source);
+    return consume(std::string(text), source, options);
 }
 
 bool is_known(const std::string& name) {
@@ -132,7 +176,7 @@ Topology open_topology(const std::string& path_or_name, const ReadOptions& optio
                          "fetch`");
     }
     const std::string path = found->string();
-    return parse_topology(read_file(path), path == "-" ? "stdin" : path, options);
+    return consume(read_file(path), path == "-" ? "stdin" : path, options);
 }
 
 }  // namespace graph

@@ -1,4 +1,5 @@
-// Reads a topology from an edge list, CSV, GraphML or NetJSON. The content tells the format.
+// Reads a topology from an edge list, CSV, GraphML, GML, Matrix Market or JSON, packed with gzip or
+// not. The content tells the format.
 #pragma once
 
 #include <optional>
@@ -16,6 +17,11 @@ struct ReadOptions {
     std::optional<std::string> weight;
     /// Whether a link leads only from its source to its target.
     bool directed = false;
+    /// Unset: nodes are named by their ids. Otherwise the attribute that names them; empty for the
+    /// format's usual one.
+    std::optional<std::string> label;
+    /// Whether a NetJSON node's local addresses always stand for it.
+    bool merge_addresses = false;
 };
 
 struct Topology {

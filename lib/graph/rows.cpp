@@ -10,6 +10,7 @@ namespace graph {
 namespace {
 
 constexpr std::size_t sampled_lines = 200;
+constexpr std::size_t sampled_rows = 2000;
 constexpr std::size_t column_limit = 1000;
 
 std::string_view first_line(std::string_view text) {
@@ -73,103 +74,119 @@ char find_separator(std::string_view text) {
     return best == '\t' && tabs_only_align(lines) ? ' ' : best;
 }
 
-class Splitter {
-public:
-    Splitter(std::string_view text, const std::string& source)
-        : rest_(text), source_(source), separator_(find_separator(text)) {}
+}  // namespace
 
-    std::vector<Row> rows() {
-        std::vector<Row> result;
-        for (; !rest_.empty(); drop_line(rest_), ++line_) {
-            if (is_remark(first_line(rest_))) {
-                continue;
+RowReader::RowReader(std::string_view text, const std::string& source)
+    : rest_(text), source_(&source), separator_(find_separator(text)) {
+    find_empty_columns();
+}
+
+/// Reads on only while one of the columns seen so far has stayed empty.
+void RowReader::find_empty_columns() {
+    std::vector<bool> used;
+    std::size_t unused = 0;
+    RowReader ahead = *this;
+    RowView row;
+    for (std::size_t rows = 0; (rows < sampled_rows || unused > 0) && ahead.next(row); ++rows) {
+        for (std::size_t at = 0; at < row.cells.size(); ++at) {
+            if (at == used.size()) {
+                used.push_back(false);
+                ++unused;
             }
-            if (Row next = row(); !next.cells.empty()) {
-                result.push_back(std::move(next));
+            if (!used[at] && !row.cells[at].empty()) {
+                used[at] = true;
+                --unused;
             }
         }
-        return result;
     }
+    for (std::size_t at = used.size(); at-- > 0;) {
+        if (!used[at]) {
+            empty_columns_.push_back(at);
+        }
+    }
+}
 
-private:
-    Row row() {
-        // Files typed by hand mix tabs and spaces.
-        const bool blanks =
-            separator_ == ' ' || (separator_ == '\t' && !separates(trim(first_line(rest_)), '\t'));
-        const std::string ends = blanks ? " \t\n" : std::string{separator_, '\n'};
-        Row result{.line = line_};
-        while (true) {
-            while (rest_.starts_with(' ') || (blanks && rest_.starts_with('\t'))) {
-                rest_.remove_prefix(1);
-            }
-            if (blanks && rest_.starts_with('#')) {
-                break;
-            }
-            result.cells.push_back(cell(ends));
-            if (rest_.empty() || rest_[0] == '\n') {
-                break;
-            }
-            if (result.cells.size() == column_limit) {
-                fail("more than 1000 columns; put each link on a line of its own");
-            }
+bool RowReader::next(RowView& row) {
+    row.cells.clear();
+    row.unquoted.clear();
+    for (; !rest_.empty() && row.cells.empty(); ++line_) {
+        const bool digit = rest_[0] >= '0' && rest_[0] <= '9';
+        if (digit || !is_remark(first_line(rest_))) {
+            split(row);
+        }
+        if (rest_.starts_with('\n')) {
+            rest_.remove_prefix(1);
+        } else {
+            drop_line(rest_);
+        }
+    }
+    for (const std::size_t column : empty_columns_) {
+        if (column < row.cells.size()) {
+            row.cells.erase(row.cells.begin() + static_cast<std::ptrdiff_t>(column));
+        }
+    }
+    return !row.cells.empty();
+}
+
+void RowReader::split(RowView& row) {
+    // Files typed by hand mix tabs and spaces.
+    const bool blanks =
+        separator_ == ' ' || (separator_ == '\t' && !separates(trim(first_line(rest_)), '\t'));
+    row.line = line_;
+    while (true) {
+        while (rest_.starts_with(' ') || (blanks && rest_.starts_with('\t'))) {
             rest_.remove_prefix(1);
         }
-        while (!result.cells.empty() && result.cells.back().empty()) {
-            result.cells.pop_back();
+        if (blanks && rest_.starts_with('#')) {
+            break;
         }
-        return result;
+        row.cells.push_back(cell(blanks, row));
+        if (rest_.empty() || rest_[0] == '\n') {
+            break;
+        }
+        if (row.cells.size() == column_limit) {
+            fail("more than 1000 columns; put each link on a line of its own");
+        }
+        rest_.remove_prefix(1);
     }
+    while (!row.cells.empty() && row.cells.back().empty()) {
+        row.cells.pop_back();
+    }
+}
 
-    std::string cell(const std::string& ends) {
-        std::string content;
+std::string_view RowReader::cell(bool blanks, RowView& row) {
+    std::string* content = rest_.starts_with('"') ? &row.unquoted.emplace_front() : nullptr;
+    if (content != nullptr) {
         while (rest_.starts_with('"')) {
             const std::size_t closing = rest_.find('"', 1);
             if (closing == std::string_view::npos) {
                 fail("a quotation mark is never closed; close it or remove it");
             }
-            content += rest_.substr(1, closing - 1);
+            *content += rest_.substr(1, closing - 1);
             rest_.remove_prefix(closing + 1);
-            content += rest_.starts_with('"') ? "\"" : "";
+            *content += rest_.starts_with('"') ? "\"" : "";
         }
-        line_ += std::ranges::count(content, '\n');
-        const std::string_view plain = rest_.substr(0, rest_.find_first_of(ends));
-        rest_.remove_prefix(plain.size());
-        return std::string(trim(content.append(plain)));
+        line_ += std::ranges::count(*content, '\n');
     }
-
-    [[noreturn]] void fail(const char* problem) const {
-        throw InputError(source_ + ':' + std::to_string(line_) + ": " + problem);
-    }
-
-    std::string_view rest_;
-    const std::string& source_;
-    char separator_;
-    std::size_t line_ = 1;
-};
-
-void drop_empty_columns(std::vector<Row>& rows) {
-    std::vector<bool> used(column_limit);
-    for (const Row& row : rows) {
-        for (std::size_t at = 0; at < row.cells.size(); ++at) {
-            used[at] = used[at] || !row.cells[at].empty();
-        }
-    }
-    for (Row& row : rows) {
-        std::size_t kept = 0;
-        for (std::size_t at = 0; at < row.cells.size(); ++at) {
-            if (used[at]) {
-                row.cells[kept++].swap(row.cells[at]);
-            }
-        }
-        row.cells.resize(kept);
-    }
+    const char first = blanks ? ' ' : separator_;
+    const char second = blanks ? '\t' : separator_;
+    const std::string_view plain(rest_.begin(), std::ranges::find_if(rest_, [=](char c) {
+                                     return c == first || c == second || c == '\n';
+                                 }));
+    rest_.remove_prefix(plain.size());
+    return trim(content != nullptr ? content->append(plain) : plain);
 }
 
-}  // namespace
+void RowReader::fail(const char* problem) const {
+    throw InputError(*source_ + ':' + std::to_string(line_) + ": " + problem);
+}
 
 std::vector<Row> split_rows(std::string_view text, const std::string& source) {
-    std::vector<Row> rows = Splitter(text, source).rows();
-    drop_empty_columns(rows);
+    std::vector<Row> rows;
+    RowReader reader(text, source);
+    for (RowView row; reader.next(row);) {
+        rows.push_back({row.line, {row.cells.begin(), row.cells.end()}});
+    }
     return rows;
 }
 

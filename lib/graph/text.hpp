@@ -9,8 +9,10 @@
 namespace graph {
 
 /// UTF-8 without a byte order mark, with lines that end in LF. The input is UTF-8, UTF-16 or else
-/// Windows-1252. Throws InputError if it is not text.
+/// Windows-1252, and may be packed with gzip. Throws InputError if it is not text.
 [[nodiscard]] std::string decode_text(std::string_view bytes, const std::string& source);
+/// The same, without a copy where there is nothing to convert.
+void decode_in_place(std::string& bytes, const std::string& source);
 
 /// Without blanks at either end, no-break spaces included.
 [[nodiscard]] std::string_view trim(std::string_view text);

@@ -1,1 +1,1 @@
-add_doctest(graph SOURCES read_test.cpp generate_test.cpp LIBRARIES bc_offline)
+add_doctest(graph SOURCES read_test.cpp formats_test.cpp generate_test.cpp LIBRARIES bc_offline)
