@@ -83,32 +83,4 @@ std::vector<std::vector<graph::Arc>> next_hops(const graph::Graph& graph,
     return hops;
 }
 
-double diameter(const graph::Graph& graph, Length length) {
-    // A search from r bounds every v: max(d, ecc(r) - d) <= ecc(v) <= ecc(r) + d, for d = d(r, v).
-    // Roots alternate between the likeliest end of a long path and the likeliest centre.
-    PathSearch search(graph, length);
-    std::vector<double> lower(graph.node_count(), 0);
-    std::vector<double> upper(graph.node_count(), infinity);
-    std::vector<Node> open;
-    for (Node node = 0; node < graph.node_count(); ++node) {
-        if (graph.degree(node) > 0) {
-            open.push_back(node);
-        }
-    }
-    double longest = 0;
-    for (bool outward = true; !open.empty(); outward = !outward) {
-        search.run(*std::ranges::min_element(
-            open, {}, [&](Node node) { return outward ? -upper[node] : lower[node]; }));
-        const double eccentricity = search.distance(search.order().back());
-        longest = std::max(longest, eccentricity);
-        for (const Node node : search.order()) {
-            const double distance = search.distance(node);
-            lower[node] = std::max({lower[node], distance, eccentricity - distance});
-            upper[node] = std::min(upper[node], eccentricity + distance);
-        }
-        std::erase_if(open, [&](Node node) { return upper[node] <= longest; });
-    }
-    return longest;
-}
-
 }  // namespace offline

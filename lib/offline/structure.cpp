@@ -1,8 +1,7 @@
 #include "offline/structure.hpp"
 
 #include <algorithm>
-
-#include "offline/paths.hpp"
+#include <numeric>
 
 namespace offline {
 namespace {
@@ -16,16 +15,26 @@ constexpr std::uint32_t unseen = 0xffffffff;
 }  // namespace
 
 Components components(const Graph& graph) {
-    Components result{.of = std::vector(graph.node_count(), unseen)};
-    PathSearch search(graph, Length::hops);
-    for (Node root = 0; root < graph.node_count(); ++root) {
-        if (result.of[root] == unseen) {
-            search.run(root);
-            for (const Node node : search.order()) {
-                result.of[node] = result.count;
-            }
-            ++result.count;
+    // Union-find in which a node's parent is never after it, so one pass can then number the roots.
+    Components result{.of = std::vector<std::uint32_t>(graph.node_count())};
+    std::vector<std::uint32_t>& parent = result.of;
+    std::iota(parent.begin(), parent.end(), 0);
+    const auto root = [&](Node node) {
+        while (parent[node] != parent[parent[node]]) {
+            parent[node] = parent[parent[node]];
+            node = parent[node];
         }
+        return parent[node];
+    };
+    for (const graph::Link& link : graph.links()) {
+        const Node a = root(link.a);
+        const Node b = root(link.b);
+        if (a != b) {
+            parent[std::max(a, b)] = std::min(a, b);
+        }
+    }
+    for (Node node = 0; node < graph.node_count(); ++node) {
+        result.of[node] = parent[node] == node ? result.count++ : result.of[parent[node]];
     }
     return result;
 }
@@ -86,7 +95,7 @@ std::vector<Node> leaves(const Graph& graph) {
 }
 
 std::vector<bool> two_core(const Graph& graph) {
-    std::vector<std::int64_t> degree(graph.node_count());
+    std::vector<std::uint32_t> degree(graph.node_count());
     std::vector<bool> in_core(graph.node_count());
     for (Node node = 0; node < graph.node_count(); ++node) {
         degree[node] = graph.degree(node);

@@ -1,1 +1,1 @@
-add_doctest(offline SOURCES offline_test.cpp LIBRARIES bc_offline)
+add_doctest(offline SOURCES diameter_test.cpp offline_test.cpp LIBRARIES bc_offline)
