@@ -7,7 +7,8 @@ _babeld_centrality_complete() {
         babelctl) commands="status neighbours routes load monitor metrics announce withdraw cost drain undrain" ;;
         babel-lab) commands="run up report topologies clean" ;;
         babel-sim) commands="run stress" ;;
-        centrality) commands="info load timers converge compare loss summary plan generate" ;;
+        centrality) commands="info load betweenness rbc monitors diameter timers converge"
+            commands+=" compare loss summary plan generate" ;;
         *) commands='' ;;
     esac
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do

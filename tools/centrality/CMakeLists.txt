@@ -4,12 +4,15 @@ find_package(fmt REQUIRED)
 add_executable(centrality
   command.cpp
   converge_command.cpp
+  diameter_command.cpp
   experiment_commands.cpp
   generate_command.cpp
   info_command.cpp
+  layout.cpp
   load_command.cpp
   main.cpp
   plan_command.cpp
+  plot.cpp
   subject.cpp
   timer_model.cpp
   timers_command.cpp

@@ -11,7 +11,8 @@ std::map<std::string, Registered>& registry() {
 
 Option& declare_format(Options& options, Arguments& arguments) {
     arguments.format = isatty(STDOUT_FILENO) == 0 ? Format::csv : Format::table;
-    const auto parse = [](std::string_view name) {
+    const auto parse = [&arguments](std::string_view name) {
+        arguments.format_given = true;
         const std::map<std::string_view, Format> formats{{"table", Format::table},
                                                          {"csv", Format::csv},
                                                          {"json", Format::json},
@@ -35,14 +36,27 @@ std::string render(const trace::Table& table, Format format) {
     return format == Format::csv ? table.csv() : table.text();
 }
 
+std::string render_facts(const trace::Table& facts, Format format) {
+    if (format != Format::json) {
+        return render(facts, format);
+    }
+    graph::Json object = graph::Json::object();
+    for (const auto& row : facts.rows) {
+        std::visit(
+            [&](const auto& value) {
+                object.add({{std::get<std::string>(row[0]), value}});
+            },
+            row[1]);
+    }
+    return object.line();
+}
+
 std::string render(const std::vector<std::pair<std::string, double>>& facts, Format format) {
     trace::Table table{{"name", "value"}};
-    graph::Json object = graph::Json::object();
     for (const auto& fact : facts) {
         table.rows.push_back({fact.first, fact.second});
-        object.add({{fact.first, fact.second}});
     }
-    return format == Format::json ? object.line() : render(table, format);
+    return render_facts(table, format);
 }
 
 }  // namespace tool

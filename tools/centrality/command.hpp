@@ -24,6 +24,7 @@ struct Arguments {
     /// The topology, trace, folder or model.
     std::string input;
     Format format = Format::table;
+    bool format_given = false;
     graph::ReadOptions read;
     /// What each node sends to each other, as the user put it; empty if not said.
     std::string load_weight;
@@ -80,6 +81,8 @@ Option& declare_format(Options& options, Arguments& arguments);
 void declare_threads(Options& options, Arguments& arguments);
 
 [[nodiscard]] std::string render(const trace::Table& table, Format format);
+/// Rows of a name and a value: two columns, or one JSON object.
+[[nodiscard]] std::string render_facts(const trace::Table& facts, Format format);
 /// Named values: two columns, or one JSON object.
 [[nodiscard]] std::string render(const std::vector<std::pair<std::string, double>>& facts,
                                  Format format);

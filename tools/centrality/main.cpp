@@ -5,6 +5,7 @@
 #include "command.hpp"
 #include "graph/files.hpp"
 #include "number_range.hpp"
+#include "values.hpp"
 
 namespace {
 
@@ -87,8 +88,14 @@ void check_subcommand(const std::string& word) {
 
 void require_input(const CLI::App& subcommand, tool::Arguments& arguments) {
     // In "--weight FILE", the option has taken the topology for its name.
-    if (arguments.input.empty() && arguments.read.weight) {
-        std::swap(arguments.input, *arguments.read.weight);
+    const std::vector<CLI::Option*>& given = subcommand.parse_order();
+    for (std::size_t at = given.size(); at-- > 0;) {
+        const CLI::Option* option = given[at];
+        const bool is_label = option->check_lname("label");
+        auto& name = is_label ? arguments.read.label : arguments.read.weight;
+        if (arguments.input.empty() && name && (is_label || option->check_lname("weight"))) {
+            std::swap(arguments.input, *name);
+        }
     }
     for (const CLI::Option* option : subcommand.get_options()) {
         if (option->get_positional() && arguments.input.empty()) {
@@ -129,6 +136,7 @@ int run(int argc, char** argv) {
         const CLI::App& chosen = *app.get_subcommands().front();
         tool::Arguments& given = arguments.at(chosen.get_name());
         require_input(chosen, given);
+        tool::check_values(given);
         return print(tool::registry().at(chosen.get_name()).command->run(given));
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? 0 : exit_usage;

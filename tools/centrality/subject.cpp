@@ -47,6 +47,12 @@ void declare_topology(Options& options, Arguments& arguments) {
         .add("--weight", arguments.read.weight,
              "Use the links' weights, from this column or attribute if one is named")
         .shown_as("[NAME]");
+    options
+        .add("--label", arguments.read.label,
+             "Name nodes by their label, or by this attribute, in place of their id")
+        .shown_as("[NAME]");
+    options.add("--merge-addresses", arguments.read.merge_addresses,
+                "In NetJSON, a node's local addresses always stand for it");
 }
 
 void declare_directed(Options& options, Arguments& arguments) {

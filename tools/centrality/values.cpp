@@ -1,8 +1,13 @@
 #include "values.hpp"
 
 #include <algorithm>
+#include <array>
+#include <filesystem>
 
 #include "graph/files.hpp"
+#include "graph/text.hpp"
+#include "graph/write.hpp"
+#include "plot.hpp"
 
 namespace tool {
 namespace {
@@ -36,12 +41,6 @@ std::vector<std::uint32_t> choose_rows(const Graph& graph, const Values& values,
     return rows;
 }
 
-std::pair<Node, Node> ends(const Graph& graph, const Values& values, std::uint32_t row) {
-    const bool arcs = values.of == Values::Of::arcs;
-    const graph::Link& link = graph.links()[arcs ? row / 2 : row];
-    return arcs && row % 2 == 1 ? std::pair(link.b, link.a) : std::pair(link.a, link.b);
-}
-
 trace::Table heading(const Values& values) {
     trace::Table table{{"node", "value"}};
     if (values.of != Values::Of::nodes) {
@@ -61,7 +60,7 @@ std::string to_csv(const Graph& graph, const Values& values,
         if (values.of == Values::Of::nodes) {
             trace::append_csv(text, graph.names()[row]);
         } else {
-            const auto [from, to] = ends(graph, values, row);
+            const auto [from, to] = values.ends(graph, row);
             trace::append_csv(text, graph.names()[from]);
             trace::append_csv(text += ',', graph.names()[to]);
         }
@@ -85,7 +84,7 @@ std::string to_rows(const Graph& graph, const Values& values, std::uint64_t top,
         if (values.of == Values::Of::nodes) {
             cells = {graph.names()[row], values.values[row]};
         } else {
-            const auto [from, to] = ends(graph, values, row);
+            const auto [from, to] = values.ends(graph, row);
             cells = {graph.names()[from], graph.names()[to], values.values[row]};
         }
         if (!values.errors.empty()) {
@@ -95,18 +94,124 @@ std::string to_rows(const Graph& graph, const Values& values, std::uint64_t top,
     return render(table, format);
 }
 
+/// The whole graph, with the values as attributes.
+std::string to_network(const Graph& graph, const Values& values, Format format) {
+    std::vector<graph::Attribute> attributes;
+    std::array<std::vector<double>, 4> halves;
+    const auto attach = [&](const std::string& name, const std::vector<double>& all) {
+        if (values.of != Values::Of::arcs) {
+            attributes.push_back({name, all});
+            return;
+        }
+        for (std::size_t back = 0; back < 2; ++back) {
+            std::vector<double>& half = halves.at(attributes.size());
+            for (std::size_t at = back; at < all.size(); at += 2) {
+                half.push_back(all[at]);
+            }
+            attributes.push_back({back == 0 ? name : name + "_back", half});
+        }
+    };
+    attach(values.name, values.values);
+    if (!values.errors.empty()) {
+        attach("standard_error", values.errors);
+    }
+    graph::Attached attached;
+    (values.of == Values::Of::nodes ? attached.nodes : attached.links) = std::move(attributes);
+    return format == Format::graphml ? graph::to_graphml(graph, attached)
+                                     : graph::to_netjson(graph, attached);
+}
+
+std::string extension_of(const std::filesystem::path& path) {
+    return graph::fold_name(path.extension().string());
+}
+
+Format format_for(const Arguments& arguments) {
+    if (arguments.output.empty() || arguments.format_given) {
+        return arguments.format;
+    }
+    const std::map<std::string, Format> formats{{"csv", Format::csv},
+                                                {"json", Format::json},
+                                                {"graphml", Format::graphml},
+                                                {"xml", Format::graphml},
+                                                {"netjson", Format::netjson}};
+    const auto found = formats.find(extension_of(arguments.output));
+    if (found == formats.end()) {
+        throw UsageError(
+            "--output: end the name in .csv, .json, .graphml or .netjson, or give --format");
+    }
+    return found->second;
+}
+
+bool is_network(Format format) {
+    return format == Format::graphml || format == Format::netjson;
+}
+
+void check_target(const std::string& path, const Arguments& arguments) {
+    std::error_code error;
+    if (std::filesystem::equivalent(path, arguments.input, error)) {
+        throw UsageError(path + " is the input, and would be lost; give another name");
+    }
+    if (std::filesystem::exists(path, error) && !std::filesystem::is_regular_file(path, error)) {
+        throw UsageError(path + " is not an ordinary file; give another name");
+    }
+}
+
 }  // namespace
 
+std::pair<Node, Node> Values::ends(const Graph& graph, std::uint32_t row) const {
+    const bool arcs = of == Of::arcs;
+    const graph::Link& link = graph.links()[arcs ? row / 2 : row];
+    return arcs && row % 2 == 1 ? std::pair(link.b, link.a) : std::pair(link.a, link.b);
+}
+
 void declare_values(Options& options, Arguments& arguments) {
-    declare_format(options, arguments);
+    declare_format(options, arguments).one_of({"table", "csv", "json", "graphml", "netjson"});
     options.add("--top", arguments.top, "Only the K largest values, ranked")
         .shown_as("K")
         .within(1, 4e9);
+    options
+        .add("--output", arguments.output,
+             "Write to this .csv or .json file, or to a .graphml or .netjson file that has the "
+             "network too")
+        .shown_as("FILE");
+    options.add("--plot", arguments.plot, "Also draw the network and its largest values")
+        .shown_as("FILE.svg");
+}
+
+void check_values(const Arguments& arguments) {
+    if (is_network(format_for(arguments)) && arguments.top > 0 && arguments.plot.empty()) {
+        throw UsageError(
+            "--top: GraphML and NetJSON hold the whole network; leave it out, or write CSV");
+    }
+    if (!arguments.plot.empty() && extension_of(arguments.plot) != "svg") {
+        throw UsageError("--plot: it draws SVG; end the name in .svg");
+    }
+    check_target(arguments.output, arguments);
+    check_target(arguments.plot, arguments);
 }
 
 void report_values(const Graph& graph, const Values& values, const Arguments& arguments,
                    Output& output) {
-    output.data = to_rows(graph, values, arguments.top, arguments.format);
+    const Format format = format_for(arguments);
+    std::string text = is_network(format) ? to_network(graph, values, format)
+                                          : to_rows(graph, values, arguments.top, format);
+    const auto save = [&](const std::string& path, const std::string& content) {
+        try {
+            graph::write_file(path, content);
+            return true;
+        } catch (const graph::InputError& error) {
+            output.notes.emplace_back(error.what());
+            output.check_failed = true;
+            return false;
+        }
+    };
+    // The values may have taken hours, so they are printed if they cannot be saved.
+    if (arguments.output.empty() || !save(arguments.output, text)) {
+        output.data = std::move(text);
+    }
+    if (!arguments.plot.empty()) {
+        save(arguments.plot, plot(graph, values, arguments.top));
+    }
 }
 
 }  // namespace tool

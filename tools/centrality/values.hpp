@@ -20,6 +20,10 @@ struct Values {
         arcs,
     };
 
+    /// Of the link or the direction that `values[row]` belongs to.
+    [[nodiscard]] std::pair<graph::Node, graph::Node> ends(const graph::Graph& graph,
+                                                           std::uint32_t row) const;
+
     /// The measure, such as "load": the attribute's name in GraphML and NetJSON.
     std::string name;
     Of of = Of::nodes;
@@ -30,6 +34,9 @@ struct Values {
 
 /// --format, --top, --output and --plot. It replaces `declare_format`.
 void declare_values(Options& options, Arguments& arguments);
+
+/// Throws UsageError if those options do not go together. It is called before any work is done.
+void check_values(const Arguments& arguments);
 
 /// Does what those options ask for: sets `output.data`, or writes files.
 void report_values(const graph::Graph& graph, const Values& values, const Arguments& arguments,
