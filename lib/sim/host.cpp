@@ -35,12 +35,35 @@ void Host::stop() {
     }
     powered_ = false;
     router_.reset();
+    restart_.reset();
     inbox_.clear();
     deadline_ = never;
 }
 
 void Host::stall_until(Time time) {
     stalled_until_ = std::max(stalled_until_, time);
+}
+
+void Host::restart_gracefully(Duration absence, Duration away, Time now) {
+    if (router_ && !restart_) {
+        restart_ = {absence, away};
+        note_change(now);
+    }
+}
+
+void Host::follow_restart(Time now) {
+    if (router_->is_paused()) {
+        restart_->snapshot = babel::encode(router_->snapshot(now));
+        router_.reset();
+        inbox_.clear();
+        stalled_until_ = now + restart_->away;
+        note_change(now);
+    }
+}
+
+void Host::set_drained(bool drained, Time now) {
+    drained_ = drained;
+    note_change(now);
 }
 
 void Host::enqueue(Delivery delivery) {
@@ -104,6 +127,13 @@ babel::Output Host::run(Time now) {
     if (changed_at_ != never) {
         report_changes(router, now);
     }
+    if (restart_ && !restart_->snapshot.empty()) {
+        router.resume(babel::decode_snapshot(restart_->snapshot).value(), now);
+        router.set_drained(drained_, now);
+        restart_.reset();
+    } else if (restart_ && !std::exchange(restart_->announced, true)) {
+        router.pause(restart_->absence, now);
+    }
     auto next = inbox_.begin();
     for (; next != inbox_.end() && next->arrival <= now; ++next) {
         router.receive(next->interface, addresses_of(next->sender).link_local, *next->payload, now,
@@ -112,6 +142,9 @@ babel::Output Host::run(Time now) {
     inbox_.erase(inbox_.begin(), next);
     babel::Output output = router.advance(now);
     deadline_ = router.next_deadline();
+    if (restart_) {
+        follow_restart(now);
+    }
     return output;
 }
 
@@ -135,6 +168,7 @@ babel::Router Host::boot(Time now) {
 
 void Host::report_changes(babel::Router& router, Time now) {
     changed_at_ = never;
+    router.set_drained(drained_, now);
     for (std::uint32_t index = 0; index < ports_.size(); ++index) {
         Port& port = ports_[index];
         const babel::InterfaceId id{index};

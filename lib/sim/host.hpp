@@ -37,6 +37,10 @@ public:
     /// Cuts the power.
     void stop();
     void stall_until(Time time);
+    /// The router pauses, exits, and starts again from its snapshot after `away`, which must be
+    /// less than the `absence` that it announces.
+    void restart_gracefully(Duration absence, Duration away, Time now);
+    void set_drained(bool drained, Time now);
 
     void enqueue(Delivery delivery);
     void set_carrier(babel::InterfaceId id, bool carrier, Time now);
@@ -71,6 +75,15 @@ private:
         bool announced = false;
     };
 
+    struct Restart {
+        Duration absence{};
+        Duration away{};
+        bool announced = false;
+        /// Empty until the router has exited.
+        babel::wire::Bytes snapshot;
+    };
+
+    void follow_restart(Time now);
     [[nodiscard]] babel::Router boot(Time now);
     void report_changes(babel::Router& router, Time now);
     void note_change(Time now) { changed_at_ = std::min(changed_at_, now); }
@@ -83,7 +96,9 @@ private:
     std::vector<Origin> origins_;
 
     bool powered_ = false;
+    bool drained_ = false;
     std::optional<babel::Router> router_;
+    std::optional<Restart> restart_;
     /// By arrival, and in the order of sending on a tie.
     std::vector<Delivery> inbox_;
     Time deadline_ = never;

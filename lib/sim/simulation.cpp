@@ -247,6 +247,16 @@ void Simulation::restart(Node node) {
     restore(node_target(node));
 }
 
+void Simulation::restart_gracefully(Node node, Duration absence, Duration away) {
+    hosts_[node].restart_gracefully(absence, away, now_);
+    schedule(node);
+}
+
+void Simulation::set_drained(Node node, bool drained) {
+    hosts_[node].set_drained(drained, now_);
+    schedule(node);
+}
+
 void Simulation::update_carriers() {
     const auto dark = [this](Failure target) {
         const auto fault = std::ranges::find(faults_, target, &Fault::target);

@@ -49,6 +49,10 @@ public:
     /// A node boots again with its router-id, its next seqno and an empty table.
     void restore(Failure target);
     void restart(Node node);
+    /// The node goes on forwarding while its router is `away`, for less than the `absence` that it
+    /// announces.
+    void restart_gracefully(Node node, Duration absence, Duration away);
+    void set_drained(Node node, bool drained);
     /// The node goes on forwarding, but its datagrams queue and its timers run late.
     void stall(Node node, Duration duration);
 

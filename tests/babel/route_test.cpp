@@ -172,6 +172,44 @@ TEST_CASE("a lost prefix is unreachable until it has expired at every neighbour"
     CHECK(bench.kernel[target()].kind == Forwarding::Kind::none);
 }
 
+TEST_CASE("a lost prefix is released once every neighbour has acknowledged its retraction") {
+    Bench bench(both_modes(), {0, 1, 1});
+    establish(bench);
+    bench.neighbours[2].acks = false;
+    bench.neighbours[2].answers_probes = true;
+    bench.say(0, retraction());
+    bench.run(10s);
+    CHECK(bench.kernel[target()].kind == Forwarding::Kind::unreachable);
+    bench.neighbours[2].acks = true;
+    bench.run(4s);
+    CHECK(bench.kernel[target()].kind == Forwarding::Kind::none);
+}
+
+TEST_CASE("an acknowledgment from before a prefix was found and lost again releases nothing") {
+    Bench bench(plain(), {0, 1});
+    establish(bench);
+    bench.neighbours[1].acks = false;
+    bench.say(0, retraction());
+    bench.run(1s);
+    const Ack late{bench.sent<AckRequest>(1).at(0).opaque};
+    bench.say(0, update(11, 100));
+    bench.run(1s);
+    bench.say(0, retraction());
+    bench.say(1, late);
+    bench.run(1s);
+    CHECK(bench.kernel[target()].kind == Forwarding::Kind::unreachable);
+}
+
+TEST_CASE("a prefix lost with its link is held until that neighbour can have noticed") {
+    Bench bench;
+    establish(bench);
+    bench.router.interface_down({}, bench.now);
+    bench.run(9s);
+    CHECK(bench.kernel[target()].kind == Forwarding::Kind::unreachable);
+    bench.run(2s);
+    CHECK(bench.kernel[target()].kind == Forwarding::Kind::none);
+}
+
 TEST_CASE("a feasible update ends the hold time") {
     Bench bench;
     establish(bench);

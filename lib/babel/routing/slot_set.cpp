@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace babel {
 namespace {
@@ -56,16 +57,22 @@ bool SlotSet::contains(Slot slot) const {
 
 SlotSet SlotSet::take(std::size_t most) {
     SlotSet taken;
-    const std::size_t first = position(next_index_);
-    for (std::size_t step = 0; step < words_.size() && most > 0; ++step) {
+    const std::size_t first = position(next_ / 64);
+    // The first word is met twice: from the place where we stopped, and then up to it.
+    std::uint64_t passed =
+        first < words_.size() && words_[first].index == next_ / 64 ? bit_of(next_) - 1 : 0;
+    for (std::size_t step = 0; !words_.empty() && step <= words_.size() && most > 0; ++step) {
         Word& word = words_[(first + step) % words_.size()];
-        std::uint64_t left = word.bits;
-        for (; left != 0 && most > 0; --most) {
+        const std::uint64_t before = word.bits;
+        for (std::uint64_t left = before & ~std::exchange(passed, 0); left != 0 && most > 0;
+             --most) {
+            next_ = word.index * 64 + static_cast<Slot>(std::countr_zero(left)) + 1;
+            word.bits ^= left & -left;
             left &= left - 1;
         }
-        taken.add({word.index, word.bits ^ left});
-        word.bits = left;
-        next_index_ = left == 0 ? word.index + 1 : word.index;
+        if (word.bits != before) {
+            taken.add({word.index, before ^ word.bits});
+        }
     }
     std::erase_if(words_, [](const Word& word) { return word.bits == 0; });
     if (words_.empty()) {

@@ -35,7 +35,7 @@ private:
 
     /// Sorted, and none is zero.
     std::vector<Word> words_;
-    std::uint32_t next_index_ = 0;
+    Slot next_ = 0;
 };
 
 }  // namespace babel
