@@ -37,7 +37,7 @@ endfunction()
 describe_package(daemon ${PROJECT_NAME} "The routing daemon and babelctl.")
 install(TARGETS babeld-centrality DESTINATION ${CMAKE_INSTALL_SBINDIR} COMPONENT daemon)
 install(TARGETS babelctl COMPONENT daemon)
-install_help(babeld-centrality 8 daemon daemon.md configuration.md differences.md)
+install_help(babeld-centrality 8 daemon daemon.md configuration.md maintenance.md differences.md)
 install_help(babelctl 1 daemon babelctl.md)
 # The prefix can still change at install time, and the unit must name it.
 install(CODE "
