@@ -14,8 +14,8 @@ namespace {
 
 /// The most rows that a title and a header may take.
 constexpr std::size_t preamble_limit = 10;
-constexpr std::array<std::string_view, 7> node_headers{"node",     "router", "id",  "nodeid",
-                                                       "routerid", "name",   "host"};
+constexpr std::array<std::string_view, 8> node_headers{"node",     "router", "id",   "nodeid",
+                                                       "routerid", "name",   "host", "monitor"};
 
 using Positions = std::map<std::string_view, std::size_t>;
 
