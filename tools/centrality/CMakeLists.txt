@@ -7,12 +7,17 @@ add_executable(centrality
   diameter_command.cpp
   experiment_commands.cpp
   generate_command.cpp
+  impact_command.cpp
   info_command.cpp
   layout.cpp
   load_command.cpp
   main.cpp
+  monitors_command.cpp
   plan_command.cpp
   plot.cpp
+  rbc_command.cpp
+  routing_options.cpp
+  sampling_options.cpp
   subject.cpp
   timer_model.cpp
   timers_command.cpp
