@@ -7,7 +7,7 @@ _babeld_centrality_complete() {
         babelctl) commands="status neighbours routes load monitor metrics announce withdraw cost drain undrain" ;;
         babel-lab) commands="run up report topologies clean" ;;
         babel-sim) commands="run stress" ;;
-        centrality) commands="info load betweenness rbc monitors diameter timers converge rbc monitors impact"
+        centrality) commands="info load betweenness rbc monitors diameter timers converge impact"
             commands+=" compare loss summary plan generate" ;;
         *) commands='' ;;
     esac

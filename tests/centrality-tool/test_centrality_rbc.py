@@ -134,6 +134,7 @@ def test_every_layout_of_a_traffic_matrix_reads_alike(centrality, write, layout)
     ("a;b;7\nb;a;1,200\n", ":2: a comma in a volume may mark decimals or thousands"),
     ("from,to,bytes,packets\na,b,1,1\n", ":1: which column holds the traffic?"),
     (",a,b,z\na,0,1,1\n", ':1: the network has no node "z"'),
+    (",A,B,C\na,0,1,1\n", ':1: the network has no node "A"'),
     (",a,b,c\na,0,1,1\nb,1,0,-1\n", ':3: the volume "-1" is negative'),
     (",a,b,c\na,0,1,1\na,0,1,1\n", ':3: node "a" has a row already'),
     ("source,target,volume\n", ": no traffic"),

@@ -24,6 +24,7 @@ std::string mebibytes(double bytes) {
 /// from -= rate * x * y
 void subtract(std::span<double> from, double rate, std::span<const double> x,
               std::span<const double> y) {
+#pragma omp simd
     for (std::size_t at = 0; at < from.size(); ++at) {
         from[at] -= rate * x[at] * y[at];
     }
@@ -152,8 +153,10 @@ void Precomputed::keep_entering(const Member& member, Node first, std::span<doub
 
 void Precomputed::fill_reaching(const Member& member, Node first, std::span<double> out) const {
     const std::size_t start = member.entry * graph_.node_count() + first;
+    const double own = member.blind == no_node ? 1 : 0;
+#pragma omp simd
     for (std::size_t at = 0; at < out.size(); ++at) {
-        out[at] = received_[start + at] + (member.blind == no_node ? sent_[start + at] : 0);
+        out[at] = received_[start + at] + own * sent_[start + at];
     }
     keep_entering(member, first, out);
 }
@@ -231,7 +234,9 @@ double Precomputed::set(std::span<const Monitor> monitors, EndPoints ends) const
             fill_reaching(members[i], first, before(i));
             std::ranges::fill(after(i), 1);
             for (std::size_t j = 0; j < k; ++j) {
-                fill_onward(members[i], members[j], first, between(i, j));
+                if (i != j) {
+                    fill_onward(members[i], members[j], first, between(i, j));
+                }
             }
         }
         for (std::size_t added = 0; added < k; ++added) {

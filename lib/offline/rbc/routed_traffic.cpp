@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <stdexcept>
 #include <thread>
 #include <utility>
 
@@ -32,6 +33,9 @@ RoutedTraffic::RoutedTraffic(const graph::Graph& graph, Scheme scheme, Traffic t
       threads_(threads > 0 ? threads
                            : static_cast<int>(std::max(1U, std::thread::hardware_concurrency()))),
       kept_(graph.node_count()) {
+    if (graph.directed()) {
+        throw std::invalid_argument("routing betweenness needs an undirected graph");
+    }
     threads_ = std::min(threads_, static_cast<int>(graph.node_count() / block_size + 1));
 }
 

@@ -64,7 +64,7 @@ public:
                 read_list(rest.subspan(1), *columns, &rest[0]);
                 break;
             }
-            if (!is_title(rest[0])) {
+            if (heads_table(rest) || !is_title(rest[0])) {
                 read_without_list_header(rest);
                 break;
             }
@@ -97,6 +97,14 @@ private:
                           "; give the ids of the topology, as they are spelt there");
         }
         return *found;
+    }
+
+    /// By its shape, so that misspelt names in it are reported as such.
+    [[nodiscard]] bool heads_table(Rows rows) const {
+        return rows.size() > 1 && rows[0].cells.size() > 3 &&
+               rows[0].cells.size() == rows[1].cells.size() &&
+               std::ranges::all_of(std::span(rows[1].cells).subspan(1), is_number) &&
+               is_node(rows[1].cells[0]);
     }
 
     /// A row of data has a node at its start, or a volume after two names.
@@ -212,6 +220,11 @@ private:
                     add(row, source, targets[column - first], column);
                 }
             }
+        }
+        if (std::min(sources.size(), targets.size()) < graph_.node_count()) {
+            notes_.push_back(source_ + ": the table has " + std::to_string(sources.size()) +
+                             " rows and " + std::to_string(targets.size()) + " columns for " +
+                             std::to_string(graph_.node_count()) + " nodes; took the rest for 0");
         }
     }
 
