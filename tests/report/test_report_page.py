@@ -59,11 +59,37 @@ def test_a_whole_run_shows_its_figures_and_needs_no_other_file(view, tmp_path, b
     assert [row[1] for row in page.table("#comparisons")] == [
         "routes arrive; no online load", "loads match"]
     assert sorted(page.each("#network title")) == [f"{name}: load 2" for name in "abcde"]
-    assert page.each("img", "e.naturalWidth > 0") == [True] * 5
+    assert page.each("img", "e.naturalWidth > 0") == [True] * 7
     assert page.each(".banner, .notices") == []
     requests = [event["request"]["url"] for event in page.events("Network.requestWillBeSent")]
     assert [url for url in requests if not url.startswith("data:")] == [
         (tmp_path / "report.html").as_uri()]
+
+
+def test_monitors_are_drawn_with_their_coverage(view, tmp_path, bin_dir):
+    # Of the 20 pairs, a is an end of 8 and lies between b and e. Only b-c, c-d, d-e, b-d and c-e
+    # are left, both ways, and c is on four of those five.
+    page = view(RingRun(tmp_path, bin_dir, BOTH).complete().folder)
+    assert [row[1:4] for row in page.table("#picks")] == [
+        ["a", "50.0%", "50.0%"], ["c", "40.0%", "90.0%"], ["d", "10.0%", "100.0%"]]
+    assert page.each("#placement .picks circle", "e.dataset.node") == ["3", "2", "0"]
+    assert page.each("#placement .picks text") == ["3", "2", "1"]
+    assert {"a", "c", "d", "seen by all so far"} < set(chart_words(page, "coverage"))
+
+
+def test_failures_are_ranked_by_what_they_cut_off_or_reroute(view, tmp_path, bin_dir):
+    # A triangle with the tail c-d-e.
+    (tmp_path / "kite.edges").write_text("a b\nb c\nc a\nc d\nd e\n")
+    subprocess.run([bin_dir / "babel-sim", "run", tmp_path / "kite.edges", "--variants", "link",
+                    "--failures", "top:1", "--out", tmp_path / "run"], check=True)
+    page = view(tmp_path / "run")
+    assert page.table("#routers-cut-off") == [["c", "8", "0", "40.0%"], ["d", "6", "0", "30.0%"]]
+    assert page.table("#routers-rerouted") == [["None"]]
+    assert page.table("#links-cut-off") == [["c – d", "12", "0", "60.0%"],
+                                            ["d – e", "8", "0", "40.0%"]]
+    assert sorted(row[:3] for row in page.table("#links-rerouted")) == [
+        ["a – b", "0", "2"], ["a – c", "0", "6"], ["b – c", "0", "6"]]
+    assert "c – d" in chart_words(page, "impact")
 
 
 def test_the_replay_shows_routers_healing(view, tmp_path, bin_dir):
@@ -108,6 +134,8 @@ def test_hostile_names_stay_text(view, tmp_path, bin_dir):
         assert names[2] in page.each(".notices bdi")
         assert sorted(page.each("#network title")) == sorted(f"{name}: load 2" for name in names)
         assert page.each(".pane .failed title") == [f"{names[1]}: failed"]
+        assert page.each("#picks bdi")[0] == names[0]
+        assert sorted(page.each("#routers-rerouted bdi")) == sorted(names)
         assert any(word.startswith(names[1][:12]) for word in chart_words(page, "loss"))
 
 
@@ -179,7 +207,7 @@ def test_a_result_without_timelines_is_replayed_from_its_trace(view, tmp_path, b
 def test_a_network_too_large_to_draw_keeps_its_charts(view, tmp_path, bin_dir, monkeypatch):
     monkeypatch.setattr(drawing, "MAX_ROUTERS", 4)
     page = view(RingRun(tmp_path, bin_dir, BOTH).complete().folder)
-    assert page.each("circle") == [] and len(page.each("img")) == 5
+    assert page.each("circle") == [] and len(page.each("img")) == 7
     assert page.each("#replay .empty") == ["The network is too large to draw."]
 
 
@@ -190,7 +218,7 @@ def test_the_command_reports_on_a_simulated_run(browser, tmp_path, bin_dir):
     assert printed == f"{tmp_path / 'report.html'}\n"
     browser.open(tmp_path / "report.html")
     assert browser.each("h1") == ["Failures in mesh30 (synthetic)"]
-    assert browser.each("img", "e.naturalWidth > 0") == [True] * 5
+    assert browser.each("img", "e.naturalWidth > 0") == [True] * 7
     assert len(browser.each("#replay-failure option")) == 2
     assert "broken" in states(browser, 2).values()
     assert browser.problems() == []

@@ -9,7 +9,9 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
+from .exposure import Exposure, Impact
 from .replay import Replay, duration, during_failure
 from .results import Failure, Record
 from .text import shorten
@@ -94,6 +96,44 @@ def online_against_offline(comparison: Record) -> str:
     paired.locator_params(axis="x", nbins=5)
     ranked.legend()
     paired.legend(loc="upper left")
+    return _data_uri(figure)
+
+
+def coverage_curve(picks: list[Record]) -> str:
+    counts = range(len(picks) + 1)
+    figure, axes = _panels(1, 3.2)
+    axes.bar(counts[1:], [pick["added_coverage"] for pick in picks], 0.5, color=COLOURS["node"],
+             label="added by this monitor")
+    axes.plot(counts, [0, *(pick["coverage"] for pick in picks)], "o-", color=COLOURS["link"],
+              label="seen by all so far")
+    axes.plot(counts, [0, *(pick["best_possible"] for pick in picks)], "--", color=FAINT,
+              label="no choice sees more")
+    axes.set_xticks(counts, ["0", *(f"{count}\n{shorten(pick['monitor'], 12)}"
+                                    for count, pick in enumerate(picks, 1))])
+    axes.set(xlabel="Monitors, and the router added", ylabel="Traffic seen", ylim=(0, 1.05))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.legend(loc="center right")
+    return _data_uri(figure)
+
+
+def _impact_bars(axes: Any, title: str, impacts: list[Impact], traffic: float) -> None:
+    rows = range(len(impacts))
+    cut_off = [impact.cut_off / traffic for impact in impacts]
+    axes.barh(rows, cut_off, color=COLOURS["babeld"], label="cut off")
+    axes.barh(rows, [impact.rerouted / traffic for impact in impacts], left=cut_off,
+              color=COLOURS["node"], label="rerouted")
+    _rows(axes, [" – ".join(map(shorten, impact.ends)) for impact in impacts])
+    axes.set(title=title, xlabel="Share of all traffic", xlim=(0, None))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+
+
+def failure_ranking(exposure: Exposure) -> str:
+    routers, links = (sorted(impacts, key=lambda impact: -impact.affected)[:CHARTED_FAILURES]
+                      for impacts in (exposure.routers, exposure.links))
+    figure, (left, right) = _panels(2, 1.2 + 0.22 * max(len(routers), len(links)))
+    _impact_bars(left, "Routers", routers, exposure.traffic)
+    _impact_bars(right, "Links", links, exposure.traffic)
+    right.legend(loc="best")
     return _data_uri(figure)
 
 

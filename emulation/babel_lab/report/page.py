@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from ..catalogue.entries import BUILT_IN
-from . import drawing, figures, notices, replay, text
+from . import drawing, exposure, figures, notices, replay, text
 from .results import Record, Results, has_online_loads
 
 ASSETS = Path(__file__).with_name("assets")
@@ -42,7 +42,7 @@ def _loads(comparison: Record) -> dict[int, float]:
 
 
 def _charts(results: Results, comparison: Record | None, example: replay.Replay | None,
-            colours: dict[str, str]) -> dict[str, str | None]:
+            exposed: exposure.Exposure | None, colours: dict[str, str]) -> dict[str, str | None]:
     variants = results.summary["variants"]
     with figures.style():
         return {
@@ -50,6 +50,8 @@ def _charts(results: Results, comparison: Record | None, example: replay.Replay 
             "broken": figures.broken_paths(example, colours) if example else None,
             "loss": figures.loss_by_failure(results.failures, colours),
             "load": figures.online_against_offline(comparison) if comparison else None,
+            "coverage": figures.coverage_curve(exposed.picks) if exposed else None,
+            "impact": figures.failure_ranking(exposed) if exposed else None,
             "traffic": figures.control_traffic(variants, colours),
         }
 
@@ -59,6 +61,7 @@ def render(results: Results) -> str:
     colours = figures.variant_colours(results.variants)
     load_source = results.load_source()
     comparison = results.comparisons[load_source] if load_source else None
+    exposed = exposure.survey(results, load_source) if load_source else None
     replays = replay.collect(results)
     # The most loaded of the failures that count for the most variants.
     example = max(replays, default=None, key=lambda candidate: sum(
@@ -75,12 +78,13 @@ def render(results: Results) -> str:
         failures=results.failures,
         comparisons=results.comparisons,
         load_source=load_source,
+        exposure=exposed,
         descriptions=VARIANTS,
         colours=colours,
         notices=notices.gather(results),
         drawing=drawing.draw(network, _loads(comparison) if comparison else {}),
         max_routers=drawing.MAX_ROUTERS,
-        charts=_charts(results, comparison, example, colours),
+        charts=_charts(results, comparison, example, exposed, colours),
         example=example,
         replays=replays,
         replay_data={"names": network["nodes"], "colours": colours,

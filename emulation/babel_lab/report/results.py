@@ -72,7 +72,7 @@ class Results:
             return phases[0]
         trace = self.folder / variant / failure.id / "trace.jsonl"
         try:
-            return _ask_centrality("loss", trace) if trace.exists() else None
+            return ask_centrality("loss", trace) if trace.exists() else None
         except LabError as error:
             self.unreadable.append(str(error))
             return None
@@ -82,9 +82,9 @@ def has_online_loads(comparison: Record) -> bool:
     return any(router["online"] is not None for router in comparison["routers"])
 
 
-def _ask_centrality(command: str, path: Path) -> Record:
+def ask_centrality(command: str, path: Path, *options: object) -> Record:
     """A failed check, which exits with 1 after printing its findings, is an answer too."""
-    done = programs.attempt("centrality", command, path.absolute(), "--format", "json")
+    done = programs.attempt("centrality", command, path.absolute(), *options, "--format", "json")
     try:
         record: Record = json.loads(done.stdout)
     except ValueError:
@@ -106,14 +106,14 @@ def read_results(folder: Path) -> Results:
         raise LabError(f"{folder}: there is no run.json here; give the folder that "
                        "`babel-lab run` or `babel-sim run` wrote with --out")
     # This also checks run.json and every result, so that their fields can be relied on.
-    summary = _ask_centrality("summary", folder)
+    summary = ask_centrality("summary", folder)
     results = Results(folder, read_json(folder / "run.json", "babel-run"), summary,
                       _group_failures(summary["failures"]))
     for variant in results.variants:
         dump = folder / variant / "start"
         if (dump / "network.json").exists():
             try:
-                results.comparisons[variant] = _ask_centrality("compare", dump)
+                results.comparisons[variant] = ask_centrality("compare", dump)
             except LabError as error:
                 results.unreadable.append(str(error))
     return results

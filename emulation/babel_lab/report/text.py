@@ -4,10 +4,10 @@ MISSING = "–"
 MAX_LABEL = 18
 
 
-def shorten(name: str) -> str:
+def shorten(name: str, length: int = MAX_LABEL) -> str:
     """A label for a chart. XML has no way to hold a control character, so those are replaced."""
     shown = "".join(letter if letter.isprintable() else "\ufffd" for letter in name)
-    return shown if len(shown) <= MAX_LABEL else shown[:MAX_LABEL - 1] + "…"
+    return shown if len(shown) <= length else shown[:length - 1] + "…"
 
 
 def amount(value: float | None) -> str:
