@@ -1,0 +1,1 @@
+add_pytest(monitor_packets SERIAL PATHS .)
