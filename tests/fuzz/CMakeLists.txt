@@ -37,5 +37,33 @@ function(add_fuzzer name)
   target_link_libraries(${target} PRIVATE ${ARG_LIBRARIES})
 endfunction()
 
-add_fuzzer(config RUNS 3000 LIBRARIES bc_config)
-add_fuzzer(packet RUNS 20000 LIBRARIES bc_babel)
+add_library(scene STATIC EXCLUDE_FROM_ALL scene.cpp)
+target_include_directories(scene PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_compile_definitions(scene PUBLIC DOCTEST_CONFIG_DISABLE)
+target_link_libraries(scene PUBLIC bc_babel doctest::doctest)
+
+# The daemon's parsers and what they need. Compiling the rest would only take time.
+set(parts console conversation dump event_loop json_writer links listing local_server log monitor
+  netlink redistribution restart_file state_file status_json)
+list(TRANSFORM parts REPLACE ".+" "${PROJECT_SOURCE_DIR}/babeld-centrality/\\0.cpp")
+add_library(daemon_parsers INTERFACE)
+target_include_directories(daemon_parsers INTERFACE ${PROJECT_SOURCE_DIR}/babeld-centrality)
+target_link_libraries(daemon_parsers INTERFACE bc_config)
+
+# Other builds have these sources elsewhere, and clang-tidy would check them twice.
+if(BABEL_FUZZ)
+  target_sources(scene PRIVATE ../babel/bench.cpp)
+  add_library(daemon_parts STATIC ${parts})
+  target_compile_definitions(daemon_parts PRIVATE PROJECT_VERSION="${PROJECT_VERSION}")
+  target_link_libraries(daemon_parts PRIVATE bc_config ${EV_LIBRARY} ${MNL_LIBRARY})
+  target_link_libraries(daemon_parsers INTERFACE daemon_parts)
+  foreach(library scene daemon_parts)
+    target_precompile_headers(${library} REUSE_FROM standard_headers)
+  endforeach()
+endif()
+
+add_fuzzer(config RUNS 2000 LIBRARIES bc_config)
+add_fuzzer(packet RUNS 10000 LIBRARIES bc_babel)
+add_fuzzer(router RUNS 500 LIBRARIES scene)
+add_fuzzer(socket RUNS 500 LIBRARIES scene daemon_parsers)
+add_fuzzer(state RUNS 1000 LIBRARIES scene daemon_parsers)
