@@ -101,7 +101,7 @@ void Scene::step(Babbler& babbler) {
 void Scene::offer_routes(Babbler& babbler) {
     const Script& from = bench.neighbours[babbler.below(4)];
     const std::size_t first = babbler.below(8);
-    const auto count = babbler.any<std::size_t>({1, 1, 2, 3, 5, 12, 40});
+    const auto count = babbler.any<std::size_t>({1, 1, 2, 3, 5, 12, largest_offer});
     wire::Update offer =
         update(babbler.below(4), babbler.metric().value, babbler.any({origin, other_origin}));
     offer.interval = babbler.any({Centiseconds(100), Centiseconds(1600), Centiseconds(60'000)});
@@ -270,7 +270,7 @@ void Scene::check_recovery() {
     router.set_limits({});
     router.set_policy({}, bench.now);
     // A newcomer, since the others may have announced intervals of minutes.
-    bench.neighbours = {{InterfaceId{0}, address("fe80::600d")}};
+    bench.neighbours[0] = {InterfaceId{0}, address("fe80::600d")};
     router.interface_up(InterfaceId{0}, usual_link(), bench.now);
     bench.run(40s);
     wire::Update fresh = update(1, 100, RouterId{0x600D});

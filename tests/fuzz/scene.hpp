@@ -27,6 +27,8 @@ public:
     void check_recovery();
 
     babel::test::Bench bench;
+    /// The most prefixes that a neighbour announces in one step.
+    std::size_t largest_offer = 40;
 
 private:
     void offer_routes(Babbler& babbler);
