@@ -13,6 +13,8 @@ namespace {
 constexpr std::size_t largest_datagram = 65535;
 /// DSCP CS6 (RFC 4594, section 3.2).
 constexpr int network_control = 0xC0;
+/// Room for several of fq_codel's queues of 10,240 packets.
+constexpr int largest_send_buffer = 128 << 20;
 
 /// The arguments of sendmsg and recvmsg, with room for IPV6_PKTINFO.
 struct Envelope {
@@ -98,7 +100,27 @@ bool BabelSocket::send(unsigned link, const babel::Address& source,
     control->cmsg_type = IPV6_PKTINFO;
     control->cmsg_len = CMSG_LEN(sizeof origin);
     std::memcpy(CMSG_DATA(control), &origin, sizeof origin);
-    return sendmsg(socket_.get(), &envelope.header, 0) >= 0;
+    const auto attempt = [&] { return sendmsg(socket_.get(), &envelope.header, 0) >= 0; };
+    if (attempt()) {
+        return true;
+    }
+    if (errno != EAGAIN) {
+        return false;
+    }
+    grow_send_buffer();
+    return attempt();
+}
+
+/// Packets that wait in a device's queue count against the socket, so one hung radio would silence
+/// every interface. Its queue has a limit of its own, and the buffer must be larger than that.
+void BabelSocket::grow_send_buffer() {
+    int size = 0;
+    socklen_t length = sizeof size;
+    // The kernel doubles what it is given, and reports the doubled value.
+    if (getsockopt(socket_.get(), SOL_SOCKET, SO_SNDBUF, &size, &length) == 0 &&
+        size < largest_send_buffer && !set_option(socket_, SOL_SOCKET, SO_SNDBUFFORCE, size)) {
+        set_option(socket_, SOL_SOCKET, SO_SNDBUF, size);
+    }
 }
 
 std::uint32_t BabelSocket::take_overflows() {

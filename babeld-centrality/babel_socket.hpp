@@ -43,6 +43,7 @@ public:
 
 private:
     [[nodiscard]] bool change_membership(int option, unsigned link);
+    void grow_send_buffer();
 
     Descriptor socket_;
     babel::Address group_;
