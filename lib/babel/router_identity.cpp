@@ -17,6 +17,11 @@ constexpr int half_circle = 0x8000 - 64;
 }  // namespace
 
 void Router::doubt_seqno(Time now) {
+    // BIRD 2.0 compares seqnos as plain numbers. From the upper half it could take one that all
+    // others find old, and then no seqno would suit both.
+    if (settings_.seqno.value >= 0x8000) {
+        settings_.seqno = {static_cast<std::uint16_t>(random_.next16() / 2)};
+    }
     doubt_ = {.until = now + doubt_time, .checks_left = max_checks};
 }
 
