@@ -126,7 +126,7 @@ void Router::handle(Neighbour& from, const wire::Ack& ack, Time now) {
             update_link(from, now);
         }
     }
-    outbox.acknowledge(from.ref.id, ack.opaque);
+    outbox.acknowledge(from.ref.id, ack.opaque, now);
     std::erase(interface.awaited_for_holds, std::pair(from.ref.id, ack.opaque));
     if (const std::optional<Time> sent = outbox.take_sending_time(ack.opaque)) {
         from.detector.on_answer(*sent, now);

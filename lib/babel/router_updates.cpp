@@ -252,7 +252,7 @@ void Router::send_burst(Interface& interface, const Recipient& to, std::span<con
             ask_to_acknowledge(interface, to, packet, prompt_answer, awaited);
             sent.awaited.insert(sent.awaited.end(), ack_wait ? awaited.begin() : awaited.end(),
                                 awaited.end());
-            transfer.pacer.mark(std::move(awaited), now + patience_with_marks(interface));
+            transfer.pacer.mark(std::move(awaited), patience_with_marks(interface), now);
         } else if (ack_wait) {
             ask_to_acknowledge(interface, to, packet, ack_interval, sent.awaited);
         }
@@ -274,7 +274,7 @@ void Router::send_burst(Interface& interface, const Recipient& to, std::span<con
 /// However slow or silent a neighbour is, the table must leave within an update interval.
 Duration Router::patience_with_marks(const Interface& interface) const {
     const auto bursts = static_cast<Duration::rep>(table_.size() / Pacer::burst_size + 1);
-    return std::min<Duration>(interface.schedule.update_interval() * 3 / 2 / bursts, 200ms);
+    return interface.schedule.update_interval() * 3 / 2 / bursts;
 }
 
 void Router::resend_overdue(Interface& interface, Time now) {

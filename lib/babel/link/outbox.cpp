@@ -89,10 +89,10 @@ bool Outbox::has_transfers() const {
                        [](const auto& entry) { return !entry.second.parcels.empty(); });
 }
 
-void Outbox::acknowledge(NeighbourId from, std::uint16_t opaque) {
-    group_transfer_.pacer.acknowledge(from, opaque);
+void Outbox::acknowledge(NeighbourId from, std::uint16_t opaque, Time now) {
+    group_transfer_.pacer.acknowledge(from, opaque, now);
     for (auto& [address, transfer] : transfers_) {
-        transfer.pacer.acknowledge(from, opaque);
+        transfer.pacer.acknowledge(from, opaque, now);
     }
     for (auto sent = unconfirmed_.begin(); sent != unconfirmed_.end(); ++sent) {
         if (std::erase(sent->awaited, std::pair(from, opaque)) > 0) {

@@ -77,7 +77,7 @@ public:
     [[nodiscard]] bool has_transfers() const;
 
     void await(Unconfirmed sent) { unconfirmed_.push_back(std::move(sent)); }
-    void acknowledge(NeighbourId from, std::uint16_t opaque);
+    void acknowledge(NeighbourId from, std::uint16_t opaque, Time now);
     std::vector<Unconfirmed> take_overdue(Time now);
 
     std::uint16_t new_opaque();

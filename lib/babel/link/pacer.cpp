@@ -10,34 +10,43 @@ constexpr std::size_t window = 2;
 constexpr std::size_t packet_overhead = 768;
 constexpr std::size_t most_unmarked = 24 << 10;
 constexpr Duration quiet_time = std::chrono::milliseconds(50);
+constexpr Duration usual_patience = std::chrono::milliseconds(200);
+constexpr Duration longest_patience = std::chrono::seconds(4);
 
 }  // namespace
 
 bool Pacer::count(std::size_t packets, std::size_t bytes, bool more_to_come, Time now) {
-    std::erase_if(marks_, [&](const Mark& mark) { return mark.expiry <= now; });
+    answer_time_ = is_idle(now) ? Duration{} : answer_time_;
+    std::erase_if(marks_, [&](const Mark& mark) { return mark.sent + most_patience_ <= now; });
     const bool first = std::exchange(quiet_from_, now + quiet_time) <= now;
     unmarked_ = (first ? 0 : unmarked_) + bytes + packets * packet_overhead;
     return more_to_come || (!first && unmarked_ >= most_unmarked);
 }
 
-void Pacer::mark(Awaited awaited, Time expiry) {
+void Pacer::mark(Awaited awaited, Duration most_patience, Time now) {
     unmarked_ = 0;
-    marks_.push_back({std::move(awaited), expiry});
+    most_patience_ = std::min(most_patience, longest_patience);
+    marks_.push_back({std::move(awaited), now});
 }
 
-void Pacer::acknowledge(NeighbourId from, std::uint16_t opaque) {
-    std::erase_if(marks_, [&](Mark& mark) {
-        return std::erase(mark.awaited, std::pair(from, opaque)) > 0 && mark.awaited.empty();
-    });
+void Pacer::acknowledge(NeighbourId from, std::uint16_t opaque, Time now) {
+    for (auto mark = marks_.begin(); mark != marks_.end(); ++mark) {
+        if (std::erase(mark->awaited, std::pair(from, opaque)) > 0 && mark->awaited.empty()) {
+            answer_time_ = now - mark->sent;
+            // Whoever has read this one has no earlier one left to read.
+            marks_.erase(marks_.begin(), mark + 1);
+            return;
+        }
+    }
 }
 
 Time Pacer::opens_at() const {
-    return marks_.size() < window ? Time::min()
-                                  : std::min(marks_.front().expiry, marks_.back().expiry);
+    const Duration patience = std::min(std::max(3 * answer_time_, usual_patience), most_patience_);
+    return marks_.size() < window ? Time::min() : marks_[marks_.size() - window].sent + patience;
 }
 
 bool Pacer::is_idle(Time now) const {
-    return quiet_from_ <= now && (marks_.empty() || marks_.back().expiry <= now);
+    return quiet_from_ <= now && (marks_.empty() || marks_.back().sent + most_patience_ <= now);
 }
 
 }  // namespace babel

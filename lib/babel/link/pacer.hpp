@@ -22,9 +22,10 @@ public:
 
     /// Counts a burst, and returns whether it needs a mark.
     bool count(std::size_t packets, std::size_t bytes, bool more_to_come, Time now);
-    /// Without an answer, the mark stops counting at `expiry`.
-    void mark(Awaited awaited, Time expiry);
-    void acknowledge(NeighbourId from, std::uint16_t opaque);
+    /// An unanswered mark stops counting after a few times as long as the last answer took, and
+    /// after `most_patience` at the latest.
+    void mark(Awaited awaited, Duration most_patience, Time now);
+    void acknowledge(NeighbourId from, std::uint16_t opaque, Time now);
 
     /// When the next burst may leave, unless an acknowledgment comes first.
     [[nodiscard]] Time opens_at() const;
@@ -34,10 +35,13 @@ public:
 private:
     struct Mark {
         Awaited awaited;
-        Time expiry;
+        Time sent;
     };
 
+    /// Oldest first. Those that no longer count stay a while, since a late answer tells the pace.
     std::vector<Mark> marks_;
+    Duration answer_time_{};
+    Duration most_patience_{};
     /// What the packets since the last mark take of a receiver's buffer.
     std::size_t unmarked_ = 0;
     Time quiet_from_ = Time::min();
