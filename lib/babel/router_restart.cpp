@@ -92,6 +92,8 @@ void Router::resume(const Snapshot& saved, Time now) {
     starting_ = false;
     starting_until_ = never;
     earlier_life_ends_ = Time::min();
+    // What we announced before the restart and no longer do still comes back from neighbours.
+    withdrawals_end_ = now + 16 * base_;
     settings_.seqno = saved.seqno;
     drained_ = saved.drained;
 
