@@ -92,7 +92,7 @@ Daemon::Daemon(CommandLine command_line)
       socket_(config_.group, config_.port, config_.socket_buffer),
       pid_file_(config_.pid_file),
       links_(load_links(netlink_)),
-      handover_(RestartFile(config_.state_file).take()),
+      handover_(RestartFile(config_.state_file).read()),
       saved_seqno_(read_state_file(config_.state_file)),
       router_(router_settings(config_, links_, handover_, saved_seqno_), monotonic_now()),
       sysctls_(!config_.skip_kernel_setup),
@@ -139,7 +139,8 @@ bool Daemon::hand_over() {
     if (!RestartFile(config_.state_file)
              .write({.sysctls = sysctls_.originals(),
                      .overrides = {overrides.begin(), overrides.end()},
-                     .snapshot = router_.snapshot(monotonic_now())})) {
+                     .snapshot = router_.snapshot(monotonic_now()),
+                     .tables = {table_.tables().begin(), table_.tables().end()}})) {
         return false;
     }
     table_.leave();
@@ -193,7 +194,14 @@ void Daemon::start() {
     log("babeld-centrality " PROJECT_VERSION " starts as " + babel::to_string(router_.id()));
     state_file_.emplace(loop_, config_.state_file, router_.seqno());
     configure_parts();
-    if (!handover_ || !take_over(*handover_)) {
+    if (handover_) {
+        std::set<std::uint32_t> tables = export_tables(config_);
+        tables.insert(handover_->tables.begin(), handover_->tables.end());
+        table_.claim(std::move(tables));
+    }
+    // Not before now, so that a start that fails can be tried again.
+    const bool removed = RestartFile(config_.state_file).remove();
+    if (!handover_ || !removed || !take_over(*handover_)) {
         kernel_.start(false);
         if (!saved_seqno_ || !state_file_->is_kept()) {
             router_.doubt_seqno(monotonic_now());

@@ -60,7 +60,8 @@ void seal_restart_file(Bytes& bytes) {
 Bytes format_restart_file(Handover handover) {
     Bytes bytes(first_line.begin(), first_line.end());
     babel::codec::Coder coder(bytes);
-    coder(handover.kernel, handover.sysctls, handover.overrides, handover.snapshot);
+    coder(handover.kernel, handover.sysctls, handover.overrides, handover.snapshot,
+          handover.tables);
     seal_restart_file(bytes);
     return bytes;
 }
@@ -76,7 +77,8 @@ std::optional<Handover> parse_restart_file(std::span<const std::uint8_t> bytes) 
     }
     Handover handover;
     babel::codec::Coder coder(content.subspan(first_line.size()));
-    coder(handover.kernel, handover.sysctls, handover.overrides, handover.snapshot);
+    coder(handover.kernel, handover.sysctls, handover.overrides, handover.snapshot,
+          handover.tables);
     for (const auto& [path, value] : handover.sysctls) {
         coder.require(path.starts_with("/proc/sys/net/ipv") &&
                       path.find("/../") == std::string::npos);
@@ -91,7 +93,7 @@ RestartFile::RestartFile(const std::string& state_file) {
     }
 }
 
-std::optional<Handover> RestartFile::take() const {
+std::optional<Handover> RestartFile::read() const {
     const Descriptor file(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
     if (!file) {
         return std::nullopt;
@@ -104,14 +106,20 @@ std::optional<Handover> RestartFile::take() const {
     } else if (handover->kernel != kernel_identity()) {
         fault = "is from before the last boot, or from another network namespace";
     }
-    if (unlink(path_.c_str()) < 0) {
-        fault = std::string("cannot be removed (") + std::strerror(errno) + ')';
-    }
     if (!fault.empty()) {
         log(path_ + ' ' + fault + ", so this is a cold start");
         handover.reset();
     }
     return handover;
+}
+
+bool RestartFile::remove() const {
+    // On a read-only file system, removing fails even where there is nothing.
+    if (access(path_.c_str(), F_OK) < 0 || unlink(path_.c_str()) == 0) {
+        return true;
+    }
+    log(path_ + " cannot be removed (" + std::strerror(errno) + "), so this is a cold start");
+    return false;
 }
 
 void RestartFile::complain() const {

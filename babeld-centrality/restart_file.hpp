@@ -21,6 +21,8 @@ struct Handover {
     /// What the operator has announced or withdrawn.
     std::vector<std::pair<babel::RouteKey, babel::Metric>> overrides;
     babel::Snapshot snapshot;
+    /// The kernel's tables that hold our routes. The successor may have been given others.
+    std::vector<std::uint32_t> tables;
 };
 
 /// Any bytes are safe. Unset if they are damaged, or of a later version.
@@ -34,9 +36,11 @@ public:
     /// Without a state file, or if that is a device, there is no restart file.
     explicit RestartFile(const std::string& state_file);
 
-    /// Reads the file and removes it, since it is true only once. Unset if there is none, if it is
-    /// damaged or if it is from another boot, and the last two are logged.
-    [[nodiscard]] std::optional<Handover> take() const;
+    /// Unset if there is none, if it is damaged or if it is from another boot, and the last two
+    /// are logged.
+    [[nodiscard]] std::optional<Handover> read() const;
+    /// The file is true only once. If it stays, that is logged, and it must not be used.
+    [[nodiscard]] bool remove() const;
     /// These two log a failure.
     [[nodiscard]] bool is_writable() const;
     [[nodiscard]] bool write(Handover handover) const;
