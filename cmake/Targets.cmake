@@ -20,9 +20,9 @@ endfunction()
 # Runs pytest on PATHS as the CTest test `NAME`. The tests find the programs in $BABEL_BIN_DIR.
 # SERIAL keeps other tests off the machine meanwhile, for tests that run real daemons.
 function(add_pytest name)
-  cmake_parse_arguments(ARG "SERIAL" "" "PATHS" ${ARGN})
+  cmake_parse_arguments(ARG "SERIAL" "" "PATHS;OPTIONS" ${ARGN})
   add_test(NAME ${name}
-    COMMAND ${SYSTEM_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${ARG_PATHS}
+    COMMAND ${SYSTEM_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${ARG_OPTIONS} ${ARG_PATHS}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES
     RUN_SERIAL ${ARG_SERIAL}

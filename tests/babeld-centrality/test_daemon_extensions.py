@@ -40,7 +40,7 @@ def test_packets_load_and_probes_beside_babeld(net, statements):
     before = counters()["false_alarms"]
     ours.drop("iifname to3 ip6 daddr ff02::1:6")
     wait_for(lambda: counters()["false_alarms"] > before)
-    ours.run("nft", "flush ruleset")
+    ours.stop_dropping()
     wait_for(lambda: connected(far, stock))
     assert counters()["malformed_tlvs"] == counters()["unauthenticated_packets"] == 0
     babeld.send_signal(signal.SIGSTOP)
@@ -52,7 +52,6 @@ def test_packets_load_and_probes_beside_babeld(net, statements):
 @pytest.mark.parametrize("unicast", ["false", "true"])
 def test_bird_takes_our_macs(net, kind, algorithm, unicast):
     bird, ours = net.line(2)
-    bird.ip(f"address del {bird.ipv4}/32 dev to2", f"address add {bird.ipv4}/24 dev to2")
     bird.start_bird(f'authentication mac; password "{"mesh" * 8}" {{ algorithm {algorithm}; }};')
     ours.start(*keyed(kind), f"default unicast {unicast}")
     wait_for(lambda: connected(ours, bird))
@@ -187,5 +186,5 @@ def test_probe_mtu_keeps_a_link_down_that_loses_large_packets(net):
     stock.start_babeld()
     wait_for(lambda: ours.ask("status")["counters"]["hellos_sent"] > 15)
     assert ours.exits() == {}
-    stock.run("nft", "flush ruleset")
+    stock.stop_dropping()
     wait_for(lambda: connected(ours, stock))

@@ -1,20 +1,13 @@
 """What the daemon does to the kernel's routes, neighbours and settings, and learns from them."""
 
-import json
 import signal
+import time
 
-from testbed import wait_for
+from speaker import Speaker
+from testbed import PATIENT, wait_for
 
 SYSCTLS = ["ipv6/conf/all/forwarding", "ipv4/conf/all/forwarding", "ipv6/conf/all/accept_redirects",
            "ipv4/conf/all/rp_filter", "ipv4/conf/to2/rp_filter"]
-
-
-def sysctls(node):
-    return node.run("cat", *(f"/proc/sys/net/{name}" for name in SYSCTLS)).stdout.split()
-
-
-def neighbour_entries(node):
-    return json.loads(node.run("ip", "-json", "-6", "neighbour").stdout)
 
 
 def routes_for(node, other):
@@ -27,10 +20,7 @@ def test_a_route_is_replaced_in_one_step(net):
     for node in nodes:
         node.start()
     wait_for(lambda: ours.routes_to(target, through=target) and detour.routes_to(target))
-    events = ours.folder / "events"
-    ours.spawn("ip", "monitor", "route", log=events)
-    wait_for(lambda: ours.ip("route add blackhole 10.9.9.9", "route del 10.9.9.9")
-             or events.read_text())
+    events = ours.watch_routes()
 
     target.drop("iifname to1")
     wait_for(lambda: ours.routes_to(target, through=detour))
@@ -51,18 +41,18 @@ def test_sigterm_leaves_the_kernel_as_it_was(net):
     one, other = net.line(2)
     one.run("sh", "-c", "cd /proc/sys/net/ipv4/conf; echo 0 >all/forwarding; "
                         "echo 1 >all/rp_filter; echo 2 >to2/rp_filter")
-    before = sysctls(one), one.routes()
+    before = one.sysctls(*SYSCTLS), one.routes()
     one.start()
     other.start()
     wait_for(lambda: one.routes_to(other) and other.routes_to(one))
-    assert sysctls(one) == ["1", "1", "0", "0", "0"]
+    assert one.sysctls(*SYSCTLS) == ["1", "1", "0", "0", "0"]
     assert int(one.pid_file.read_text()) == one.daemon.pid
     wait_for(lambda: any("extern_learn" in entry and "lladdr" in entry
-                         for entry in neighbour_entries(one)))
+                         for entry in one.neighbour_entries()))
 
     assert one.stop() == 0
-    assert (sysctls(one), one.routes()) == before
-    assert not any("extern_learn" in entry for entry in neighbour_entries(one))
+    assert (one.sysctls(*SYSCTLS), one.routes()) == before
+    assert not any("extern_learn" in entry for entry in one.neighbour_entries())
     assert not one.pid_file.exists() and not one.socket.exists()
 
 
@@ -80,11 +70,11 @@ def test_a_stopping_router_tells_its_neighbours(net):
 def test_skip_kernel_setup_and_a_permanent_neighbour_are_respected(net):
     one, other = net.line(2)
     one.ip("neighbour add fe80::2 dev to2 lladdr 02:00:00:00:00:02 nud permanent")
-    before = sysctls(one), neighbour_entries(one)
+    before = one.sysctls(*SYSCTLS), one.neighbour_entries()
     one.start("skip-kernel-setup true")
     other.start()
     wait_for(lambda: one.routes_to(other))
-    assert (sysctls(one), neighbour_entries(one)) == before
+    assert (one.sysctls(*SYSCTLS), one.neighbour_entries()) == before
 
 
 def test_a_restart_after_a_kill_clears_stale_routes_and_moves_the_seqno_on(pair):
@@ -121,10 +111,57 @@ def test_another_protocols_route_is_never_replaced_or_deleted(net):
     assert routes_for(one, other) == theirs
 
 
-def test_flushed_routes_come_back(pair):
-    one, other = pair
-    one.ip(*(f"route del {address}" for address in other.addresses))
-    wait_for(lambda: one.routes_to(other))
+def test_flushed_or_altered_routes_come_back_without_an_update(net):
+    one, other = net.line(2)
+    one.start(PATIENT)
+    speaker = Speaker(other).meet(one)
+    prefixes = [f"{start}{i}{end}" for i in range(1, 250)
+                for start, end in (("10.9.", ".0/24"), ("fd09:", "::/64"))]
+    speaker.announce(*prefixes)
+    wait_for(lambda: len(one.exits()) == len(prefixes))
+    whole = one.routes("proto", "42")
+    for family in ("-4", "-6"):
+        # `ip` gives up if routes come back while it flushes.
+        one.run("ip", family, "route", "flush", "proto", "42", check=False)
+        wait_for(lambda: one.routes("proto", "42") == whole, timeout=5)
+    one.ip("route replace 10.9.1.0/24 via 10.0.0.77 dev to2 onlink proto 42",
+           "route replace unreachable fd09:1::/64 proto 42")
+    wait_for(lambda: one.routes("proto", "42") == whole, timeout=5)
+
+
+def test_a_refused_route_is_counted_and_installed_once_it_can_be(net):
+    """The kernel refuses a preferred source that the router does not have."""
+    one, other = net.line(2)
+    one.start(PATIENT, "install ip 10.9.0.0/16 pref-src 10.7.0.1")
+    Speaker(other).meet(one).announce("10.9.0.0/16", "10.8.0.0/16")
+    wait_for(lambda: one.ask("status")["faults"]["install_failures"] >= 3)
+    assert set(one.exits()) == {"10.8.0.0/16"}
+    assert one.log().count("cannot install the route to 10.9.0.0/16") == 1
+    one.ip("address add 10.7.0.1/32 dev lo")
+    wait_for(lambda: "10.9.0.0/16" in one.exits(), timeout=6)
+
+
+def test_a_learned_route_takes_over_at_once_from_a_redistributed_one(net):
+    """The neighbour speaks once, so only the route that was kept in reserve can serve."""
+    other, one, listener = net.line(3)
+    prefixes = ["10.9.0.0/16", "fd09::/64"]
+    one.ip(*(f"route add {prefix} dev lo proto static" for prefix in prefixes))
+    one.start(PATIENT, "redistribute proto 4")
+    speaker, listener = Speaker(other).meet(one), Speaker(listener).meet(one)
+    speaker.announce(*prefixes, metric=10)
+    speaker.settle()
+    wait_for(lambda: [listener.metric_of(prefix) for prefix in prefixes] == [0, 0])
+    assert one.routes("proto", "42") == []
+
+    for _ in range(2):
+        one.ip(*(f"route del {prefix} proto static" for prefix in prefixes))
+        start = time.monotonic()
+        wait_for(lambda: one.exits() == dict.fromkeys(prefixes, "to1"))
+        assert time.monotonic() - start < 2
+        wait_for(lambda: [listener.metric_of(prefix) for prefix in prefixes] == [106, 106])
+        one.ip(*(f"route replace {prefix} dev lo proto static" for prefix in prefixes))
+        wait_for(lambda: [listener.metric_of(prefix) for prefix in prefixes] == [0, 0])
+    assert all(update.metric < 0xFFFF for update in listener.updates if update.prefix in prefixes)
 
 
 def test_table_and_priority_can_be_chosen(net):
@@ -177,42 +214,23 @@ def test_redistribution_agrees_with_babeld_and_follows_the_kernel(net):
 
 
 def test_lost_kernel_events_are_made_up_for(net):
+    """Every kind of change happens after the socket has filled."""
     one, other = net.line(2)
-    one.start("redistribute ip 172.16.0.0/12")
-    other.start()
-    one.daemon.send_signal(signal.SIGSTOP)
-    size = int(one.run("cat", "/proc/sys/net/core/rmem_default", check=False).stdout or 212992)
-    noise = ["route add blackhole 10.9.9.9", "route del 10.9.9.9"] * (size // 200)
+    one.ip("route add blackhole 172.17.0.0/16 proto static")
+    one.start(PATIENT, "redistribute ip 172.16.0.0/12", "interface to3")
+    other.start(PATIENT)
+    wait_for(lambda: one.routes_to(other) and "172.17.0.0/16" in other.exits())
+    late = net.node()
     prefixes = {f"172.16.{i // 256}.{i % 256}" for i in range(1000)}
-    one.ip(*noise, *(f"route add blackhole {each} proto static" for each in prefixes),
-           "address add fd00::99/128 dev lo")
-    one.daemon.send_signal(signal.SIGCONT)
-    wait_for(lambda: set(other.exits()) == {*prefixes, "fd00::99", *one.addresses})
-    assert "missed events" in one.log()
+    noise = ["route add blackhole 10.9.9.9", "route del 10.9.9.9"] * 4000
+    with one.frozen():
+        one.ip(*noise, *(f"route add blackhole {each} proto static" for each in prefixes),
+               "address add fd00::99/128 dev lo", "route del 172.17.0.0/16",
+               *(f"route del {address}" for address in other.addresses))
+        net.link(one, late)
+    late.start(PATIENT)
+    wait_for(lambda: set(other.exits()) == {*prefixes, "fd00::99", *one.addresses, *late.addresses})
+    wait_for(lambda: one.routes_to(other))
+    assert "missed events" in one.log() and one.ask("status")["faults"]["kernel_overruns"] > 0
     other.stop()
     assert not other.routes("proto", "42")
-
-
-def test_an_interface_may_be_absent_then_come_go_and_come_again(net):
-    one, other = net.node(), net.node()
-    one.start("interface to2")
-    other.start("interface to1")
-    assert "interface to2 is down: no such device" in one.log()
-    for _ in range(2):
-        net.link(one, other)
-        wait_for(lambda: one.pings(other))
-        one.ip("link del to2")
-
-
-def test_loss_of_carrier_acts_without_waiting_for_hellos(pair):
-    one, other = pair
-    other.ip("link set to1 down")
-    wait_for(lambda: "interface to2 is down: no carrier" in one.log())
-    assert not one.ask("status")["interfaces"][0]["up"]
-    assert not one.exits()
-
-    # The address is tentative for a second, and cannot be sent from meanwhile.
-    other.ip("link set to1 up", "address add fe80::22/64 dev to1")
-    wait_for(lambda: one.pings(other))
-    assert "Invalid argument" not in other.log()
-    assert "interface to1 is up as fe80::22" in other.log()

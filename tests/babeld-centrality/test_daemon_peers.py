@@ -43,8 +43,6 @@ def test_routes_pass_both_ways_with_babeld_and_move_round_a_failure(net):
 
 def test_we_carry_routes_between_bird_and_babeld(net):
     bird, ours, stock = net.line(3)
-    # BIRD takes an IPv4 next hop only within a subnet of its own.
-    bird.ip(f"address del {bird.ipv4}/32 dev to2", f"address add {bird.ipv4}/24 dev to2")
     bird.start_bird()
     ours.start()
     stock.start_babeld()

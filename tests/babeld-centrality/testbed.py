@@ -4,22 +4,39 @@ Each namespace is anonymous and every process dies with the test run, so not eve
 pytest leaves anything behind.
 """
 
+import contextlib
+import ctypes
 import itertools
 import json
 import signal
+import socket
 import subprocess
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 HELLO = 0.2
+#: A busy machine must not be mistaken for a dead link.
+PATIENT = "detection-time-min 2"
+KINDS = ["ours", "babeld", "bird"]
+CLONE_NEWNET = 0x40000000
 
 
 def wait_for(condition, timeout=30):
     """Polls until the condition gives something true, and returns that."""
-    deadline = time.monotonic() + timeout
+    deadline, pause = time.monotonic() + timeout, 0.02
     while not (result := condition()):
         assert time.monotonic() < deadline, f"still not so after {timeout} s"
-        time.sleep(0.05)
+        time.sleep(pause := min(pause * 1.5, 0.2))
     return result
+
+
+def stays(condition, seconds):
+    """Polls for so long, and the condition must hold throughout."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        assert condition()
+        time.sleep(0.2)
 
 
 class Node:
@@ -67,6 +84,25 @@ class Node:
     def python(self, source):
         return self.run("python3", "-c", source).stdout
 
+    def open_socket(self, *arguments):
+        """A socket of this namespace. Only a short-lived thread enters it."""
+        def enter_and_open():
+            with open(f"/proc/{self.holder.pid}/ns/net") as namespace:
+                assert ctypes.CDLL(None).setns(namespace.fileno(), CLONE_NEWNET) == 0
+            return socket.socket(*arguments)
+
+        with ThreadPoolExecutor(1) as thread:
+            return self.testbed.resources.enter_context(thread.submit(enter_and_open).result())
+
+    def index_of(self, interface):
+        return json.loads(self.run("ip", "-json", "link", "show", interface).stdout)[0]["ifindex"]
+
+    def sysctls(self, *names):
+        return self.run("cat", *(f"/proc/sys/net/{name}" for name in names)).stdout.split()
+
+    def neighbour_entries(self):
+        return json.loads(self.run("ip", "-json", "-6", "neighbour").stdout)
+
     def raise_interface(self, name):
         """All of a node's interfaces have the same addresses, as is common in meshes."""
         self.ip(f"link set {name} addrgenmode none address 02:00:00:00:00:{self.number:02x}",
@@ -82,15 +118,21 @@ class Node:
                 "-h", HELLO, "-H", HELLO, "-C", "default type wired",
                 *itertools.chain.from_iterable(("-C", each) for each in statements)]
 
-    def start(self, *statements):
-        self.daemon = self.spawn("babeld-centrality", *self.flags(*statements), *self.interfaces)
+    def start(self, *statements, under=()):
+        """`under` is a command that sets the daemon's process up and then becomes it."""
+        self.daemon = self.spawn(*under, self.testbed.program("babeld-centrality"),
+                                 *self.flags(*statements), *self.interfaces)
         wait_for(lambda: self.daemon.poll() is not None or self.ctl("status").returncode == 0)
         assert self.daemon.poll() is None, self.log()
 
     def start_babeld(self, *statements):
         return self.spawn("babeld", *self.flags(*statements), *self.interfaces)
 
-    def start_bird(self, options=""):
+    def start_bird(self, options="", hello=HELLO):
+        # BIRD takes an IPv4 next hop only within a subnet of its own.
+        for name in self.interfaces:
+            self.ip(f"address del {self.ipv4}/32 dev {name}",
+                    f"address add {self.ipv4}/24 dev {name}")
         config = self.folder / "bird.conf"
         config.write_text(f"""
             log stderr all;
@@ -102,9 +144,36 @@ class Node:
             protocol babel {{
                 ipv4 {{ export all; }};
                 ipv6 {{ export all; }};
-                interface "to*" {{ type wired; hello interval {HELLO * 1000:.0f} ms; {options} }};
+                interface "to*" {{ type wired; hello interval {hello * 1000:.0f} ms; {options} }};
             }}""")
         self.spawn("bird", "-f", "-c", config, "-s", self.socket, "-P", self.pid_file)
+
+    def start_as(self, kind, *statements, hello=HELLO, password=None):
+        """One of the KINDS, with a full update for every second Hello. BIRD takes no statements."""
+        if kind == "bird":
+            self.run("sh", "-c", "cd /proc/sys/net; echo 1 >ipv4/conf/all/forwarding; "
+                                 "echo 1 >ipv6/conf/all/forwarding")
+            keys = f'authentication mac; password "{password}" {{ algorithm hmac sha256; }};'
+            self.start_bird(f"update interval {hello * 2000:.0f} ms; {keys if password else ''}",
+                            hello)
+            return
+        common = [f"default hello-interval {hello} update-interval {2 * hello}"]
+        if password:
+            common += [f"key id k type hmac-sha256 value {password.encode().hex()}",
+                       "default key k"]
+        if kind == "babeld":
+            self.start_babeld(*common, "smoothing-half-life 0", *statements)
+        else:
+            self.start(*common, PATIENT, *statements)
+
+    @contextlib.contextmanager
+    def frozen(self):
+        """The daemon reads nothing meanwhile, and then finds everything at once."""
+        self.daemon.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.daemon.send_signal(signal.SIGCONT)
 
     def stop(self, number=signal.SIGTERM):
         daemon, self.daemon = self.daemon, None
@@ -124,6 +193,10 @@ class Node:
         return {route["prefix"]: route["metric"]
                 for route in self.ask("routes")["routes"] if route["local"]}
 
+    def neighbours(self, *fields):
+        return [tuple(each[field] for field in fields)
+                for each in self.ask("neighbours")["neighbours"]]
+
     def routes(self, *selector):
         return [route for family in ("-4", "-6") for route in json.loads(
             self.run("ip", "-json", family, "route", "show", *selector).stdout)]
@@ -131,6 +204,19 @@ class Node:
     def exits(self):
         """The interface of each of the kernel's routes that has a next hop."""
         return {route["dst"]: route["dev"] for route in self.routes() if "gateway" in route}
+
+    def watch_routes(self):
+        """A file that gets a line for each change of the kernel's routes from now on."""
+        journal = self.folder / "events"
+        self.spawn("ip", "monitor", "route", log=journal)
+        wait_for(lambda: self.ip("route add blackhole 10.9.9.9", "route del 10.9.9.9")
+                 or journal.read_text())
+        return journal
+
+    def gateway(self, address):
+        """Where the kernel would send a packet, or None if it would refuse."""
+        result = self.run("ip", "-json", "route", "get", address, check=False)
+        return json.loads(result.stdout)[0].get("gateway") if result.returncode == 0 else None
 
     def routes_to(self, other, through=None):
         exits = self.exits()
@@ -149,6 +235,9 @@ class Node:
                          for hook in hooks)
         self.run("nft", "-f", "-", input=f"table inet fault {{\n{chains}}}\n")
 
+    def stop_dropping(self):
+        self.run("nft", "flush ruleset")
+
 
 class Testbed:
     __test__ = False
@@ -159,6 +248,7 @@ class Testbed:
         self.require_program = require_program
         self.processes = []
         self.all_nodes = []
+        self.resources = contextlib.ExitStack()
 
     def program(self, name):
         built = self.bin_dir / name
@@ -168,6 +258,19 @@ class Testbed:
         self.processes.append(subprocess.Popen(
             [self.program("setpriv"), "--pdeathsig", "KILL", *command], **options))
         return self.processes[-1]
+
+    def repeat(self, step, seconds=120):
+        """Calls `step` in a thread until the test or the time ends. It must return often."""
+        ended = threading.Event()
+        deadline = time.monotonic() + seconds
+
+        def loop():
+            while not ended.is_set() and time.monotonic() < deadline:
+                step()
+
+        running = self.resources.enter_context(ThreadPoolExecutor(1)).submit(loop)
+        self.resources.callback(running.result)
+        self.resources.callback(ended.set)
 
     def node(self):
         self.all_nodes.append(Node(self, len(self.all_nodes) + 1))
@@ -205,7 +308,8 @@ class Testbed:
     def close(self):
         """Our daemons must all be alive and stop cleanly, which is also when sanitizers speak."""
         try:
-            codes = [node.stop() for node in self.all_nodes if node.daemon]
+            with self.resources:
+                codes = [node.stop() for node in self.all_nodes if node.daemon]
         finally:
             for process in reversed(self.processes):
                 process.kill()
