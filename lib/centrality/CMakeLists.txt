@@ -1,4 +1,5 @@
-add_project_library(centrality directory.cpp load_table.cpp relay.cpp traffic_weight.cpp)
+add_project_library(centrality
+  betweenness_table.cpp directory.cpp load_table.cpp relay.cpp target_paths.cpp traffic_weight.cpp)
 
 # The one library that is installed for other programs.
 add_library(babeld-centrality::centrality ALIAS bc_centrality)

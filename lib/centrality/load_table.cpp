@@ -1,6 +1,8 @@
 #include "centrality/load_table.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <numeric>
 #include <utility>
 
 namespace centrality {
@@ -17,7 +19,7 @@ bool LoadTable::Flow::leaves_by(NeighbourId neighbour) const {
     return std::find(next_hops.begin(), next_hops.end(), neighbour) != next_hops.end();
 }
 
-Contribution LoadTable::share(RouterId destination, const Flow& flow) const {
+Contribution LoadTable::share(RouterId destination, const Flow& flow, NeighbourId to) const {
     Load total = weight_;
     Load estimated = 0;
     for (const Received& entry : flow.received) {
@@ -27,7 +29,12 @@ Contribution LoadTable::share(RouterId destination, const Flow& flow) const {
             estimated += entry.estimated;
         }
     }
-    const auto ways = static_cast<Load>(flow.next_hops.size());
+    auto ways = static_cast<Load>(flow.next_hops.size());
+    if (const std::vector<double>* shares = shares_.find(destination)) {
+        const auto hop = std::find(flow.next_hops.begin(), flow.next_hops.end(), to);
+        ways = std::accumulate(shares->begin(), shares->end(), 0.0) /
+               shares->begin()[hop - flow.next_hops.begin()];
+    }
     return {destination, limited(total / ways, max_amount), limited(estimated / ways, max_amount)};
 }
 
@@ -51,12 +58,30 @@ void LoadTable::set_weight(Load weight) {
 }
 
 void LoadTable::set_next_hops(RouterId destination, std::span<const NeighbourId> next_hops) {
+    set_next_hops(destination, next_hops, {});
+}
+
+void LoadTable::set_next_hops(RouterId destination, std::span<const NeighbourId> next_hops,
+                              std::span<const double> shares) {
     if (destination == self_ || !has_room_for(destination)) {
         return;
     }
     Flow& flow = flows_[destination];
-    if (!std::is_permutation(next_hops.begin(), next_hops.end(), flow.next_hops.begin(),
-                             flow.next_hops.end())) {
+    const bool even =
+        shares.size() != next_hops.size() ||
+        std::adjacent_find(shares.begin(), shares.end(), std::not_equal_to()) == shares.end();
+    const std::vector<double>* held = shares_.find(destination);
+    const bool same =
+        even ? held == nullptr && std::is_permutation(next_hops.begin(), next_hops.end(),
+                                                      flow.next_hops.begin(), flow.next_hops.end())
+             : held != nullptr && std::ranges::equal(shares, *held) &&
+                   std::ranges::equal(next_hops, flow.next_hops);
+    if (!same) {
+        if (even) {
+            shares_.erase(destination);
+        } else {
+            shares_[destination].assign(shares.begin(), shares.end());
+        }
         mark_changed(destination, flow);
         flow.next_hops.assign(next_hops.begin(), next_hops.end());
         mark_changed(destination, flow);
@@ -177,7 +202,7 @@ std::vector<Contribution> LoadTable::contributions_to(NeighbourId to) const {
     std::vector<Contribution> all;
     for (const auto& [destination, flow] : flows_) {
         if (flow.leaves_by(to)) {
-            all.push_back(share(destination, flow));
+            all.push_back(share(destination, flow, to));
         }
     }
     return all;
@@ -188,7 +213,7 @@ std::vector<Contribution> LoadTable::take_changes_for(NeighbourId to) {
     if (const auto taken = changed_.extract(to)) {
         for (const RouterId destination : taken.mapped()) {
             const Flow* flow = flows_.find(destination);
-            changes.push_back(flow != nullptr && flow->leaves_by(to) ? share(destination, *flow)
+            changes.push_back(flow != nullptr && flow->leaves_by(to) ? share(destination, *flow, to)
                                                                      : Contribution{destination});
         }
     }

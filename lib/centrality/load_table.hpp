@@ -40,6 +40,10 @@ public:
     [[nodiscard]] Load weight() const { return weight_; }
     /// An empty list means that the destination is unreachable.
     void set_next_hops(RouterId destination, std::span<const NeighbourId> next_hops);
+    /// Splits the traffic in proportion to `shares`, a positive number for each next hop. With each
+    /// one's number of shortest paths to the destination, loads become betweenness.
+    void set_next_hops(RouterId destination, std::span<const NeighbourId> next_hops,
+                       std::span<const double> shares);
     void set_contribution(NeighbourId from, RouterId destination, Load amount, Time expiry,
                           Load estimated = 0);
     /// Drops the neighbour's contributions for all but the `kept` destinations.
@@ -82,7 +86,7 @@ private:
         [[nodiscard]] bool is_empty() const { return next_hops.empty() && received.empty(); }
     };
 
-    [[nodiscard]] Contribution share(RouterId destination, const Flow& flow) const;
+    [[nodiscard]] Contribution share(RouterId destination, const Flow& flow, NeighbourId to) const;
     [[nodiscard]] Load forwarded(Load Received::*part) const;
     [[nodiscard]] bool has_room_for(RouterId destination) const;
     void mark_changed(RouterId destination, const Flow& flow);
@@ -92,6 +96,8 @@ private:
     RouterId self_;
     Load weight_ = 1;
     RouterMap<Flow> flows_;
+    /// In the order of a flow's next hops; only where they differ.
+    RouterMap<std::vector<double>> shares_;
     std::map<NeighbourId, std::set<RouterId>> changed_;
     std::size_t contributions_ = 0;
     std::size_t revision_ = 0;

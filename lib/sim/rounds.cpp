@@ -14,6 +14,7 @@
 #include "offline/paths.hpp"
 #include "sim/parallel.hpp"
 #include "sim/round_machines.hpp"
+#include "sim/round_timetable.hpp"
 
 namespace sim {
 namespace {
@@ -26,36 +27,6 @@ using graph::Node;
 constexpr double tie_tolerance = 1e-12;
 /// Destinations are summed in this many blocks, whatever the number of threads.
 constexpr std::size_t blocks = 32;
-
-/// When each node speaks. The delays repeat after 64 rounds.
-class Timetable {
-public:
-    Timetable(Node nodes, const RoundsOptions& options) : rounds_(64) {
-        graph::Random random(options.seed);
-        for (auto& turns : rounds_) {
-            for (Node node = 0; node < nodes; ++node) {
-                turns.emplace_back(options.jitter * random.fraction(), node);
-            }
-            std::ranges::sort(turns);
-        }
-    }
-
-    /// A message takes a moment, so those who speak at one instant do not hear each other first.
-    template <class Speak, class Deliver>
-    void play(int round, Speak speak, Deliver deliver) const {
-        const auto& turns = rounds_[static_cast<std::size_t>(round) % rounds_.size()];
-        for (std::size_t at = 0; at < turns.size(); ++at) {
-            const double time = round + turns[at].first;
-            speak(turns[at].second, time);
-            if (at + 1 == turns.size() || turns[at + 1].first != turns[at].first) {
-                deliver(time);
-            }
-        }
-    }
-
-private:
-    std::vector<std::vector<std::pair<double, Node>>> rounds_;
-};
 
 /// Bellman-Ford towards one destination. An upgraded node keeps every next hop that ties.
 class Routes {
@@ -242,12 +213,16 @@ std::uint64_t tie_rank(std::uint64_t seed, Node node, Node destination, Node nei
     return graph::Random(graph::Random(seed).next() ^ key).next();
 }
 
-Convergence converge_in_rounds(const Graph& graph, const RoundsOptions& options) {
-    const Node nodes = graph.node_count();
+void check_protocol_size(Node nodes) {
     if (nodes == 0 || nodes > centrality::max_routers) {
         throw graph::InputError(std::to_string(nodes) + " nodes, but the protocol takes 1 to " +
                                 std::to_string(centrality::max_routers));
     }
+}
+
+Convergence converge_in_rounds(const Graph& graph, const RoundsOptions& options) {
+    const Node nodes = graph.node_count();
+    check_protocol_size(nodes);
     RoundsOptions whole = options;
     if (!options.relay || options.upgraded.empty()) {
         whole.upgraded.assign(nodes, true);
@@ -256,7 +231,7 @@ Convergence converge_in_rounds(const Graph& graph, const RoundsOptions& options)
     for (Node node = 0; node < nodes; ++node) {
         whole.sent[node] = whole.upgraded[node] ? whole.sent[node] : 0;
     }
-    const Timetable timetable(nodes, whole);
+    const Timetable timetable(nodes, whole.jitter, whole.seed);
     std::vector<Convergence> parts(blocks);
     run_in_parallel(blocks, options.threads, [&](std::size_t block) {
         parts[block] = run_block(graph, block, whole, timetable);

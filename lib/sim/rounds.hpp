@@ -43,6 +43,9 @@ struct Convergence {
 [[nodiscard]] Convergence converge_in_rounds(const graph::Graph& graph,
                                              const RoundsOptions& options);
 
+/// Throws graph::InputError for no nodes, or more than a router keeps track of.
+void check_protocol_size(graph::Node nodes);
+
 /// Of the neighbours that tie for a destination, a legacy node takes the one that ranks lowest.
 [[nodiscard]] std::uint64_t tie_rank(std::uint64_t seed, graph::Node node, graph::Node destination,
                                      graph::Node neighbour);

@@ -1,3 +1,4 @@
 add_doctest(centrality_library
-  SOURCES directory_test.cpp load_table_test.cpp relay_test.cpp traffic_weight_test.cpp
+  SOURCES
+    betweenness_test.cpp directory_test.cpp load_table_test.cpp relay_test.cpp traffic_weight_test.cpp
   LIBRARIES bc_centrality)

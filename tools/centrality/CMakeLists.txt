@@ -3,6 +3,7 @@ find_package(fmt REQUIRED)
 
 add_executable(centrality
   command.cpp
+  converge_betweenness.cpp
   converge_command.cpp
   diameter_command.cpp
   experiment_commands.cpp

@@ -1,10 +1,11 @@
-// The subcommand that runs the load paper's protocols in rounds.
+// The subcommand that runs the distributed algorithms in rounds.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "converge_betweenness.hpp"
 #include "graph/files.hpp"
 #include "graph/random.hpp"
 #include "graph/text.hpp"
@@ -115,31 +116,58 @@ public:
         declare_load_weight(options, arguments);
         options
             .add("--algorithm", algorithm_,
-                 "load: the paper's Algorithm 1; relay: its Algorithms 2 and 3. Default: relay if "
-                 "--coverage is below 100%")
-            .one_of({"load", "relay"});
+                 "load: the paper's Algorithm 1; relay: its Algorithms 2 and 3; betweenness: "
+                 "exact betweenness. Default: load, or relay if --coverage is below 100%")
+            .one_of({"load", "relay", "betweenness"});
         options.add("--coverage", coverage_, parse_coverage,
                     "The share of nodes upgraded, at random, such as 30% or 0.3; default: all");
         options
-            .add("--jitter", rounds_.jitter,
-                 "The part of a round by which a node may speak late; default: 0.1")
+            .add("--jitter", jitter_,
+                 "The part of a round by which a node may speak late; default: 0.1, or 0 for "
+                 "betweenness")
             .within(0, 0.5);
         options
             .add("--hold", rounds_.hold, "Rounds until a relayed contribution expires; default: 2")
             .within(1.6, 100);
         options.add("--seed", seed_, "Default: 1");
-        options.add("--summary", summary_, "Leave out the row of each node");
+        options.add("--summary", summary_, "Leave out the row of each node or round");
+        betweenness_.declare(options);
     }
 
     Output run(const Arguments& arguments) override {
-        if (coverage_ < 1 && algorithm_ == "load") {
+        if (coverage_ < 1 && !algorithm_.empty() && algorithm_ != "relay") {
             throw UsageError("--coverage: only --algorithm relay has legacy nodes");
         }
+        if (algorithm_ == "betweenness") {
+            return run_betweenness(arguments);
+        }
+        if (const std::string option = betweenness_.given_option(); !option.empty()) {
+            throw UsageError(option + " needs --algorithm betweenness");
+        }
+        return run_load(arguments);
+    }
+
+private:
+    [[nodiscard]] Output run_betweenness(const Arguments& arguments) const {
+        if (!arguments.load_weight.empty()) {
+            throw UsageError("--load-weight: in --algorithm betweenness every pair counts 1");
+        }
+        Output output;
+        betweenness_.run(open_subject(arguments, output).topology.graph,
+                         {.jitter = jitter_.value_or(0),
+                          .seed = seed_,
+                          .threads = static_cast<unsigned>(arguments.threads)},
+                         arguments.format, summary_, output);
+        return output;
+    }
+
+    [[nodiscard]] Output run_load(const Arguments& arguments) const {
         Output output;
         const Subject subject = open_subject(arguments, output);
         const Graph& graph = subject.topology.graph;
         sim::RoundsOptions options = rounds_;
         options.relay = algorithm_ == "relay" || coverage_ < 1;
+        options.jitter = jitter_.value_or(options.jitter);
         options.seed = seed_;
         options.upgraded = choose_upgraded(graph.node_count(), coverage_, options.seed);
         options.sent = subject.sent;
@@ -184,16 +212,17 @@ public:
         return output;
     }
 
-private:
     std::string algorithm_;
+    std::optional<double> jitter_;
+    BetweennessConvergence betweenness_;
     double coverage_ = 1;
     sim::RoundsOptions rounds_;
     std::uint64_t seed_ = 1;
     bool summary_ = false;
 };
 
-const Registration<Converge> converge_command("converge",
-                                              "Run the distributed computation of load in rounds");
+const Registration<Converge> converge_command(
+    "converge", "Run the distributed computation of load or betweenness in rounds");
 
 }  // namespace
 }  // namespace tool
