@@ -72,7 +72,8 @@ babel::RouterSettings router_settings(const config::Config& config, const Links&
             .centrality = config.centrality,
             .weight = config.load_weight,
             .group = config.group,
-            .port = config.port};
+            .port = config.port,
+            .measure = config.measure};
 }
 
 /// Deleting what cannot exist changes nothing, and fails early without the privilege.

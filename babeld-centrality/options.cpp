@@ -53,6 +53,7 @@ Statements, all described in babeld-centrality(8):
   in|out|redistribute|install [SELECTOR]... [allow|deny|metric N|ACTION]...
   key id ID type hmac-sha256|blake2s128 value HEX
   babeld's global options, centrality true|false, load-weight unit|addresses|traffic|NUMBER
+  centrality-measure load|betweenness,
   graceful-restart true|false, graceful-restart-time S, socket-buffer BYTES,
   max-neighbours, max-routes, max-sources, max-requests, max-reply-rate, max-clients,
   max-line-length, each with a number

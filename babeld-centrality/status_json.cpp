@@ -118,6 +118,7 @@ void describe(JsonWriter& json, const RouteWalk::Row& route) {
 }
 
 void add_loads(JsonWriter& json, const babel::RouterStatus& status) {
+    json.key("measure").text(status.measure == babel::Measure::load ? "load" : "betweenness");
     json.key("load").real(status.load);
     json.key("exact_load").real(status.load - status.estimated_load);
     json.key("estimated_load").real(status.estimated_load);

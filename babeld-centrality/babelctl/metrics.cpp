@@ -124,6 +124,8 @@ Json count_routes(const Json& reply) {
 Registry collect(const Json& status) {
     Registry registry;
     registry.add("router_info", "Always 1.", label("router_id", status.at("router_id")), 1);
+    registry.add("measure_info", "Always 1. The label says what the loads are.",
+                 label("measure", status.value("measure", "load")), 1);
     registry.add("", of_router, Json::object(), status);
     for (const Json& interface : status.at("interfaces")) {
         registry.add("interface_", of_interface, label("interface", interface.at("name")),

@@ -96,6 +96,10 @@ std::string table(std::span<const Column> columns, const Json& items) {
     return aligned(rows);
 }
 
+bool has_betweenness(const Json& reply) {
+    return reply.contains("measure") && reply.at("measure") == "betweenness";
+}
+
 std::string own_load(const Json& reply) {
     return plain(reply.at("load")) + " (" + plain(reply.at("exact_load")) + " exact, " +
            plain(reply.at("estimated_load")) + " estimated)";
@@ -115,7 +119,7 @@ std::string counts_in_words(const Json& counts) {
 std::string summary(const Json& reply) {
     std::vector<Row> rows{{"Router", plain(reply.at("router_id"))},
                           {"Seqno", plain(reply.at("seqno"))},
-                          {"Load", own_load(reply)},
+                          {has_betweenness(reply) ? "Betweenness" : "Load", own_load(reply)},
                           {"Weight", plain(reply.at("weight"))},
                           {"Neighbours", std::to_string(reply.at("neighbours").size())}};
     if (reply.contains("drained")) {
@@ -257,15 +261,15 @@ std::string load_table(const Json& reply) {
         ranking.emplace_back(-entry.value().get<double>(), entry.key());
     }
     std::sort(ranking.begin(), ranking.end());
-    std::vector<Row> rows{{"ROUTER", "LOAD"}};
+    std::vector<Row> rows{{"ROUTER", has_betweenness(reply) ? "BETWEENNESS" : "LOAD"}};
     for (const auto& [negated, id] : ranking) {
         rows.push_back({id, plain(-negated) + (reply.at("router_id") == id ? " (this one)" : "")});
     }
     if (reply.at("estimated_load") == 0) {
         return aligned(rows);
     }
-    return aligned(rows) + "\nThis router's load is " + own_load(reply) +
-           ": stock routers report none.\n";
+    return aligned(rows) + "\nThis router's " + reply.value("measure", "load") + " is " +
+           own_load(reply) + ": stock routers report none.\n";
 }
 
 struct Command {

@@ -119,7 +119,8 @@ def _simulate(topology: str, arguments: argparse.Namespace, options: Options, fo
                            f"--variants from {', '.join(OWN_VARIANTS)}")
     command = [programs.find("babel-sim"), "run", topology, *options.topology_arguments(),
                "--variants", ",".join(variants), "--out", str(folder)]
-    for name in ("failures", "set", "hello", "mode", "loss", "delay", "jitter", "phases"):
+    for name in ("failures", "set", "hello", "mode", "loss", "delay", "jitter", "phases",
+                 "measure"):
         if (value := getattr(arguments, name)) is not None:
             command += [f"--{name}", str(value)]
     command += [f"--{name}" for name in ("wireless", "resume") if getattr(arguments, name)]

@@ -71,6 +71,8 @@ def _add_network_options(parser: argparse.ArgumentParser) -> None:
     add("--ipv4", action="store_true", help="announce an IPv4 address too")
     add("--wireless", action="store_true", help="ETX costs and no split horizon")
     add("--no-split-horizon", action="store_true", help="none on wired links either")
+    add("--measure", choices=("load", "betweenness"),
+        help="what our daemon computes in band (default: load)")
     add("--mix", action="append", default=[], metavar="SHARES|FILE",
         help="routers that differ: link:30%%,bird:20%% or a file of routers and their variants; "
              "the rest run babeld")
@@ -134,7 +136,11 @@ def _options(arguments: argparse.Namespace) -> Options:
     given = {field.name: getattr(arguments, field.name, None)
              for field in dataclasses.fields(Options)}
     chosen: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    return Options(**chosen)
+    options = Options(**chosen)
+    if options.measure == "betweenness" and options.wireless and options.weight is not None:
+        raise LabError("--measure betweenness: ETX rounds the weights and so changes which paths "
+                       "tie; leave out --weight or --wireless")
+    return options
 
 
 def _conflict(arguments: argparse.Namespace) -> str | None:

@@ -30,6 +30,8 @@ def babeld_configuration(network: Network, node: int, variant: str, options: Opt
     if variant in OWN_VARIANTS:
         policy, fast_repair = OWN_VARIANTS[variant]
         lines += [f"hello-policy {policy}", f"fast-repair {str(fast_repair).lower()}"]
+        if options.measure != "load":
+            lines.append(f"centrality-measure {options.measure}")
     for name, cost in _interface_costs(network, node, options).items():
         lines.append(
             f"interface {name} type {'wireless' if options.wireless else 'wired'} "

@@ -25,6 +25,7 @@ class Options:
     ipv4: bool = False
     wireless: bool = False
     no_split_horizon: bool = False
+    measure: str = "load"
     mode: str = "silent"
     loss: float = 0.0
     delay: float = 0.0

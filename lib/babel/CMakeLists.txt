@@ -9,7 +9,7 @@ add_project_library(babel
   auth/authenticator.cpp auth/mac.cpp
   link/delay_meter.cpp link/failure_detector.cpp link/hello_history.cpp link/link_estimate.cpp
   link/neighbour.cpp link/outbox.cpp link/pacer.cpp link/schedule.cpp
-  load/branches.cpp load/estimate.cpp load/exchange.cpp load/island.cpp load/tuner.cpp
+  load/branches.cpp load/estimate.cpp load/exchange.cpp load/island.cpp load/path_counter.cpp load/tuner.cpp
   restart/codec.cpp restart/snapshot.cpp
   routing/destination.cpp routing/filter.cpp routing/key_table.cpp routing/route_table.cpp
   routing/slot_set.cpp routing/survey.cpp

@@ -11,15 +11,31 @@ namespace {
 constexpr std::size_t max_unrouted_reports = 256;
 constexpr std::size_t max_claims = 1 << 15;
 
+/// A neighbour's capabilities, with `can_load` set only if it computes our measure.
+std::uint8_t seen_under(Measure measure, std::uint8_t capabilities) {
+    if (measure == Measure::load) {
+        return capabilities;
+    }
+    if ((capabilities & wire::can_load) != 0) {
+        return (capabilities ^ wire::can_load) | wire::can_betweenness;
+    }
+    return (capabilities & wire::can_betweenness) != 0
+               ? capabilities ^ wire::can_betweenness ^ wire::can_load
+               : capabilities;
+}
+
 }  // namespace
 
 std::uint8_t Router::capabilities() const {
-    return wire::can_wake | (settings_.centrality ? wire::can_load : 0);
+    const std::uint8_t measure =
+        settings_.measure == Measure::load ? wire::can_load : wire::can_betweenness;
+    return wire::can_wake | (settings_.centrality ? measure : 0);
 }
 
 void Router::handle(Neighbour& from, const wire::Extension& container, Time now) {
     from.peer.last_container = now;
-    if (std::exchange(from.peer.capabilities, container.capabilities) != container.capabilities) {
+    const std::uint8_t seen = seen_under(settings_.measure, container.capabilities);
+    if (std::exchange(from.peer.capabilities, seen) != seen) {
         if (from.is_usable()) {
             exchange_.start_over(interface_at(from.ref.interface), from, now);
             routes_moved_ = true;
@@ -133,7 +149,7 @@ void Router::run_load_timers(Time now) {
 /// Brings our next hops, our weight and the estimates for stock neighbours up to date.
 void Router::follow_routes(Time now) {
     Survey routes = survey(table_, settings_.id);
-    exchange_.set_next_hops(routes);
+    exchange_.set_next_hops(interfaces_, routes, settings_.measure, now);
 
     const LoadWeight weight = settings_.weight;
     const auto addresses = weight.kind == LoadWeight::Kind::addresses
@@ -165,7 +181,7 @@ void Router::follow_routes(Time now) {
 /// Brings our contributions, branches, claims and report up to date.
 void Router::review(Time now) {
     bool changed = std::exchange(moving_since_, never) != never;
-    if (changed) {
+    if (changed || exchange_.has_new_path_counts()) {
         follow_routes(now);
     }
     reviewed_revision_ = exchange_.table().revision();

@@ -95,7 +95,8 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         route->expiry = now + base_;
         next_sweep_ = std::min(next_sweep_, route->expiry);
     }
-    routes_moved_ |= finite != route->advertised.is_finite() || (estimating_ && !same_path);
+    routes_moved_ |= finite != route->advertised.is_finite() ||
+                     ((estimating_ || settings_.measure == Measure::betweenness) && !same_path);
     route->advertised = finite ? update.metric : Metric::infinity();
     destination.set_metric(*route, from.cost(), smoothing(), now);
     // What the neighbour did with an earlier request rested on the route that it had then.

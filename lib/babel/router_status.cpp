@@ -43,6 +43,7 @@ RouterStatus Router::status() const {
     RouterStatus status{settings_.id, settings_.seqno, exchange_.table().own_load(), loads()};
     status.estimated_load = exchange_.table().estimated_load();
     status.counters = removed_counters_;
+    status.measure = settings_.measure;
     status.weight = exchange_.table().weight();
     status.drained = drained_;
     status.limits = limits_;

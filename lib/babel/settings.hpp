@@ -31,6 +31,9 @@ struct LoadWeight {
     friend bool operator==(const LoadWeight&, const LoadWeight&) = default;
 };
 
+/// What routers compute in band. See docs/in-band-betweenness.md.
+enum class Measure : std::uint8_t { load, betweenness };
+
 struct RouterSettings {
     RouterId id{};
     /// After a restart, the successor of the last one used.
@@ -43,6 +46,8 @@ struct RouterSettings {
     /// Where Babel is spoken. The Router needs these only for MACs.
     Address group{{0xFF, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 6}};
     std::uint16_t port = udp_port;
+    /// A neighbour with another measure counts as a stock router.
+    Measure measure = Measure::load;
 };
 
 /// The cost of delay (RFC 9616).

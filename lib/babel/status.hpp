@@ -10,6 +10,7 @@
 #include "babel/address.hpp"
 #include "babel/limits.hpp"
 #include "babel/output.hpp"
+#include "babel/settings.hpp"
 #include "babel/types.hpp"
 #include "timers/policy.hpp"
 
@@ -162,6 +163,8 @@ struct RouterStatus {
     std::uint64_t socket_overflows = 0;
     std::uint64_t kernel_overruns = 0;
     std::uint64_t install_failures = 0;
+    /// What all the loads here are.
+    Measure measure = Measure::load;
 
     /// Throws std::out_of_range if there is none.
     [[nodiscard]] const InterfaceStatus& interface(InterfaceId wanted) const;

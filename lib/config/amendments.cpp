@@ -82,6 +82,7 @@ void keep_fixed_values(const Config& running, Config& fresh) {
     keep(&Config::router_id, "router-id");
     keep(&Config::random_id, "random-id");
     keep(&Config::centrality, "centrality");
+    keep(&Config::measure, "centrality-measure");
     keep(&Config::load_weight, "load-weight");
     keep(&Config::group, "protocol-group");
     keep(&Config::port, "protocol-port");

@@ -81,6 +81,7 @@ struct Config {
     bool random_id = false;
     bool centrality = true;
     babel::LoadWeight load_weight;
+    babel::Measure measure = babel::Measure::load;
     babel::Address group = babel::parse_address(babel::multicast_group).value();
     std::uint16_t port = babel::udp_port;
 

@@ -79,6 +79,15 @@ void read_load_weight(Words& words, Config& config) {
     }
 }
 
+void read_measure(Words& words, Config& config) {
+    constexpr std::string_view expected = "load or betweenness";
+    const auto word = words.choice(expected);
+    if (word != "load" && word != "betweenness") {
+        words.reject(expected);
+    }
+    config.measure = word == "load" ? babel::Measure::load : babel::Measure::betweenness;
+}
+
 std::uint16_t read_port(Words& words) {
     return static_cast<std::uint16_t>(words.number(1, max_number));
 }
@@ -164,6 +173,7 @@ constexpr Rule<Config> rules[] = {
          c.redistribute.push_back(read_filter(w, FilterKind::redistribute));
      }},
     {"centrality", read_switch<&Config::centrality>},
+    {"centrality-measure", read_measure},
     {"load-weight", read_load_weight},
     {"router-id", [](Words& w, Config& c) { c.router_id = w.router_id(); }},
     {"random-id", read_switch<&Config::random_id>},

@@ -40,6 +40,10 @@ std::string difference(const trace::Run& saved, const trace::Run& wanted) {
             return "--" + name;
         }
     }
+    // It is recorded only where it is not the default.
+    if (saved.options.contains("measure") != wanted.options.contains("measure")) {
+        return "--measure";
+    }
     return saved.network == wanted.network && saved.failures == wanted.failures ? "" : "topology";
 }
 
@@ -93,6 +97,7 @@ public:
             .routers = variant_settings(variant_, campaign_.hello, campaign_.wireless),
             .links = {.delay = campaign_.links.delay, .jitter = campaign_.links.jitter},
             .processors = campaign_.processors};
+        settings.routers.measure = campaign_.measure;
         observer_.booting(variant_);
         Simulation simulation(campaign_.plan.network, settings);
         Finding finding = converge(simulation, convergence_limit * campaign_.hello);

@@ -31,6 +31,7 @@ struct Campaign {
     /// These two go into run.json.
     std::string command;
     std::map<std::string, trace::Run::Option> options;
+    babel::Measure measure = babel::Measure::load;
 };
 
 /// The calls come from any thread, one at a time.

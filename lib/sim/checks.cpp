@@ -20,7 +20,8 @@ trace::Status to_dump(const babel::RouterStatus& status) {
     trace::Status dumped{.router_id = babel::to_string(status.id),
                          .load = status.load,
                          .estimated_load = status.estimated_load,
-                         .weight = status.weight};
+                         .weight = status.weight,
+                         .betweenness = status.measure == babel::Measure::betweenness};
     for (const auto& [id, load] : status.loads) {
         dumped.loads.emplace_hint(dumped.loads.end(), babel::to_string(id), load);
     }

@@ -153,7 +153,8 @@ babel::Router Host::boot(Time now) {
                           .seqno = seqno_,
                           .seed = random_.next(),
                           .centrality = settings_.centrality,
-                          .weight = settings_.weight},
+                          .weight = settings_.weight,
+                          .measure = settings_.measure},
                          now);
     for (Port& port : ports_) {
         router.add_interface("link" + std::to_string(port.link),

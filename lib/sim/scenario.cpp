@@ -61,6 +61,15 @@ Settings random_settings(Random& random, std::size_t nodes, std::string& descrip
     return settings;
 }
 
+/// In a network of mixed variants, every third router goes on with load.
+void measure_betweenness(Settings& settings, std::string& description) {
+    settings.routers.measure = babel::Measure::betweenness;
+    for (auto& [node, own] : settings.exceptions) {
+        own.measure = node % 3 == 0 ? babel::Measure::load : babel::Measure::betweenness;
+    }
+    description += settings.exceptions.empty() ? ", betweenness" : ", both measures";
+}
+
 std::string describe(const trace::Network& network) {
     std::string text = std::to_string(network.nodes.size()) + " nodes, " +
                        std::to_string(network.prefixes.size()) + " prefixes, links";
@@ -247,7 +256,11 @@ ScenarioOutcome run_scenario(std::uint64_t seed, trace::Trace* recording) {
     Random random(seed);
     const trace::Network network = random_network(random);
     std::string description;
-    Simulation simulation(network, random_settings(random, network.nodes.size(), description));
+    Settings settings = random_settings(random, network.nodes.size(), description);
+    if (seed % 8 == 0) {
+        measure_betweenness(settings, description);
+    }
+    Simulation simulation(network, settings);
     ScenarioOutcome outcome{.steps = {"boot " + describe(network) + "; " + description}};
     if (recording != nullptr) {
         simulation.start_trace();

@@ -22,6 +22,7 @@ struct NodeSettings {
     babel::InterfaceSettings interface { .hello_interval = std::chrono::seconds(1) };
     bool centrality = true;
     babel::LoadWeight weight;
+    babel::Measure measure = babel::Measure::load;
 };
 
 /// The costs are the real daemon's; docs/simulator.md says how they were measured.

@@ -59,7 +59,7 @@ public:
     void set_cost(LinkId link, std::uint16_t cost);
     /// For every direction, or for what `sender` sends only.
     void set_link_model(LinkId link, const LinkModel& model, std::optional<Node> sender = {});
-    /// `centrality` and `weight` wait for the next boot.
+    /// `centrality`, `weight` and `measure` wait for the next boot.
     void configure(Node node, const NodeSettings& settings);
     /// Makes `node` an origin of one of the network's prefixes, or no longer. A trace cannot tell
     /// of that, so one that is being recorded starts anew.

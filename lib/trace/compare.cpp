@@ -11,6 +11,7 @@
 #include "offline/statistics.hpp"
 #include "offline/structure.hpp"
 #include "trace/encoding.hpp"
+#include "trace/path_flow.hpp"
 #include "trace/routed_load.hpp"
 
 namespace trace {
@@ -18,14 +19,31 @@ namespace {
 
 using Components = std::vector<std::uint32_t>;
 
+/// By node, whether it computes each measure.
+struct Measuring {
+    explicit Measuring(const Dump& dump)
+        : load(dump.network.nodes.size()), betweenness(dump.network.nodes.size()) {
+        for (const RouterDump& router : dump.routers) {
+            if (router.status) {
+                (router.status->betweenness ? betweenness : load)[router.node] = true;
+            }
+        }
+    }
+
+    std::vector<bool> load;
+    std::vector<bool> betweenness;
+};
+
 double relative_error(double value, double expected) {
     return std::abs(value - expected) / std::max(1.0, std::abs(expected));
 }
 
-/// The groups of routers that compute load and are joined without one that does not.
-Components islands(const graph::Graph& living, const std::vector<bool>& upgraded) {
+/// The groups of routers that compute one measure and are joined without one that does not.
+Components islands(const graph::Graph& living, const Measuring& by) {
     std::vector<graph::Link> links = living.links();
-    std::erase_if(links, [&](const graph::Link& l) { return !upgraded[l.a] || !upgraded[l.b]; });
+    std::erase_if(links, [&](const graph::Link& l) {
+        return !(by.load[l.a] && by.load[l.b]) && !(by.betweenness[l.a] && by.betweenness[l.b]);
+    });
     return offline::components({living.names(), std::move(links)}).of;
 }
 
@@ -114,18 +132,25 @@ Comparison compare(const Dump& dump, double tolerance, std::vector<double> sent)
     if (sent.empty()) {
         sent = reported_weights(dump);
     }
-    std::vector<bool> upgraded(living.node_count());
-    std::size_t reporting = 0;
-    for (const RouterDump& router : dump.routers) {
-        upgraded[router.node] = router.status.has_value();
-        reporting += router.status ? 1 : 0;
-    }
+    const Measuring by(dump);
+    const auto with_load = static_cast<std::size_t>(std::ranges::count(by.load, true));
+    const auto with_betweenness =
+        static_cast<std::size_t>(std::ranges::count(by.betweenness, true));
     const std::vector<double> tables = routed_load(dump.network, forwarding, living, sent).node;
-    const std::vector<double> exact =
-        reporting == dump.routers.size()
+    std::vector<double> exact =
+        with_load == dump.routers.size()
             ? tables
-            : routed_load(dump.network, forwarding, living, sent, upgraded).node;
-    const std::vector<double> topology = offline::load(living, 1, sent).node;
+            : routed_load(dump.network, forwarding, living, sent, by.load).node;
+    std::vector<double> topology = offline::load(living, 1, sent).node;
+    if (with_betweenness > 0) {
+        const std::vector<bool> all(living.node_count(), true);
+        const auto whole = path_flow(dump.network, forwarding, living, sent, all);
+        const auto part = path_flow(dump.network, forwarding, living, sent, by.betweenness);
+        for (Node node = 0; node < living.node_count(); ++node) {
+            topology[node] = by.betweenness[node] ? whole[node] : topology[node];
+            exact[node] = by.betweenness[node] ? part[node] : exact[node];
+        }
+    }
 
     Comparison result;
     std::vector<double> due = exact;
@@ -136,9 +161,11 @@ Comparison compare(const Dump& dump, double tolerance, std::vector<double> sent)
         if (router.status) {
             const double online = router.status->load;
             row.online = online;
+            row.betweenness = router.status->betweenness;
             row.estimated = router.status->estimated_load;
-            // Where no router is stock or missing, there is nothing to guess.
-            const bool mixed = reporting + dump.failed_nodes.size() < living.node_count();
+            // Where no router is stock, missing or of the other measure, there is nothing to guess.
+            const std::size_t alike = row.betweenness ? with_betweenness : with_load;
+            const bool mixed = alike + dump.failed_nodes.size() < living.node_count();
             due[node] += mixed ? router.status->estimated_load : 0;
             const double error = relative_error(online, due[node]);
             row.matches = error <= tolerance;
@@ -149,10 +176,10 @@ Comparison compare(const Dump& dump, double tolerance, std::vector<double> sent)
         result.routers.push_back(row);
     }
     result.spearman = rank_correlation(result.routers, &Comparison::Router::topology);
-    if (reporting > 0) {
+    if (with_load + with_betweenness > 0) {
         result.tables_spearman = rank_correlation(result.routers, &Comparison::Router::tables);
     }
-    check_views(dump, due, islands(living, upgraded), tolerance, result);
+    check_views(dump, due, islands(living, by), tolerance, result);
     check_forwarding(dump, forwarding, offline::components(living).of, result);
     return result;
 }
@@ -186,9 +213,11 @@ std::vector<std::string> describe_faults(const Comparison& comparison, const Net
     std::erase_if(mismatches, [](const auto& router) { return router.matches; });
     list("mismatch", mismatches, [&](const Comparison::Router& router) {
         const double guess = router.estimated.value_or(0);
-        return fmt::format("router {} reports a load of {}{}, but the tables give {}",
-                           network.nodes[router.node], amount(router.online.value_or(0) - guess),
-                           guess > 0 ? " beside its estimate" : "", amount(router.exact));
+        return fmt::format("router {} reports a {} of {}{}, but the {} give {}",
+                           network.nodes[router.node], router.betweenness ? "betweenness" : "load",
+                           amount(router.online.value_or(0) - guess),
+                           guess > 0 ? " beside its estimate" : "",
+                           router.betweenness ? "links' costs" : "tables", amount(router.exact));
     });
     list("wrong view", comparison.wrong_views, [&](const Comparison::WrongView& view) {
         return fmt::format("router {} holds {} as the load of {}, and should hold {}",

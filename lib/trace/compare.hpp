@@ -29,6 +29,9 @@ struct Comparison {
         /// The part of `tables` that has crossed no stock router, and comes from none. The rest of
         /// `online` must equal this.
         double exact = 0;
+        /// `online` is betweenness. `topology` and `exact` then follow all shortest paths, each
+        /// with an equal share.
+        bool betweenness = false;
     };
 
     /// What `observer` holds of another router's load is wrong, missing or left over.

@@ -33,6 +33,7 @@ Json encode_status(const Status& status) {
                          {"load", status.load},
                          {"estimated_load", status.estimated_load},
                          {"weight", status.weight},
+                         {"measure", status.betweenness ? "betweenness" : "load"},
                          {"loads", loads},
                          {"interfaces", Json::array(status.interfaces, interface)}});
 }
@@ -69,6 +70,12 @@ std::optional<Status> decode_status(const JsonView& value) {
     }
     if (const auto weight = value.find("weight")) {
         status.weight = weight->number();
+    }
+    if (const auto measure = value.find("measure")) {
+        status.betweenness = measure->text() == "betweenness";
+        if (!status.betweenness && measure->text() != "load") {
+            measure->fail("is neither load nor betweenness");
+        }
     }
     // With `centrality false` a router holds no load, not even its own.
     return status.loads.empty() && status.load == 0 ? std::nullopt : std::optional(status);

@@ -31,6 +31,8 @@ struct Status {
     double estimated_load = 0;
     /// What the router sends to each other.
     double weight = 1;
+    /// Its loads are betweenness.
+    bool betweenness = false;
 
     friend bool operator==(const Status&, const Status&) = default;
 };

@@ -32,6 +32,16 @@ def first_failure(folder, variant):
     return folder / variant / read(folder / "run.json")["failures"][0]["id"]
 
 
+def test_a_run_with_betweenness_is_checked_and_resumes_only_as_such(sim, bin_dir, tmp_path):
+    run = ["run", "mesh30", "--variants", "node", "--failures", "top:1", "--out", "out"]
+    sim(*run, "--measure", "betweenness")
+    start = tmp_path / "out/node/start"
+    assert read(start / "router-0.json")["status"]["measure"] == "betweenness"
+    subprocess.run([bin_dir / "centrality", "compare", start], check=True, capture_output=True)
+    assert "another --measure" in sim(*run, "--resume", status=1).stderr
+    assert "ETX" in sim(*run, "--measure", "betweenness", "--wireless", "--weight", status=1).stderr
+
+
 def test_the_offline_tools_agree_with_a_run(sim, bin_dir, tmp_path):
     assert "link" in sim("run", *QUICK, "--out", "out").stdout
     failure = first_failure(tmp_path / "out", "link")

@@ -103,6 +103,27 @@ TEST_CASE("unknown items, measures and steps are skipped and the rest is kept") 
     CHECK(sole<Extension>("e011 0100 0000 710b 1f 00d3 00000000000000ff").items.size() == 1);
 }
 
+TEST_CASE("amounts are betweenness in the container of a router that computes it") {
+    const std::string counts = "760d 20 000000000000000b 80c00000";
+    const std::string report = "7211 20 000000000000000c 0002 0003 80000000";
+    const Bytes bytes =
+        written({can_betweenness | can_wake,
+                 {1},
+                 {PathCounts{{{RouterId{11}, 3}}}, LoadReport{RouterId{12}, 2, Seconds(3), 1}}});
+    CHECK(bytes == octets("2a02 0028 e026 01 06 0001" + counts + report));
+
+    const auto container = sole<Extension>("e026 01 06 0001" + counts + report);
+    REQUIRE(container.items.size() == 2);
+    CHECK(std::get<PathCounts>(container.items[0]).counts.at(0) == std::pair(RouterId{11}, 3.0));
+    CHECK(sole<Extension>("e026 01 03 0001" + counts + report).items.empty());
+    CHECK(decoded("e00a 01 06 0001 7604 20 000000").malformed_tlvs == 1);
+
+    PathCounts most;
+    most.counts.resize(PathCounts::max_counts);
+    const Bytes full = written({can_betweenness, {}, {most}});
+    CHECK(full.size() == 4 + 2 + full[5]);
+}
+
 TEST_CASE("a container with a cut-off item is counted and dropped") {
     for (const char* tlv :
          {"e003 0103 00", "e006 0103 0001 7005", "e007 0103 0001 7001 00", "e007 0103 0001 7301 00",

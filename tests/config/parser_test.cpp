@@ -172,6 +172,14 @@ TEST_CASE("a damaged file is either read or refused with its place") {
     }
 }
 
+TEST_CASE("centrality-measure is load unless it says betweenness") {
+    CHECK(parsed("").measure == babel::Measure::load);
+    CHECK(parsed("centrality-measure Betweenness").measure == babel::Measure::betweenness);
+    CHECK(parsed("centrality-measure betweenness\ncentrality-measure load").measure ==
+          babel::Measure::load);
+    CHECK(error_of("centrality-measure degree").starts_with("mesh.conf:1: centrality-measure"));
+}
+
 TEST_CASE("load-weight takes a kind or a number") {
     using Weight = babel::LoadWeight;
     CHECK(parsed("").load_weight == Weight{Weight::Kind::fixed, 1});

@@ -17,7 +17,8 @@ void run_with(const config::Config& config) {
     babel::Time now = babel::Time{} + std::chrono::hours(1);
     babel::Router router({.id = config.router_id.value_or(babel::RouterId{1}),
                           .centrality = config.centrality,
-                          .weight = config.load_weight},
+                          .weight = config.load_weight,
+                          .measure = config.measure},
                          now);
     router.set_policy(config.policy, now);
     const std::string name = config.interfaces.empty() ? "eth0" : config.interfaces.back().name;

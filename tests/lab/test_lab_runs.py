@@ -10,6 +10,13 @@ from lab_driver import HELLO, KITE, TRIANGLE, events, read
 QUICK = ("--traffic-seconds", 1)
 
 
+def test_the_lab_runs_and_checks_betweenness(lab):
+    lab.run("a b\nb c\nc d\nd a\n", "--variants", "node", "--measure", "betweenness", "--watch", 0.2)
+    for node in range(4):
+        status = read(lab.out / "node/watch/end" / f"router-{node}.json")["status"]
+        assert (status["measure"], status["load"]) == ("betweenness", 1)
+
+
 def test_a_run_is_measured_reported_and_extended(lab):
     socket_buffer = Path("/proc/sys/net/core/rmem_max").read_text()
     output = lab.run(KITE, "--variants", "fixed,link", "--failures", "top:1", "--jobs", 2,

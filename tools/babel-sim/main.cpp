@@ -45,6 +45,8 @@ void add_network_options(CLI::App& command, RunArguments& arguments) {
         ->type_name("[NAME]");
     command.add_flag("--ipv4", arguments.ipv4, "Announce an IPv4 address too");
     command.add_flag("--wireless", arguments.wireless, "ETX costs and no split horizon");
+    command.add_option("--measure", arguments.measure, "What the routers compute in band")
+        ->check(CLI::IsMember({"load", "betweenness"}));
     command.add_option("--loss", arguments.loss_percent, "Percent of datagrams lost on every link")
         ->check(within(0, 90));
     command.add_option("--delay", arguments.delay_ms, "One-way delay added, in milliseconds")

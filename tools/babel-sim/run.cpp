@@ -86,6 +86,15 @@ sim::Campaign campaign_for(const RunArguments& arguments) {
         .threads = arguments.threads,
         .command = arguments.command_line,
         .options = recorded_options(arguments)};
+    if (arguments.measure == "betweenness") {
+        if (arguments.wireless && arguments.weight) {
+            throw graph::InputError(
+                "--measure betweenness: ETX rounds the weights and so changes which paths tie; "
+                "leave out --weight or --wireless");
+        }
+        campaign.measure = babel::Measure::betweenness;
+        campaign.options["measure"] = arguments.measure;
+    }
     campaign.links.delay += sim::from_seconds(arguments.delay_ms / 1000);
     campaign.links.jitter += sim::from_seconds(arguments.jitter_ms / 1000);
     if (campaign.folder.empty()) {

@@ -19,6 +19,7 @@ struct RunArguments {
     std::optional<std::string> weight;
     bool ipv4 = false;
     bool wireless = false;
+    std::string measure = "load";
     std::string mode = "silent";
     double loss_percent = 0;
     double delay_ms = 0;

@@ -43,11 +43,23 @@ void flood(std::span<Interface> interfaces, const Interface* heard_on, RouterId 
 
 }  // namespace
 
-void LoadExchange::set_next_hops(const Survey& routes) {
+void LoadExchange::set_next_hops(std::span<Interface> interfaces, const Survey& routes,
+                                 Measure measure, Time now) {
     for (const RouterId destination : table_.reachable()) {
         if (routes.standing.find(destination) == nullptr) {
             table_.set_next_hops(destination, {});
         }
+    }
+    if (measure == Measure::betweenness) {
+        for (const RouterId destination : paths_.follow(interfaces, routes, table_)) {
+            for (Interface& interface : interfaces) {
+                if (has_listener(interface)) {
+                    interface.feed.path_counts[destination] = true;
+                    interface.feed.hurry(soon(interface, now));
+                }
+            }
+        }
+        return;
     }
     for (const auto& [destination, prefix] : routes.standing) {
         table_.set_next_hops(destination, {&prefix->selected()->from.id, 1});
@@ -57,6 +69,7 @@ void LoadExchange::set_next_hops(const Survey& routes) {
 void LoadExchange::start_over(Interface& interface, Neighbour& neighbour, Time now) {
     table_.retain(neighbour.ref.id, {});
     Peer& peer = neighbour.peer;
+    paths_.forget(peer);
     peer = {peer.capabilities, peer.serial, peer.last_container};
     if (neighbour.is_usable() && peer.can(wire::can_load)) {
         interface.feed.hurry(soon(interface, now));
@@ -105,6 +118,8 @@ LoadExchange::News LoadExchange::receive(std::span<Interface> interfaces, Neighb
             news.own_report |= std::exchange(from.peer.branch, status->branch) != status->branch;
         } else if (const auto* report = std::get_if<wire::LoadReport>(&item)) {
             receive(interfaces, from, *report, news, now);
+        } else if (const auto* counts = std::get_if<wire::PathCounts>(&item)) {
+            paths_.hear(interfaces, from.peer, *counts);
         } else if (const auto* given = std::get_if<wire::Contributions>(&item);
                    given != nullptr && given->addressee == interface.link.link_local.low_bits()) {
             for (const auto& [destination, amount, estimated] : given->amounts) {
@@ -117,6 +132,7 @@ LoadExchange::News LoadExchange::receive(std::span<Interface> interfaces, Neighb
             }
         }
     }
+    news.own_report |= paths_.is_stale();
     return news;
 }
 
@@ -130,6 +146,7 @@ void LoadExchange::receive(Interface& interface, Neighbour& from, const wire::Sy
     } else if (sync.step == wire::Sync::Step::begin) {
         if (from.is_usable()) {
             peer.receiving.emplace();
+            paths_.forget(peer);
         }
     } else if (peer.receiving) {
         table_.retain(from.ref.id, *peer.receiving);
@@ -241,6 +258,7 @@ std::vector<wire::Item> LoadExchange::take_items(Interface& interface, Time now)
     const bool refresh = full || feed.next_refresh <= now;
     const bool branch_changed = std::exchange(feed.branch_changed, false);
     const auto reports = std::exchange(feed.reports, {});
+    const auto path_counts = std::exchange(feed.path_counts, {});
     feed.due = never;
     if (full) {
         feed.full_due = never;
@@ -266,6 +284,7 @@ std::vector<wire::Item> LoadExchange::take_items(Interface& interface, Time now)
     if (refresh || branch_changed) {
         items.emplace_back(wire::Status{self_, feed.branch});
     }
+    paths_.add_items(path_counts, full, items);
     add_contributions(interface, refresh, items);
     if (full) {
         for (const auto& [origin, report] : directory_.reports()) {

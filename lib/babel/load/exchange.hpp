@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "babel/link/interface.hpp"
+#include "babel/load/path_counter.hpp"
 #include "babel/routing/survey.hpp"
 #include "centrality/directory.hpp"
 #include "centrality/load_table.hpp"
@@ -26,7 +27,11 @@ public:
 
     explicit LoadExchange(RouterId self) : self_(self), table_(self), directory_(self) {}
 
-    void set_next_hops(const Survey& routes);
+    /// For load, the next hops in use. For betweenness, all that are as good.
+    void set_next_hops(std::span<Interface> interfaces, const Survey& routes, Measure measure,
+                       Time now);
+    /// A neighbour's path counts have changed since `set_next_hops`.
+    [[nodiscard]] bool has_new_path_counts() const { return paths_.is_stale(); }
     /// The link went up or down, or the neighbour restarted: what it told us no longer counts.
     void start_over(Interface& interface, Neighbour& neighbour, Time now);
     void forget(NeighbourId neighbour);
@@ -57,6 +62,7 @@ private:
     RouterId self_;
     centrality::LoadTable table_;
     centrality::Directory directory_;
+    PathCounter paths_;
     Time renewal_ = Time::min();
     Time publish_allowed_ = Time::min();
 };

@@ -12,7 +12,7 @@ namespace babel {
 
 /// What we know of a neighbour's stream.
 struct Peer {
-    /// Zero for a stock router.
+    /// Zero for a stock router. Here `can_load` means that it computes the measure that we do.
     std::uint8_t capabilities = 0;
     std::optional<Seqno> serial;
     Time last_container;
@@ -25,6 +25,8 @@ struct Peer {
     wire::Branch branch;
     /// For a stock router: the routes show that something reached by its link has another way too.
     bool way_round = false;
+    /// For betweenness: its numbers of shortest paths, where they are above 1.
+    centrality::RouterMap<double> path_counts;
 
     [[nodiscard]] bool can(std::uint8_t capability) const {
         return (capabilities & capability) != 0;
@@ -38,6 +40,8 @@ struct Feed {
     bool branch_changed = false;
     /// The origins whose reports are to be passed on.
     centrality::RouterMap<bool> reports;
+    /// The destinations to which our number of shortest paths has changed.
+    centrality::RouterMap<bool> path_counts;
     /// When changes go out if no Hello has taken them along. Renewals always wait for an IHU.
     Time due = never;
     /// When to send our whole state, and how soon that may be.

@@ -14,12 +14,14 @@ enum class SubType : std::uint8_t {
     sync = 115,
     wake = 116,
     pause = 117,
+    path_counts = 118,
 };
 
 constexpr std::size_t room_for_items = 255 - 4;
 constexpr std::uint8_t gateway_flag = 0x80;
 /// The measure is the high half of its octet; the low half is for flags.
 constexpr std::uint8_t load_measure = 0x10;
+constexpr std::uint8_t betweenness_measure = 0x20;
 constexpr std::uint8_t estimates_flag = 0x01;
 constexpr int fraction_bits = 23;
 constexpr int exponent_bias = 256;
@@ -50,10 +52,10 @@ void write(Bytes& out, const Status& status) {
     });
 }
 
-void write(Bytes& out, const Contributions& contributions) {
+void write(Bytes& out, const Contributions& contributions, std::uint8_t measure) {
     put_tlv(out, SubType::contributions, [&] {
         const bool estimates = has_estimates(contributions.amounts);
-        put<1>(out, load_measure | (estimates ? estimates_flag : 0));
+        put<1>(out, measure | (estimates ? estimates_flag : 0));
         put<2>(out, contributions.hold.count());
         put<8>(out, contributions.addressee);
         for (const centrality::Contribution& entry : contributions.amounts) {
@@ -66,9 +68,9 @@ void write(Bytes& out, const Contributions& contributions) {
     });
 }
 
-void write(Bytes& out, const LoadReport& report) {
+void write(Bytes& out, const LoadReport& report, std::uint8_t measure) {
     put_tlv(out, SubType::report, [&] {
-        put<1>(out, load_measure);
+        put<1>(out, measure);
         put<8>(out, report.origin);
         put<2>(out, report.version);
         put<2>(out, report.lifetime.count());
@@ -98,12 +100,31 @@ void write(Bytes& out, const Pause& pause) {
     put_tlv(out, SubType::pause, [&] { put<2>(out, pause.absence.count()); });
 }
 
-void write_item(Bytes& out, const Item& item) {
-    std::visit([&](const auto& value) { write(out, value); }, item);
+void write(Bytes& out, const PathCounts& paths, std::uint8_t measure) {
+    put_tlv(out, SubType::path_counts, [&] {
+        put<1>(out, measure);
+        for (const auto& [destination, count] : paths.counts) {
+            put<8>(out, destination);
+            put<4>(out, encode_amount(count));
+        }
+    });
 }
 
-bool is_load(std::uint8_t measure) {
-    return (measure & 0xF0) == load_measure;
+std::uint8_t measure_of(std::uint8_t capabilities) {
+    const bool betweenness = (capabilities & (can_load | can_betweenness)) == can_betweenness;
+    return betweenness ? betweenness_measure : load_measure;
+}
+
+void write_item(Bytes& out, const Item& item, std::uint8_t capabilities) {
+    std::visit(
+        [&](const auto& value) {
+            if constexpr (requires { write(out, value); }) {
+                write(out, value);
+            } else {
+                write(out, value, measure_of(capabilities));
+            }
+        },
+        item);
 }
 
 Contributions read_contributions(Cursor& body, bool estimates) {
@@ -118,20 +139,31 @@ Contributions read_contributions(Cursor& body, bool estimates) {
 }
 
 /// Appends the item, unless its type, measure or step is one that we do not know.
-void read_item(SubType type, Cursor& body, std::vector<Item>& items) {
+void read_item(SubType type, Cursor& body, Extension& extension) {
+    std::vector<Item>& items = extension.items;
+    const std::uint8_t senders = measure_of(extension.capabilities);
+    const auto is_senders = [&](std::uint8_t measure) { return (measure & 0xF0) == senders; };
     if (type == SubType::status) {
         items.emplace_back(
             Status{RouterId{body.u64()}, {body.u8(), (body.u8() & gateway_flag) != 0}});
     } else if (type == SubType::contributions) {
-        if (const std::uint8_t measure = body.u8(); is_load(measure)) {
+        if (const std::uint8_t measure = body.u8(); is_senders(measure)) {
             items.emplace_back(read_contributions(body, (measure & estimates_flag) != 0));
         }
-    } else if (type == SubType::report && is_load(body.u8())) {
+    } else if (type == SubType::report && is_senders(body.u8())) {
         LoadReport report{RouterId{body.u64()}, body.u16(), Seconds(body.u16()),
                           decode_amount(body.u32())};
         const auto attachment = body.take(body.remaining());
         report.attachment.assign(attachment.begin(), attachment.end());
         items.emplace_back(std::move(report));
+    } else if (type == SubType::path_counts && senders == betweenness_measure &&
+               is_senders(body.u8())) {
+        PathCounts paths;
+        while (body.remaining() > 0) {
+            const RouterId destination{body.u64()};
+            paths.counts.emplace_back(destination, decode_amount(body.u32()));
+        }
+        items.emplace_back(std::move(paths));
     } else if (type == SubType::sync) {
         const auto step = Sync::Step{body.u8()};
         if (step <= Sync::Step::end) {
@@ -167,7 +199,7 @@ std::vector<Extension> pack(std::vector<Item> items, std::uint8_t capabilities, 
     Bytes encoded;
     for (Item& item : items) {
         encoded.clear();
-        write_item(encoded, item);
+        write_item(encoded, item, capabilities);
         if (used + encoded.size() > room_for_items) {
             open();
         }
@@ -182,7 +214,7 @@ void write_extension(Bytes& out, const Extension& extension) {
     put<1>(out, extension.capabilities);
     put<2>(out, extension.serial.value);
     for (const Item& item : extension.items) {
-        write_item(out, item);
+        write_item(out, item, extension.capabilities);
     }
 }
 
@@ -196,7 +228,7 @@ Outcome read_extension(Cursor body, Extension& extension) {
     bool cut_off = body.overrun();
     bool mandatory = false;
     const bool framed = for_each_tlv(body, [&](std::uint8_t type, Cursor item) {
-        read_item(SubType{type}, item, extension.items);
+        read_item(SubType{type}, item, extension);
         cut_off |= item.overrun();
         mandatory |= (type & mandatory_bit) != 0;
     });

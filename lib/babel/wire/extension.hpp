@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -17,6 +18,8 @@ namespace babel::wire {
 inline constexpr std::uint8_t extension_version = 1;
 inline constexpr std::uint8_t can_load = 0x01;
 inline constexpr std::uint8_t can_wake = 0x02;
+/// In place of `can_load`. The amounts in such a container are betweenness.
+inline constexpr std::uint8_t can_betweenness = 0x04;
 
 using Seconds = std::chrono::duration<std::uint16_t>;
 
@@ -77,7 +80,14 @@ struct Pause {
     Centiseconds absence{};
 };
 
-using Item = std::variant<Status, Contributions, LoadReport, Sync, Wake, Pause>;
+/// How many shortest paths the sender has to some routers. It has 1 until it says otherwise.
+struct PathCounts {
+    static constexpr std::size_t max_counts = 20;
+
+    std::vector<std::pair<RouterId, double>> counts;
+};
+
+using Item = std::variant<Status, Contributions, LoadReport, Sync, Wake, Pause, PathCounts>;
 
 struct Extension {
     std::uint8_t capabilities = 0;

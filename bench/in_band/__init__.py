@@ -1,0 +1,1 @@
+"""Distributed betweenness: in rounds, and between real daemons."""

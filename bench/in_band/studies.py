@@ -1,0 +1,12 @@
+"""The tables of docs/in-band-betweenness.md."""
+
+from campaigns.study import Study
+
+from . import curves, daemons
+
+STUDIES = {
+    "betweenness-rounds": Study("betweenness-rounds", {"curves": curves.measure}, curves.rows),
+    "betweenness-in-band": Study(
+        "betweenness-in-band",
+        {"mininet": daemons.in_mininet, "traffic": daemons.simulated_traffic}, daemons.rows),
+}
