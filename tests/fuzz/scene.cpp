@@ -209,6 +209,7 @@ void Scene::restart(const Snapshot& saved) {
     bench.router.announce(key("fd00::5e1f"), {0}, bench.now);
     bench.router.resume(saved, bench.now);
     bench.kernel.clear();
+    ++restarts;
 }
 
 void Scene::check() {

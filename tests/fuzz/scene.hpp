@@ -29,6 +29,7 @@ public:
     babel::test::Bench bench;
     /// The most prefixes that a neighbour announces in one step.
     std::size_t largest_offer = 40;
+    std::size_t restarts = 0;
 
 private:
     void offer_routes(Babbler& babbler);

@@ -63,7 +63,7 @@ void check_replies(std::string_view text, std::size_t requests) {
 class Stage {
 public:
     Stage() {
-        watcher_.receive("monitor\n");
+        start_watching();
         take_turn();
     }
 
@@ -79,8 +79,13 @@ public:
     }
 
     void move_on(fuzz::Babbler& babbler) {
+        const std::size_t restarts = scene_.restarts;
         scene_.step(babbler);
         scene_.check();
+        // A monitor does not outlive its daemon, whose successor numbers the neighbours afresh.
+        if (scene_.restarts != restarts) {
+            start_watching();
+        }
         take_turn();
     }
 
@@ -95,8 +100,8 @@ public:
         scene_.bench.run({});
         scene_.check();
 
-        watcher_.note_change();
-        while (watcher_.owes_reply() || watcher_.owes_news()) {
+        watcher_->note_change();
+        while (watcher_->owes_reply() || watcher_->owes_news()) {
             watch();
         }
         babeld::Conversation newcomer(console_);
@@ -111,16 +116,21 @@ public:
     }
 
 private:
+    void start_watching() {
+        watcher_.emplace(console_).receive("monitor\n");
+        watched_ = {};
+    }
+
     void take_turn() {
         client_.note_change();
         serve(client_, replies_);
-        watcher_.note_change();
+        watcher_->note_change();
         watch();
     }
 
     void watch() {
         std::string news;
-        serve(watcher_, news);
+        serve(*watcher_, news);
         watched_.apply(news);
     }
 
@@ -170,7 +180,7 @@ private:
     babeld::Conversation client_{console_};
     std::size_t requests_ = 0;
     std::string replies_;
-    babeld::Conversation watcher_{console_};
+    std::optional<babeld::Conversation> watcher_;
     Picture watched_;
 };
 
