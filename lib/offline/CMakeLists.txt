@@ -6,3 +6,5 @@ target_sources(bc_offline PRIVATE
   rbc/betweenness.cpp rbc/explicit_routes.cpp rbc/flow.cpp rbc/impact.cpp rbc/maximum_flow.cpp
   rbc/monitor.cpp rbc/placement.cpp rbc/precomputed.cpp rbc/routed_traffic.cpp rbc/scheme.cpp
   rbc/traffic.cpp rbc/traffic_file.cpp)
+add_subdirectory(e1c)
+add_subdirectory(flow)

@@ -1,0 +1,1 @@
+target_sources(bc_offline PRIVATE clusters.cpp e1c.cpp louvain.cpp)
