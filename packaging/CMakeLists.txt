@@ -67,7 +67,7 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/examples
 if(NOT BABEL_DAEMON_ONLY)
   describe_package(tools ${PROJECT_NAME}-tools "The offline tool and the simulator.")
   install(TARGETS centrality babel-sim COMPONENT tools)
-  install_help(centrality 1 tools centrality.md)
+  install_help(centrality 1 tools centrality.md betweenness.md)
   install_help(babel-sim 1 tools simulator.md)
 
   describe_package(lab ${PROJECT_NAME}-lab "Failure experiments with real daemons on Mininet.")

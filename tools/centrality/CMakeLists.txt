@@ -7,15 +7,17 @@ add_executable(centrality
   converge_command.cpp
   diameter_command.cpp
   experiment_commands.cpp
+  flow_commands.cpp
   generate_command.cpp
   impact_command.cpp
   info_command.cpp
   layout.cpp
-  load_command.cpp
   main.cpp
   monitors_command.cpp
+  node_list.cpp
   plan_command.cpp
   plot.cpp
+  progress.cpp
   rbc_command.cpp
   routing_options.cpp
   sampling_options.cpp
@@ -27,6 +29,6 @@ add_executable(centrality
 )
 target_include_directories(centrality PRIVATE ${PROJECT_SOURCE_DIR}/tools)
 target_compile_definitions(centrality PRIVATE PROJECT_VERSION="${PROJECT_VERSION}")
-target_link_libraries(centrality PRIVATE bc_sim CLI11::CLI11 fmt::fmt)
+target_link_libraries(centrality PRIVATE bc_sim tool_ranks CLI11::CLI11 fmt::fmt)
 # Optimising the argument parser only slows the build.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include <cstdlib>
+
 namespace tool {
 
 std::map<std::string, Registered>& registry() {
@@ -10,7 +12,10 @@ std::map<std::string, Registered>& registry() {
 }
 
 Option& declare_format(Options& options, Arguments& arguments) {
-    arguments.format = isatty(STDOUT_FILENO) == 0 ? Format::csv : Format::table;
+    // mpirun puts a terminal behind standard output, wherever its own leads.
+    const bool terminal =
+        isatty(STDOUT_FILENO) != 0 && std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr;
+    arguments.format = terminal ? Format::table : Format::csv;
     const auto parse = [&arguments](std::string_view name) {
         arguments.format_given = true;
         const std::map<std::string_view, Format> formats{{"table", Format::table},
