@@ -18,6 +18,7 @@ MONITORS = 10
 #: Seconds after which networkx is stopped.
 PATIENCE = 60
 QUERY_SIZE = 5
+RUNS = 3
 #: The options of each way to answer queries, and how many it is timed on.
 WAYS = {
     "afresh": (["--memory", "0"], 1000),
@@ -27,14 +28,11 @@ WAYS = {
 
 
 def _seconds(*arguments: object) -> float:
-    """The least of three runs of the whole program, on one thread."""
-    times = []
-    for _ in range(3):
-        start = time.perf_counter()
-        subprocess.run([program("centrality"), *map(str, arguments), "--threads", "1"], check=True,
-                       stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        times.append(time.perf_counter() - start)
-    return min(times)
+    """A run of the whole program, on one thread."""
+    start = time.perf_counter()
+    subprocess.run([program("centrality"), *map(str, arguments), "--threads", "1"], check=True,
+                   stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return time.perf_counter() - start
 
 
 def _peak_bytes(*arguments: object) -> int:
@@ -75,7 +73,8 @@ def _networkx(topology: str) -> dict[str, Any]:
 
 def placement(topology: str) -> dict[str, Any]:
     command = ["monitors", topology, "--count", MONITORS, "--format", "json"]
-    return {"seconds": _seconds(*command), "bytes": _peak_bytes(*command),
+    return {"seconds": min(_seconds(*command) for _ in range(RUNS)),
+            "bytes": _peak_bytes(*command),
             "coverage": json.loads(output_of("centrality", *command))["coverage"],
             "networkx": _networkx(topology)}
 
@@ -84,12 +83,13 @@ def queries(topology: str, kind: str) -> dict[str, float]:
     """Seconds for each query of random nodes: a whole run's time, divided by its queries."""
     nodes = [row["node"] for row in
              csv.DictReader(output_of("centrality", "rbc", topology).splitlines())]
-    seconds = {}
+    seconds: dict[str, list[float]] = {way: [] for way in WAYS}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "queries.csv")
-        for way, (options, count) in WAYS.items():
+        # In turns, so that a slow spell of the machine does not fall on one way alone.
+        for way, (options, count) in [*WAYS.items()] * RUNS:
             draw = random.Random(1)
             path.write_text("".join(f"{kind},{','.join(draw.sample(nodes, QUERY_SIZE))}\n"
                                     for _ in range(count)))
-            seconds[way] = _seconds("rbc", topology, "--queries", path, *options) / count
-    return seconds
+            seconds[way].append(_seconds("rbc", topology, "--queries", path, *options) / count)
+    return {way: min(times) for way, times in seconds.items()}
