@@ -20,7 +20,7 @@ PATIENCE = 60
 QUERY_SIZE = 5
 RUNS = 3
 #: The options of each way to answer queries, and how many it is timed on.
-WAYS = {
+WAYS: dict[str, tuple[list[str], int]] = {
     "afresh": (["--memory", "0"], 1000),
     "kept routes": ([], 3000),
     "precomputed": (["--algorithm", "precomputed"], 50000),
@@ -87,7 +87,7 @@ def queries(topology: str, kind: str) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "queries.csv")
         # In turns, so that a slow spell of the machine does not fall on one way alone.
-        for way, (options, count) in [*WAYS.items()] * RUNS:
+        for way, (options, count) in list(WAYS.items()) * RUNS:
             draw = random.Random(1)
             path.write_text("".join(f"{kind},{','.join(draw.sample(nodes, QUERY_SIZE))}\n"
                                     for _ in range(count)))
