@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ def _study(topology: list[str], text: str) -> Record:
                                     "betweenness", *options, "--format", "json", text=text))
 
     delayed = converge("--delay", DELAY)
-    centre = max(delayed["values"], key=lambda row: row["expected"])["node"]
+    centre = max(delayed["values"], key=itemgetter("expected"))["node"]
     result = converge("--fail", centre)
     start, change = result["stages"]
     finishing = Counter(row["exact_at"] for row in result["values"]

@@ -11,7 +11,8 @@ QUICK = ("--traffic-seconds", 1)
 
 
 def test_the_lab_runs_and_checks_betweenness(lab):
-    lab.run("a b\nb c\nc d\nd a\n", "--variants", "node", "--measure", "betweenness", "--watch", 0.2)
+    lab.run("a b\nb c\nc d\nd a\n", "--variants", "node", "--measure", "betweenness",
+            "--watch", 0.2)
     for node in range(4):
         status = read(lab.out / "node/watch/end" / f"router-{node}.json")["status"]
         assert (status["measure"], status["load"]) == ("betweenness", 1)
