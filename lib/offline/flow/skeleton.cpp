@@ -92,6 +92,9 @@ Skeleton make_skeleton(const Network& network) {
         }
     }
     std::vector<Stop>& stops = skeleton.stops;
+    // A stop for each arc and for each end of a chain, and room for a chain that is dropped again.
+    const std::size_t inner = network.node_count() - skeleton.joints.size();
+    stops.reserve(2 * (out.to.size() - inner) + most_inner + 2);
     for (const Node joint : skeleton.joints) {
         const auto first_chain = static_cast<std::uint32_t>(skeleton.chains.size());
         skeleton.first_chain.push_back(first_chain);
