@@ -2,6 +2,7 @@
 
 import os
 import random
+import statistics
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -98,10 +99,14 @@ def e1c(path: Path, nodes: int) -> Figures:
 
 
 def scaling() -> Figures:
+    """In turns, as a virtual machine's speed drifts. Two whole runs at once show its own limit."""
     command = ["betweenness", generated("erdos-renyi", 20_000, 100_000)]
-    return {"one": ours(*command, *ONE_THREAD).seconds,
-            "threads": ours(*command, "--threads", 2).seconds,
-            "ranks": ours(*command, *ONE_THREAD, launcher=MPIRUN).seconds}
+    ways: dict[str, tuple[int, list[str]]] = {
+        "one": (1, []), "threads": (2, []), "ranks": (1, MPIRUN),
+        "both": (1, ["sh", "-c", '"$@" >/dev/null & "$@" && wait $!', "sh"])}
+    rounds = [{way: ours(*command, "--threads", threads, launcher=launcher).seconds
+               for way, (threads, launcher) in ways.items()} for _ in range(3)]
+    return {way: statistics.median(times[way] for times in rounds) for way in ways}
 
 
 def memory(nodes: int) -> Figures:

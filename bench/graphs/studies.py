@@ -101,9 +101,13 @@ def e1c_rows(measured: Measured) -> Rows:
 
 def scaling_rows(measured: Measured) -> Rows:
     run = measured.get("scaling", {})
-    return [["On", "Time", "One thread", "Gain", "Target"], *(
+    rows = [["On", "Time", "One thread", "Gain", "Target"], *(
         [f"Two {key}", seconds(run[key]), seconds(run["one"]),
          *at_least(run["one"] / run[key], 1.7)] for key in ("threads", "ranks") if run)]
+    if "both" in run:
+        rows.append(["Two separate runs at once", seconds(run["both"]), seconds(run["one"]),
+                     times(2 * run["one"] / run["both"]), "-"])
+    return rows
 
 
 def memory_rows(measured: Measured) -> Rows:
