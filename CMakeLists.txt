@@ -36,4 +36,5 @@ endforeach()
 
 if(BUILD_TESTING AND NOT BABEL_DAEMON_ONLY)
   add_subdirectory(tests)
+  add_subdirectory(bench/diameter)
 endif()

@@ -10,7 +10,7 @@ namespace graph {
 namespace {
 
 /// Nodes cost memory, so a header may claim only so many that no entry could name.
-constexpr std::uint64_t isolated_limit = 10'000'000;
+constexpr std::uint64_t isolated_limit = 1'000'000;
 
 class MatrixFile {
 public:

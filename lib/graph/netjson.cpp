@@ -197,7 +197,7 @@ private:
         if (both && !options_.merge_addresses) {
             builder_.note(
                 "link ends that are a node's local address, kept apart from it unless "
-                "--merge-addresses is given: " +
+                "centrality gets --merge-addresses: " +
                 std::to_string(addresses));
         } else if (addresses > 0) {
             for (Ends& link : links) {

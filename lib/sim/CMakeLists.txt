@@ -1,5 +1,5 @@
 find_package(Threads REQUIRED)
 add_project_library(sim
   addressing.cpp campaign.cpp channel.cpp checks.cpp host.cpp parallel.cpp rounds.cpp
-  rounds_betweenness.cpp scenario.cpp settings.cpp simulation.cpp trial.cpp)
+  rounds_betweenness.cpp scenario.cpp settings.cpp simulation.cpp team.cpp trial.cpp)
 target_link_libraries(bc_sim PUBLIC bc_babel bc_trace PRIVATE Threads::Threads)

@@ -47,14 +47,18 @@ std::string difference(const trace::Run& saved, const trace::Run& wanted) {
     return saved.network == wanted.network && saved.failures == wanted.failures ? "" : "topology";
 }
 
+trace::Run describe(const Campaign& campaign) {
+    return {.backend = "sim",
+            .command = campaign.command,
+            .seed = campaign.trial.seed,
+            .hello = to_seconds(campaign.hello),
+            .options = campaign.options,
+            .network = campaign.plan.network,
+            .failures = campaign.plan.failures};
+}
+
 void open_folder(const Campaign& campaign) {
-    trace::Run run{.backend = "sim",
-                   .command = campaign.command,
-                   .seed = campaign.trial.seed,
-                   .hello = to_seconds(campaign.hello),
-                   .options = campaign.options,
-                   .network = campaign.plan.network,
-                   .failures = campaign.plan.failures};
+    trace::Run run = describe(campaign);
     const fs::path path = campaign.folder / "run.json";
     if (std::error_code unreadable; fs::exists(path, unreadable)) {
         if (!campaign.resume) {
@@ -78,6 +82,18 @@ void open_folder(const Campaign& campaign) {
     trace::write_run(path, run);
 }
 
+/// The leader has opened the folder.
+void join_folder(const Campaign& campaign) {
+    const fs::path path = campaign.folder / "run.json";
+    if (std::error_code unreadable;
+        !fs::exists(path, unreadable) ||
+        !difference(trace::read_run(path), describe(campaign)).empty()) {
+        throw graph::InputError(path.string() + ": rank " + std::to_string(campaign.team.member) +
+                                " does not see the run that rank 0 began; all ranks need the same "
+                                "topology, and --out on a file system that they share");
+    }
+}
+
 class VariantRunner {
 public:
     VariantRunner(const Campaign& campaign, const CampaignObserver& observer,
@@ -88,9 +104,17 @@ public:
           folder_(campaign.folder / variant) {}
 
     std::vector<std::string> run() {
-        const std::vector<Failure> failures = missing_failures();
-        if (failures.empty() && campaign_.resume && fs::exists(folder_ / "traffic.json")) {
+        const Team& team = campaign_.team;
+        // The leader decides for all, before anyone writes.
+        const std::string agenda = team.gather(team.leads() ? what_is_missing() : "").front();
+        if (agenda.empty()) {
             return {};
+        }
+        std::vector<Failure> failures;
+        for (std::size_t at = 0; at < campaign_.plan.failures.size(); ++at) {
+            if (agenda[at] == missing) {
+                failures.push_back(campaign_.plan.failures[at]);
+            }
         }
         Settings settings{
             .seed = campaign_.trial.seed,
@@ -102,10 +126,12 @@ public:
         Simulation simulation(campaign_.plan.network, settings);
         Finding finding = converge(simulation, convergence_limit * campaign_.hello);
         if (finding || (finding = check_no_loop(simulation))) {
-            trace::write_dump(folder_ / "start", dump(simulation));
+            if (team.leads()) {
+                trace::write_dump(folder_ / "start", dump(simulation));
+            }
             return {variant_ + ": the network did not converge: " + *finding};
         }
-        if (campaign_.trial.keep == Keep::all) {
+        if (campaign_.trial.keep == Keep::all && team.leads()) {
             trace::write_dump(folder_ / "start", dump(simulation));
         }
         // Converging has scattered each table through memory. A copy lays it out in one piece.
@@ -115,15 +141,20 @@ public:
     }
 
 private:
-    /// A result that tells of trouble is run again, so that a resumed run ends as a whole one does.
-    [[nodiscard]] std::vector<Failure> missing_failures() const {
-        std::vector<Failure> failures = campaign_.plan.failures;
-        std::erase_if(failures, [this](Failure failure) {
+    static constexpr char missing = '?';
+
+    /// A character for each failure and one for the traffic; empty if nothing is missing. A result
+    /// that tells of trouble is run again, so that a resumed run ends as a whole one does.
+    [[nodiscard]] std::string what_is_missing() const {
+        std::string agenda;
+        for (const Failure failure : campaign_.plan.failures) {
             const fs::path path = folder_ / failure.id() / "result.json";
-            return campaign_.resume && fs::exists(path) &&
-                   trace::read_result(path).warnings.empty();
-        });
-        return failures;
+            const bool kept =
+                campaign_.resume && fs::exists(path) && trace::read_result(path).warnings.empty();
+            agenda += kept ? '.' : missing;
+        }
+        agenda += campaign_.resume && fs::exists(folder_ / "traffic.json") ? '.' : missing;
+        return agenda.find(missing) == std::string::npos ? "" : agenda;
     }
 
     void count_traffic(Simulation& simulation) const {
@@ -138,30 +169,38 @@ private:
         const std::clock_t start = std::clock();
         simulation.run_for(traffic_intervals * campaign_.hello);
         const double spent = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
-        trace::write_traffic(folder_ / "traffic.json", simulation.traffic());
+        if (campaign_.team.leads()) {
+            trace::write_traffic(folder_ / "traffic.json", simulation.traffic());
+        }
         observer_.converged(variant_, converged_after, simulation.traffic().seconds / spent);
     }
 
     [[nodiscard]] std::vector<std::string> run_failures(
         const Simulation& converged, const std::vector<Failure>& failures) const {
-        const std::size_t total = campaign_.plan.failures.size();
-        std::size_t done = total - failures.size();
-        std::vector<std::string> defects(failures.size());
+        const Team& team = campaign_.team;
+        const std::size_t share = team.share_of(failures.size());
+        std::size_t done = team.share_of(campaign_.plan.failures.size() - failures.size());
+        const std::size_t total = done + share;
+        std::map<std::size_t, std::string> defects;
         std::mutex observing;
-        run_in_parallel(failures.size(), campaign_.threads, [&](std::size_t index) {
+        run_in_parallel(share, campaign_.threads, [&](std::size_t own_index) {
+            const std::size_t index = team.turn(own_index);
             const fs::path folder = folder_ / failures[index].id();
             const Trial trial =
                 run_trial(converged, failures[index], campaign_.trial, variant_, folder);
             trace::write_result(folder / "result.json", trial.result);
+            const std::scoped_lock lock(observing);
             if (trial.defective) {
                 defects[index] =
                     variant_ + ", " + trial.result.id + ", " + trial.result.warnings.front();
             }
-            const std::scoped_lock lock(observing);
             observer_.measured(variant_, trial, ++done, total);
         });
-        std::erase(defects, "");
-        return defects;
+        std::vector<std::string> all;
+        for (auto& defect : team.merge(defects)) {
+            all.push_back(std::move(defect.second));
+        }
+        return all;
     }
 
     const Campaign& campaign_;
@@ -177,7 +216,13 @@ std::vector<std::string> run_campaign(const Campaign& campaign, const CampaignOb
         // A misspelt name is refused before anything is written.
         static_cast<void>(variant_settings(variant));
     }
-    open_folder(campaign);
+    if (campaign.team.leads()) {
+        open_folder(campaign);
+    }
+    campaign.team.gather("");
+    if (!campaign.team.leads()) {
+        join_folder(campaign);
+    }
     std::vector<std::string> defects;
     for (const std::string& variant : campaign.variants) {
         const auto found = VariantRunner(campaign, observer, variant).run();

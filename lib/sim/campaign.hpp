@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "sim/team.hpp"
 #include "sim/trial.hpp"
 #include "trace/plan.hpp"
 
@@ -32,9 +33,11 @@ struct Campaign {
     std::string command;
     std::map<std::string, trace::Run::Option> options;
     babel::Measure measure = babel::Measure::load;
+    /// Its members share the failures, and must all see `folder`. No result depends on it.
+    Team team;
 };
 
-/// The calls come from any thread, one at a time.
+/// The calls come from any thread, one at a time. Counts are of this member's share.
 struct CampaignObserver {
     std::function<void(const std::string& variant)> booting = [](auto&&...) {};
     /// `speed` is the virtual time of the steady state, divided by the processor time it took.

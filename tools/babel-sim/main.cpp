@@ -8,6 +8,7 @@
 #include "graph/files.hpp"
 #include "number_range.hpp"
 #include "offline/failures.hpp"
+#include "ranks/ranks.hpp"
 #include "run.hpp"
 #include "stress.hpp"
 
@@ -120,7 +121,13 @@ int dispatch(int argc, char** argv) {
     for (int index = 1; index < argc; ++index) {
         run_arguments.command_line += std::string(" ") + argv[index];
     }
-    return run_command->parsed() ? run(run_arguments) : stress(stress_arguments);
+    const tool::Ranks ranks;
+    const sim::Team team{ranks.rank(), ranks.size(),
+                         [&ranks](std::string_view own) { return ranks.gather(own); }};
+    for (unsigned* threads : {&run_arguments.threads, &stress_arguments.threads}) {
+        *threads = *threads == 0 ? tool::usable_cores() : *threads;
+    }
+    return run_command->parsed() ? run(run_arguments, team) : stress(stress_arguments, team);
 }
 
 }  // namespace

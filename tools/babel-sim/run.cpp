@@ -15,14 +15,19 @@ namespace {
 /// Every router holds a route to every other, so memory grows with the square.
 constexpr graph::Node most_routers = 3000;
 
-trace::Plan plan_for(const RunArguments& arguments) {
+trace::Plan plan_for(const RunArguments& arguments, const sim::Team& team) {
+    if (arguments.topology == "-" && team.size > 1) {
+        throw graph::InputError("only one rank gets standard input; give the topology as a file");
+    }
     const trace::PlanOptions options{
         .network = {.ipv4 = arguments.ipv4, .segments = arguments.segments, .seed = arguments.seed},
         .set = offline::parse_failure_set(arguments.set),
         .selection = offline::parse_selection(arguments.failures)};
     const auto topology = graph::open_topology(arguments.topology, {.weight = arguments.weight});
     for (const std::string& note : topology.notes) {
-        std::fprintf(stderr, "babel-sim: %s\n", note.c_str());
+        if (team.leads()) {
+            std::fprintf(stderr, "babel-sim: %s\n", note.c_str());
+        }
     }
     if (topology.graph.node_count() > most_routers) {
         throw graph::InputError(arguments.topology + ": " +
@@ -65,11 +70,11 @@ std::filesystem::path unused_folder(const std::string& name) {
     }
 }
 
-sim::Campaign campaign_for(const RunArguments& arguments) {
+sim::Campaign campaign_for(const RunArguments& arguments, const sim::Team& team) {
     static const std::map<std::string, sim::Keep> keeps{
         {"results", sim::Keep::results}, {"traces", sim::Keep::traces}, {"all", sim::Keep::all}};
     sim::Campaign campaign{
-        .plan = plan_for(arguments),
+        .plan = plan_for(arguments, team),
         .variants = arguments.variants,
         .hello = sim::from_seconds(arguments.hello),
         .wireless = arguments.wireless,
@@ -85,7 +90,8 @@ sim::Campaign campaign_for(const RunArguments& arguments) {
         .resume = arguments.resume,
         .threads = arguments.threads,
         .command = arguments.command_line,
-        .options = recorded_options(arguments)};
+        .options = recorded_options(arguments),
+        .team = team};
     if (arguments.measure == "betweenness") {
         if (arguments.wireless && arguments.weight) {
             throw graph::InputError(
@@ -98,7 +104,7 @@ sim::Campaign campaign_for(const RunArguments& arguments) {
     campaign.links.delay += sim::from_seconds(arguments.delay_ms / 1000);
     campaign.links.jitter += sim::from_seconds(arguments.jitter_ms / 1000);
     if (campaign.folder.empty()) {
-        campaign.folder = unused_folder(campaign.plan.network.name);
+        campaign.folder = team.gather(unused_folder(campaign.plan.network.name).string()).front();
     }
     return campaign;
 }
@@ -106,6 +112,11 @@ sim::Campaign campaign_for(const RunArguments& arguments) {
 /// Tells of a campaign on standard error. A terminal also gets a line that counts the failures.
 class Progress {
 public:
+    explicit Progress(const sim::Team& team)
+        : leads_(team.leads()),
+          share_(team.size > 1 ? " on rank " + std::to_string(team.member) : ""),
+          terminal_(team.size == 1 && isatty(STDERR_FILENO) != 0) {}
+
     sim::CampaignObserver observer() {
         return {.booting = [this](auto&&... news) { booting(news...); },
                 .converged = [this](auto&&... news) { converged(news...); },
@@ -122,8 +133,11 @@ private:
     }
 
     void converged(const std::string& variant, sim::Duration after, double speed) {
-        std::fprintf(stderr, "%s%s: settled after %.0f s; runs at %.1fx real time on one core\n",
-                     clear(), variant.c_str(), sim::to_seconds(after), speed);
+        if (leads_) {
+            std::fprintf(stderr,
+                         "%s%s: settled after %.0f s; runs at %.1fx real time on one core\n",
+                         clear(), variant.c_str(), sim::to_seconds(after), speed);
+        }
         start_ = Clock::now();
         simulated_ = {};
         measured_ = 0;
@@ -139,8 +153,9 @@ private:
                          trial.result.id.c_str(), warning.c_str());
         }
         if (done == total) {
-            std::fprintf(stderr, "%s%s: %zu failures in %.1f s, at %.1fx real time\n", clear(),
-                         variant.c_str(), total, spent, sim::to_seconds(simulated_) / spent);
+            std::fprintf(stderr, "%s%s: %zu failures%s in %.1f s, at %.1fx real time\n", clear(),
+                         variant.c_str(), total, share_.c_str(), spent,
+                         sim::to_seconds(simulated_) / spent);
         } else if (terminal_) {
             std::fprintf(stderr, "%s%s: %zu of %zu failures, %.0f s left", clear(), variant.c_str(),
                          done, total, left);
@@ -149,7 +164,9 @@ private:
 
     [[nodiscard]] const char* clear() const { return terminal_ ? "\r\033[K" : ""; }
 
-    bool terminal_ = isatty(STDERR_FILENO) != 0;
+    bool leads_;
+    std::string share_;
+    bool terminal_;
     Clock::time_point start_;
     sim::Duration simulated_{};
     int measured_ = 0;
@@ -157,10 +174,13 @@ private:
 
 }  // namespace
 
-int run(const RunArguments& arguments) {
-    const sim::Campaign campaign = campaign_for(arguments);
-    Progress progress;
+int run(const RunArguments& arguments, const sim::Team& team) {
+    const sim::Campaign campaign = campaign_for(arguments, team);
+    Progress progress(team);
     const auto defects = sim::run_campaign(campaign, progress.observer());
+    if (!team.leads()) {
+        return 0;
+    }
     const trace::Summary summary = trace::summarise(campaign.folder);
     trace::write_summary(campaign.folder, summary);
     std::fputs(trace::to_table(summary).c_str(), stdout);

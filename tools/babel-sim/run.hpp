@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "sim/team.hpp"
+
 namespace babel_sim {
 
 /// As on the command line.
@@ -36,6 +38,6 @@ struct RunArguments {
 };
 
 /// Returns the exit status. Throws graph::InputError.
-[[nodiscard]] int run(const RunArguments& arguments);
+[[nodiscard]] int run(const RunArguments& arguments, const sim::Team& team);
 
 }  // namespace babel_sim

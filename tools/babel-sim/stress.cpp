@@ -20,41 +20,47 @@ void print_steps(const sim::ScenarioOutcome& outcome) {
 
 }  // namespace
 
-int stress(const StressArguments& arguments) {
-    const bool terminal = isatty(STDERR_FILENO) != 0;
-    std::map<std::uint64_t, std::string> faults;
+int stress(const StressArguments& arguments, const sim::Team& team) {
+    const bool terminal = team.size == 1 && isatty(STDERR_FILENO) != 0;
+    std::map<std::size_t, std::string> faults;
     std::size_t done = 0;
     std::mutex reporting;
-    sim::run_in_parallel(arguments.scenarios, arguments.threads, [&](std::size_t index) {
-        const std::uint64_t seed = arguments.seed + index;
-        const bool record = index == 0 && !arguments.trace.empty();
-        trace::Trace recording;
-        const auto outcome = sim::run_scenario(seed, record ? &recording : nullptr);
-        if (record) {
-            trace::write_trace(arguments.trace, recording);
-        }
-        const std::scoped_lock lock(reporting);
-        if (arguments.scenarios == 1) {
-            print_steps(outcome);
-        }
-        if (outcome.fault) {
-            faults[seed] = "step " + std::to_string(outcome.steps.size()) + " (" +
-                           outcome.steps.back() + "): " + *outcome.fault;
-        }
-        if (terminal && ++done % 100 == 0) {
-            std::fprintf(stderr, "\r%zu of %u scenarios", done, arguments.scenarios);
-        }
-    });
+    sim::run_in_parallel(
+        team.share_of(arguments.scenarios), arguments.threads, [&](std::size_t own_index) {
+            const std::size_t index = team.turn(own_index);
+            const std::uint64_t seed = arguments.seed + index;
+            const bool record = index == 0 && !arguments.trace.empty();
+            trace::Trace recording;
+            const auto outcome = sim::run_scenario(seed, record ? &recording : nullptr);
+            if (record) {
+                trace::write_trace(arguments.trace, recording);
+            }
+            const std::scoped_lock lock(reporting);
+            if (arguments.scenarios == 1) {
+                print_steps(outcome);
+            }
+            if (outcome.fault) {
+                faults[index] = "step " + std::to_string(outcome.steps.size()) + " (" +
+                                outcome.steps.back() + "): " + *outcome.fault;
+            }
+            if (terminal && ++done % 100 == 0) {
+                std::fprintf(stderr, "\r%zu of %u scenarios", done, arguments.scenarios);
+            }
+        });
     if (terminal) {
         std::fputs("\r\033[K", stderr);
     }
-    for (const auto& [seed, fault] : faults) {
-        std::printf("seed %s, %s\n", std::to_string(seed).c_str(), fault.c_str());
+    faults = team.merge(faults);
+    if (!team.leads()) {
+        return 0;
+    }
+    for (const auto& [index, fault] : faults) {
+        std::printf("seed %s, %s\n", std::to_string(arguments.seed + index).c_str(), fault.c_str());
     }
     std::printf("%zu of %u scenarios failed\n", faults.size(), arguments.scenarios);
     if (!faults.empty() && arguments.scenarios > 1) {
         std::fprintf(stderr, "For the steps of one: babel-sim stress --scenarios 1 --seed %s\n",
-                     std::to_string(faults.begin()->first).c_str());
+                     std::to_string(arguments.seed + faults.begin()->first).c_str());
     }
     return faults.empty() ? 0 : 1;
 }

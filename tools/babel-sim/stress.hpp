@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <string>
 
+#include "sim/team.hpp"
+
 namespace babel_sim {
 
 struct StressArguments {
@@ -16,6 +18,6 @@ struct StressArguments {
 };
 
 /// Returns the exit status. Throws graph::InputError.
-[[nodiscard]] int stress(const StressArguments& arguments);
+[[nodiscard]] int stress(const StressArguments& arguments, const sim::Team& team);
 
 }  // namespace babel_sim

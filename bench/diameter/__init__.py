@@ -1,0 +1,1 @@
+"""How often the quick bounds on the diameter are wrong."""
