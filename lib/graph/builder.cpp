@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "graph/files.hpp"
+#include "graph/huge_pages.hpp"
 #include "graph/text.hpp"
 
 namespace graph {
@@ -43,7 +44,8 @@ std::size_t merge_parallel(std::vector<Link>& links, std::size_t nodes, Directio
         ++next[ends(link).first + 1];
     }
     std::partial_sum(next.begin(), next.end(), next.begin());
-    std::vector<Arc> grouped(links.size());
+    std::vector<Arc> grouped;
+    assign_huge(grouped, links.size());
     for (LinkId id = 0; id < links.size(); ++id) {
         const auto [from, to] = ends(links[id]);
         grouped[next[from]++] = {to, id};
@@ -79,7 +81,7 @@ std::string network_name(const std::filesystem::path& source) {
 }  // namespace
 
 void Builder::expect_links(std::size_t links) {
-    links_.reserve(links);
+    reserve_huge(links_, links);
     names_.expect(2 * links);
 }
 
@@ -200,7 +202,7 @@ std::vector<std::string> Builder::final_names() {
     }
     std::vector<Node> position(order.size());
     std::vector<std::string> sorted;
-    sorted.reserve(order.size());
+    reserve_huge(sorted, order.size());
     for (const Node node : order) {
         position[node] = static_cast<Node>(sorted.size());
         sorted.push_back(std::move(names[node]));

@@ -26,6 +26,8 @@ public:
     void declare_node(std::string_view name);
     /// For a node that the format implies, whether or not a link has named it.
     void ensure_node(std::string_view name) { names_.add(name); }
+    /// A hint that `add_link` will soon be given this name.
+    void prefetch(std::string_view name) const { names_.prefetch(name); }
     /// Drops a self-loop, and keeps the smallest weight of links between the same two nodes.
     void add_link(std::string_view a, std::string_view b, double weight);
     void note(std::string text) { notes_.push_back(std::move(text)); }

@@ -164,8 +164,16 @@ public:
         for (const RowView& row : rows_) {
             add(row, options, builder);
         }
-        for (RowView row; beyond.next(row);) {
-            add(row, options, builder);
+        // In batches, so that the names of many rows are on their way from memory at once.
+        std::vector<RowView> batch(32);
+        for (std::size_t count = batch.size(); count == batch.size();) {
+            for (count = 0; count < batch.size() && beyond.next(batch[count]); ++count) {
+                builder.prefetch(batch[count].cell(layout_.a));
+                builder.prefetch(batch[count].cell(layout_.b));
+            }
+            for (const RowView& row : Rows(batch).first(count)) {
+                add(row, options, builder);
+            }
         }
         if (decimal_comma_) {
             builder.note("read the commas in weights as decimal commas");

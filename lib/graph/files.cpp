@@ -8,6 +8,8 @@
 #include <memory>
 #include <system_error>
 
+#include "graph/huge_pages.hpp"
+
 namespace graph {
 namespace {
 
@@ -39,7 +41,7 @@ std::string read_file(const std::filesystem::path& path) {
         if (size > file_size_limit) {
             too_large(path);
         }
-        content.reserve(size);
+        reserve_huge(content, size);
     }
     std::array<char, 65536> block{};
     while (const std::size_t count = std::fread(block.data(), 1, block.size(), file)) {

@@ -3,17 +3,18 @@
 #include <numeric>
 #include <utility>
 
+#include "graph/huge_pages.hpp"
+
 namespace graph {
 
 Graph::Graph(std::vector<std::string> names, std::vector<Link> links)
     : Graph(std::move(names), std::move(links), Direction::undirected) {}
 
 Graph::Graph(std::vector<std::string> names, std::vector<Link> links, Direction direction)
-    : names_(std::move(names)),
-      links_(std::move(links)),
-      first_(names_.size() + 1),
-      first_in_(direction == Direction::directed ? first_.size() : 0),
-      arcs_(2 * links_.size()) {
+    : names_(std::move(names)), links_(std::move(links)) {
+    assign_huge(first_, names_.size() + 1);
+    assign_huge(first_in_, direction == Direction::directed ? first_.size() : 0);
+    assign_huge(arcs_, 2 * links_.size());
     // Each node's entry counts its arcs, then marks their end, and is then moved down to their
     // start.
     std::vector<std::uint32_t>& entering = directed() ? first_in_ : first_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "graph/huge_pages.hpp"
 #include "graph/text.hpp"
 
 namespace graph {
@@ -14,11 +15,7 @@ std::uint32_t hash_of(std::string_view name) {
 
 }  // namespace
 
-void NameTable::expect(std::size_t names) {
-    small_limit_ = std::max(small_limit_, 2 * names);
-}
-
-std::optional<std::size_t> NameTable::small_number(std::string_view name) const {
+inline std::optional<std::size_t> NameTable::small_number(std::string_view name) const {
     // "007" is another name than "7".
     if (name.empty() || name.size() > 9 || (name[0] == '0' && name.size() > 1)) {
         return std::nullopt;
@@ -31,6 +28,22 @@ std::optional<std::size_t> NameTable::small_number(std::string_view name) const 
         value = 10 * value + static_cast<std::size_t>(digit - '0');
     }
     return value < small_limit_ ? std::optional(value) : std::nullopt;
+}
+
+void NameTable::expect(std::size_t names) {
+    small_limit_ = std::max(small_limit_, 2 * names);
+    // Only what is used takes memory, but a limit on address space counts it all.
+    constexpr std::size_t most = std::size_t{1} << 22U;
+    reserve_huge(names_, std::min(names, most));
+    reserve_huge(by_value_, std::min(names, most));
+}
+
+void NameTable::prefetch(std::string_view name) const {
+    if (const auto value = small_number(name); !value) {
+        __builtin_prefetch(&slots_[hash_of(name) & (slots_.size() - 1)]);
+    } else if (*value < by_value_.size()) {
+        __builtin_prefetch(&by_value_[*value]);
+    }
 }
 
 std::size_t NameTable::slot_of(std::string_view name, std::uint32_t hash) const {

@@ -17,6 +17,8 @@ public:
     /// Says how many names there may be at most. Call it before `add`, if at all.
     void expect(std::size_t names);
 
+    /// Starts to load what `add` will read.
+    void prefetch(std::string_view name) const;
     /// A new name gets the next number.
     Node add(std::string_view name);
     [[nodiscard]] std::optional<Node> find(std::string_view name) const;

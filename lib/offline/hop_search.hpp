@@ -1,11 +1,13 @@
 // Breadth-first search from several roots at once, with a bit for each root in a word at each node.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
 
 #include "graph/graph.hpp"
+#include "graph/huge_pages.hpp"
 
 namespace offline {
 
@@ -15,11 +17,11 @@ namespace offline {
 template <typename Word>
 class HopSearch {
 public:
-    explicit HopSearch(const graph::Graph& graph)
-        : graph_(graph),
-          seen_(graph.node_count()),
-          now_(graph.node_count()),
-          next_(graph.node_count()) {}
+    explicit HopSearch(const graph::Graph& graph) : graph_(graph) {
+        for (std::vector<Word>* words : {&seen_, &now_, &next_}) {
+            graph::assign_huge(*words, graph.node_count());
+        }
+    }
 
     /// `component` lists all nodes of the roots' component, and a Word has a bit for each root.
     /// Calls `visit(hops, nodes, bits)` with the nodes at 0, 1, ... hops from some root; `bits`
@@ -64,7 +66,9 @@ private:
     static constexpr std::uint64_t pull_share = 8;
 
     void push() {
-        for (const graph::Node node : level_) {
+        for (std::size_t at = 0; at < level_.size(); ++at) {
+            __builtin_prefetch(graph_.arcs(level_[std::min(at + 8, level_.size() - 1)]).data());
+            const graph::Node node = level_[at];
             const Word bits = now_[node];
             for (const graph::Arc arc : graph_.arcs(node)) {
                 if (const Word fresh = bits & ~seen_[arc.to]; fresh != 0) {
