@@ -51,7 +51,7 @@ def betweenness(name: str) -> Figures:
     bar = max(QUICK_SECONDS, min(sample["seconds"] for sample in samples.values()))
     answers = {call: in_earnest(call, network, sample["seconds"])
                for call, sample in samples.items() if sample["seconds"] <= bar}
-    fastest, answer = min(answers.items(), key=lambda item: item[1]["seconds"])
+    fastest, answer = min(answers.items(), key=lambda item: float(item[1]["seconds"]))
     run = ours("betweenness", *network.ours, *ONE_THREAD)
     return {**against(fastest, answer, run.seconds), "mib": run.mib,
             "igraph_mib": samples["igraph"]["mib"],

@@ -93,4 +93,4 @@ def in_earnest(call: str, network: Network, estimate: float) -> dict[str, Any]:
         return sampled(call, network, times=4)
     answers = [peer(call, network.edges, network.weights)
                for _ in range(3 if estimate < REPEAT_SECONDS else 1)]
-    return sorted(answers, key=lambda answer: answer["seconds"])[len(answers) // 2]
+    return sorted(answers, key=lambda answer: float(answer["seconds"]))[len(answers) // 2]
