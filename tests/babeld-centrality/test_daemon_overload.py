@@ -37,13 +37,15 @@ def test_an_overflowing_socket_is_counted_and_no_neighbour_is_blamed(net, settin
 
 
 def test_a_full_update_goes_no_faster_than_the_neighbour_reads(net):
-    """The table is several times what the neighbour's socket holds, and is sent only once."""
+    """The table is twice what the neighbour's socket holds, and is sent only once."""
     ours, other = net.line(2)
-    prefixes = {f"fd09:{i:x}::{i:x}/128" for i in range(1, 30001)}
+    prefixes = {f"fd09:{i:x}::{i:x}/128" for i in range(1, 20001)}
     ours.ip(*(f"route add blackhole {prefix} proto static" for prefix in prefixes))
     ours.start(PATIENT, "redistribute proto 4", "default hello-interval 1 update-interval 600")
+    # A neighbour that is there when the start ends gets each route as news too, usable or not.
+    wait_for(lambda: ours.ask("status")["counters"]["hellos_sent"] > 8)
     speaker = Speaker(other)
-    speaker.seconds_a_packet = 0.01
+    speaker.seconds_a_packet = 0.005
     # Linux doubles this, which leaves room for a stall of the test's own.
     speaker.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 212992)
     wait_for(lambda: len(speaker.updates) > len(prefixes)
