@@ -87,7 +87,8 @@ def networkit_betweenness(edges: str, weights: list[float], sources: Sources) ->
     networkit.setNumberOfThreads(1)
     networkit.setSeed(1, False)
     pairs = pairs_in(edges)
-    graph = networkit.Graph(max(node for pair in pairs for node in pair) + 1, weighted=bool(weights))
+    last = max(node for pair in pairs for node in pair)
+    graph = networkit.Graph(last + 1, weighted=bool(weights))
     for at, (a, b) in enumerate(pairs):
         graph.addEdge(a, b, weights[at] if weights else 1)
     if sources:
