@@ -1,0 +1,160 @@
+"""Turns the kept results into rows. A dash marks what is not measured."""
+
+import math
+from collections.abc import Iterable, Iterator
+from statistics import fmean, median
+from typing import Any
+
+from campaigns.study import Measured, Rows, number
+
+from .large_tables import PATIENCE
+from .layout import KINDS, OURS, PEERS
+
+Record = dict[str, Any]
+NAMES = {OURS: "ours", "babeld": "babeld", "bird": "BIRD"}
+ACTIONS = {"drain": "Drain, undrain, drain, stop", "graceful": "Graceful restart",
+           "plain": "Plain restart"}
+TIMES = [(step, span) for step in ("learn", "move") for span in ("work", "total")]
+
+
+def _median_time(progresses: Iterable[Record], span: str) -> float | None:
+    """Infinite if most never finished."""
+    times = [math.inf if progress[span] is None else progress[span] for progress in progresses]
+    return median(times) if times else None
+
+
+def _seconds(time: float | None) -> str:
+    return "unfinished" if time == math.inf else number(time, ".3f", " s")
+
+
+def _ratio(ours: float | None, theirs: float | None) -> str:
+    return f"{ours / theirs:.2f}x" if ours and theirs and math.isfinite(ours + theirs) else "-"
+
+
+def maintenance(measured: Measured) -> Rows:
+    return [["What", "Transit router", "Its neighbours", "Sent", "Lost", "Traffic left after",
+             "Came back after"],
+            *([ACTIONS[case["action"]], NAMES[case["transit"]], NAMES[case["neighbours"]],
+               f"{case['sent']:,}",
+               f"{case['lost']:,}" + ("" if case["recovered"] else ", and still losing"),
+               *(number(delay, ".1f", " s") for delay in case.get("delays", [None] * 2)[:2])]
+              for case in measured.get("all", []))]
+
+
+def _by_size(measured: Measured) -> Iterator[tuple[str, dict[str, list[Record]]]]:
+    for size in sorted(measured, key=int):
+        yield f"{int(size):,}", {
+            kind: [run for run in measured[size] if run["kind"] == kind] for kind in KINDS}
+
+
+def large_tables(measured: Measured) -> Rows:
+    rows = [["Routes", "Daemon", "Most installed", "Learn", "From the start", "Move",
+             "From the failure"]]
+    earlier: tuple[str, list[float | None]] | None = None
+    for size, runs in _by_size(measured):
+        times = {kind: [_median_time((run[step] for run in runs[kind] if step in run), span)
+                        for step, span in TIMES] for kind in KINDS}
+        for kind in KINDS:
+            installed = median(run["learn"]["installed"] for run in runs[kind])
+            rows.append([size, NAMES[kind], f"{installed:,.0f}", *map(_seconds, times[kind])])
+        ratios = []
+        for ours, *theirs in zip(*(times[kind] for kind in KINDS)):
+            best = min(filter(None, theirs), default=None)
+            bounded = ours and math.isfinite(ours) and best == math.inf
+            ratios.append(f"under {ours / PATIENCE:.3f}x" if ours and bounded
+                          else _ratio(ours, best))
+        rows.append([size, "ours over the faster peer", "", *ratios])
+        if finished := [run for peer in PEERS for run in runs[peer] if "move" in run]:
+            rows.append([size, "ours over the peers' best single run", "", *(
+                _ratio(ours, min(filter(None, (run[step][span] for run in finished)), default=None))
+                for ours, (step, span) in zip(times[OURS], TIMES))])
+        if earlier:
+            rows.append([size, f"ours over ours at {earlier[0]}", "",
+                         *map(_ratio, times[OURS], earlier[1])])
+        earlier = size, times[OURS]
+    return rows
+
+
+def _bytes_for_each(runs: list[Record], when: str) -> float | None:
+    sizes = [run[when]["bytes"] / run[when]["routes"]
+             for run in runs if when in run and run[when]["routes"]]
+    return median(sizes) if sizes else None
+
+
+def health(measured: Measured) -> Rows:
+    rows = [["Routes", "Daemon", "Routes that fell out", "Adjacencies lost", "Longest Hello gap",
+             "Routes held", "Bytes for each", "Over the leaner peer", "With both links"]]
+    for size, runs in _by_size(measured):
+        each = {kind: _bytes_for_each(runs[kind], "memory") for kind in KINDS}
+        leaner = min(filter(None, (each[peer] for peer in PEERS)), default=None)
+        for kind, group in runs.items():
+            relapses = sum(run[step]["relapses"]
+                           for run in group for step in ("learn", "move") if step in run)
+            rows.append([
+                size, NAMES[kind], f"{relapses:,}",
+                str(sum(run["adjacencies_lost"] for run in group)),
+                f"{max(run['hello_gap'] for run in group):.2f}",
+                f"{median(run['memory']['routes'] for run in group):,.0f}",
+                number(each[kind], ",.0f"), _ratio(each[kind], leaner) if kind == OURS else "",
+                number(_bytes_for_each(group, "memory_with_both_links"), ",.0f")])
+    return rows
+
+
+def _islands(measured: Measured) -> dict[str, Record]:
+    return dict(measured.get("all", {}).get("kinds", {}))
+
+
+def _upsets(island: Record) -> list[str]:
+    return [f"{island['whole_tables']} of {len(island['bytes'])}",
+            f"{island['adjacencies_lost']:,}", f"{island['route_events']:,}"]
+
+
+def hub(measured: Measured) -> Rows:
+    islands = _islands(measured)
+    leaner = min((islands[peer]["processor"][0] for peer in PEERS if islands), default=None)
+    return [["Daemon", "Whole tables", "Adjacencies lost", "Route events", "Hub's overflows",
+             "Hub's memory", "Hub's CPU", "Over the leaner peer", "A spoke's CPU"],
+            *([NAMES[kind], *_upsets(island), f"{island['overflows']:,}",
+               f"{island['bytes'][0] / 2**20:.1f} MiB", f"{island['processor'][0]:.2%}",
+               _ratio(island["processor"][0], leaner) if kind == OURS else "",
+               f"{fmean(island['processor'][1:]):.3%}"] for kind, island in islands.items())]
+
+
+def mesh(measured: Measured) -> Rows:
+    islands = _islands(measured)
+    rows = [["Daemon", "Whole tables", "Adjacencies lost", "Route events", "Mean CPU",
+             "Over babeld's", "Routers above babeld's", "Worst router over babeld's",
+             "Most memory"]]
+    for kind, island in islands.items():
+        used, stock = island["processor"], islands["babeld"]["processor"]
+        ratios = [ours / theirs for ours, theirs in zip(used, stock)]
+        compared = [_ratio(sum(used), sum(stock)), str(sum(ratio > 1 for ratio in ratios)),
+                    f"{max(ratios):.2f}x"]
+        rows.append([NAMES[kind], *_upsets(island), f"{fmean(used):.3%}",
+                     *([""] * 3 if kind == "babeld" else compared),
+                     f"{max(island['bytes']) / 1024:,.0f} KiB"])
+    return rows
+
+
+def churn(measured: Measured) -> Rows:
+    rows = [["Daemon", "Other table", "Memory", "Repair, from loss of carrier",
+             "Repair of a silent failure", "CPU time"]]
+    for kind in filter(measured.__contains__, KINDS):
+        figures = []
+        for name, label in (("quiet", "none"), ("churned", "churning")):
+            run = measured[kind][name]
+            times = _median_time(run["carrier"], "total"), _median_time(run["silent"], "work")
+            figures.append((run["bytes"], *times, run["processor"]))
+            rows.append([NAMES[kind], label, f"{run['bytes'] / 1024:,.0f} KiB",
+                         *map(_seconds, times), f"{run['processor']:.2f} s"])
+        rows.append([NAMES[kind], "churning over none", *map(_ratio, figures[1], figures[0])])
+    return rows
+
+
+def soak(measured: Measured) -> Rows:
+    """A soak that fails keeps no result."""
+    return [["Minutes", "Rounds", "Faults", "Median time to heal", "Longest"],
+            *([f"{run['seconds'] / 60:g}", str(len(run["healing"])),
+               "; ".join(f"{name}: {count}" for name, count in run["faults"].items()),
+               f"{median(run['healing']):.1f} s", f"{max(run['healing']):.1f} s"]
+              for run in measured.values())]
