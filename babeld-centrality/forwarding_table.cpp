@@ -33,8 +33,8 @@ ForwardingTable::ForwardingTable(EventLoop& loop, Netlink& netlink, const babel:
 ForwardingTable::~ForwardingTable() {
     try {
         for (const babel::Destination& destination : router_.table()) {
-            if (!left_ && destination.installed.kind != Kind::none) {
-                const babel::RouteChange removal{destination.key, destination.installed};
+            if (!left_ && router_.installed(destination).kind != Kind::none) {
+                const babel::RouteChange removal{destination.key, router_.installed(destination)};
                 apply({&removal, 1});
             }
         }
@@ -55,7 +55,7 @@ void ForwardingTable::claim(std::set<std::uint32_t> tables) {
         return;
     }
     for (const babel::Destination& destination : router_.table()) {
-        if (destination.installed.kind != Kind::none) {
+        if (router_.installed(destination).kind != Kind::none) {
             const Standing standing = standing_of(destination.key);
             Standing& row = unusual_[destination.key];
             row.place = standing.place;
@@ -201,11 +201,10 @@ void ForwardingTable::repair() {
             continue;
         }
         // The Router is about to move a route whose link has gone.
-        const Kind kind = destination->installed.kind;
-        if (kind == Kind::unreachable ||
-            (kind == Kind::via &&
-             place_(destination->key, destination->installed).target.link != 0)) {
-            plan({destination->key, destination->installed, destination->installed}, batch);
+        const babel::Forwarding wanted = router_.installed(*destination);
+        if (wanted.kind == Kind::unreachable ||
+            (wanted.kind == Kind::via && place_(destination->key, wanted).target.link != 0)) {
+            plan({destination->key, wanted, wanted}, batch);
         }
     }
     carry_out(batch);
@@ -220,7 +219,8 @@ void ForwardingTable::repair() {
 
 const babel::Destination* ForwardingTable::wanted_at(const KernelRoute& route) const {
     const babel::Destination* destination = router_.table().find(route.key);
-    const bool wanted = destination != nullptr && destination->installed.kind != Kind::none &&
+    const bool wanted = destination != nullptr &&
+                        router_.installed(*destination).kind != Kind::none &&
                         standing_of(route.key).place == Place{route.table, route.priority};
     return wanted ? destination : nullptr;
 }
@@ -265,7 +265,7 @@ void ForwardingTable::inspect(const KernelRoute& route) {
     }
     const bool owned = !contested_.contains(destination->slot);
     record({route.key, owned, {}, {route.table, route.priority}});
-    if (owned && route.target == place_(route.key, destination->installed).target) {
+    if (owned && route.target == place_(route.key, router_.installed(*destination)).target) {
         verified_.insert(destination->slot);
     }
 }
@@ -274,19 +274,19 @@ void ForwardingTable::end_audit() {
     auditing_ = false;
     for (Standing& row : unusual_) {
         const babel::Destination* destination = router_.table().find(row.key);
-        if (destination == nullptr || destination->installed.kind == Kind::none) {
+        if (destination == nullptr || router_.installed(*destination).kind == Kind::none) {
             unusual_.erase(row);
         }
     }
     occupied_ = claimed_;
     for (const babel::Destination& destination : router_.table()) {
-        if (destination.installed.kind == Kind::none) {
+        if (router_.installed(destination).kind == Kind::none) {
             continue;
         }
         const Place place = standing_of(destination.key).place;
-        const KernelRoute wanted = place_(destination.key, destination.installed);
+        const KernelRoute wanted = place_(destination.key, router_.installed(destination));
         if (!verified_.contains(destination.slot) ||
-            (destination.installed.kind == Kind::via &&
+            (router_.installed(destination).kind == Kind::via &&
              place != Place{wanted.table, wanted.priority})) {
             repairs_.insert(destination.slot);
         }

@@ -31,7 +31,7 @@ struct Forwarding {
     /// Only if there are install filters.
     RouterId origin{};
 
-    friend bool operator==(const Forwarding&, const Forwarding&) = default;
+    friend auto operator<=>(const Forwarding&, const Forwarding&) = default;
 };
 
 /// To be applied in one step.

@@ -100,8 +100,11 @@ public:
     /// Local routes and every candidate, in the order of their keys.
     [[nodiscard]] std::vector<RouteStatus> routes() const;
     [[nodiscard]] std::vector<RouteStatus> routes_to(const RouteKey& key) const;
-    /// After `advance`, each entry's `installed` is what the shell has been told.
     [[nodiscard]] const RouteTable& table() const { return table_; }
+    /// After `advance`, what the shell has been told of an entry of `table`.
+    [[nodiscard]] Forwarding installed(const Destination& destination) const {
+        return forwardings_[destination.installed];
+    }
     /// A large change to the table is under way.
     [[nodiscard]] bool is_busy() const { return !backlog_.empty(); }
 
@@ -186,6 +189,7 @@ private:
     void work_off_backlog(Time now);
     void trigger_updates(Destination& destination, Time now);
     void run_route_timers(Time now);
+    void renew_pools();
     Time age(Destination& destination, std::map<NeighbourId, int>& reminders, Time now);
     void collect_route_changes();
     [[nodiscard]] Advert advert_for(const Destination& destination) const;
@@ -312,6 +316,9 @@ private:
     Time pause_by_ = never;
 
     RouteTable table_;
+    Pool<Address> next_hops_;
+    Pool<Forwarding> forwardings_;
+    std::size_t pool_limit_ = 0;
     std::map<Slot, std::vector<PendingRequest>> requests_;
     std::uint64_t local_count_ = 0;
     std::uint64_t route_count_ = 0;

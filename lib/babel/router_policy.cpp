@@ -23,16 +23,16 @@ Metric Router::output_surcharge(const RouteKey& key, RouterId origin,
 }
 
 bool Router::is_installable(const RouteKey& key, const Route& route) {
-    const bool fits =
-        key.destination.is_ipv4()
-            ? !key.is_source_specific() && (route.next_hop.is_ipv4() || policy_.ipv4_via_ipv6)
-            : !key.is_source_specific() || policy_.ipv6_source_prefixes;
+    const bool fits = key.destination.is_ipv4()
+                          ? !key.is_source_specific() &&
+                                (next_hops_[route.next_hop].is_ipv4() || policy_.ipv4_via_ipv6)
+                          : !key.is_source_specific() || policy_.ipv6_source_prefixes;
     const Subject subject{key, interface_at(route.from.interface).name, route.router_id};
     return fits && filtered_metric(policy_.install, subject).is_finite();
 }
 
 Forwarding Router::forwarding_for(const Destination& destination) const {
-    Forwarding forwarding = destination.forwarding();
+    Forwarding forwarding = destination.forwarding(next_hops_);
     if (!policy_.reflect_metric) {
         forwarding.metric = {};
     }

@@ -75,8 +75,9 @@ Snapshot Router::snapshot(Time now) const {
         const Route* route = destination.selected();
         if (route != nullptr && positions.contains(route->from.id)) {
             saved.prefixes.push_back({destination.key, Kind::learnt, route->router_id, route->seqno,
-                                      route->metric, positions[route->from.id], route->next_hop,
-                                      route->advertised, route->interval});
+                                      route->metric, positions[route->from.id],
+                                      next_hops_[route->next_hop], route->advertised,
+                                      route->interval});
         } else if (told.metric.is_finite() || destination.hold_until != never) {
             saved.prefixes.push_back({destination.key, told.learnt_on ? Kind::lost : Kind::local,
                                       told.router_id, told.seqno, told.metric});
@@ -106,7 +107,7 @@ void Router::resume(const Snapshot& saved, Time now) {
         Destination& destination = table_[key];
         if (destination.source(source.router_id) == nullptr) {
             destination.sources.push_back(source).expiry =
-                std::min(source.expiry, now + longest_source_life);
+                std::min(source.expiry, Source::round_up(now + longest_source_life));
             ++source_count_;
         }
     }
@@ -165,7 +166,7 @@ void Router::resume_prefix(const Snapshot::Announced& prefix, std::optional<Neig
     const Neighbour& neighbour = *find(*from);
     Route route{.from = *from,
                 .router_id = prefix.router_id,
-                .next_hop = prefix.next_hop,
+                .next_hop = next_hops_.add(prefix.next_hop),
                 .seqno = prefix.seqno,
                 .advertised = prefix.advertised,
                 .surcharge = input_surcharge(prefix.key, prefix.router_id, neighbour),

@@ -77,8 +77,8 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         route->expiry = hold_end(update.interval, now);
         route->reminders = 0;
         next_sweep_ = std::min(next_sweep_, route->expiry - Duration(update.interval));
-        const bool same =
-            same_path && route->seqno == update.seqno && route->next_hop == update.next_hop;
+        const bool same = same_path && route->seqno == update.seqno &&
+                          next_hops_[route->next_hop] == update.next_hop;
         route->outdated = false;
         if (same) {
             if (destination.asking) {
@@ -88,7 +88,7 @@ void Router::handle(Neighbour& from, const wire::Update& update, Time now) {
         }
         route->router_id = update.router_id;
         route->seqno = update.seqno;
-        route->next_hop = update.next_hop.value_or(from.address);
+        route->next_hop = next_hops_.add(update.next_hop.value_or(from.address));
         route->surcharge = surcharge;
         route->installable = is_installable(update.key, *route);
     } else if (route->expiry == never) {
@@ -168,7 +168,7 @@ void Router::reconsider(Destination& destination, Time now) {
     }
     ++prefixes_in_pass_;
     backlog_.erase(destination.slot);
-    const std::optional<NeighbourId> before = destination.selected_id;
+    const OptionalId<NeighbourId> before = destination.selected_id;
     if (destination.select(smoothing(), policy_.duplicate_below, now)) {
         // On a common grid, so that a prefix is in the queue only once.
         const Duration step = base_ / 4;
@@ -176,7 +176,7 @@ void Router::reconsider(Destination& destination, Time now) {
     }
     routes_moved_ |= destination.selected_id != before;
     trigger_updates(destination, now);
-    if (forwarding_for(destination) != destination.installed) {
+    if (forwarding_for(destination) != installed(destination)) {
         rerouted_.push_back(destination.slot);
     }
     follow_up_requests(destination, now);
@@ -285,7 +285,7 @@ Time Router::age(Destination& destination, std::map<NeighbourId, int>& reminders
         next = std::min({next, route.expiry, route.refresh()});
     }
     for (const Source& source : destination.sources) {
-        next = std::min(next, source.expiry);
+        next = std::min<Time>(next, source.expiry);
     }
     if (changed) {
         reconsider(destination, now);
@@ -326,12 +326,28 @@ void Router::collect_route_changes() {
             continue;
         }
         if (const Forwarding wanted = forwarding_for(*destination);
-            wanted != destination->installed) {
-            output_.routes.push_back(
-                {destination->key, std::exchange(destination->installed, wanted), wanted});
+            wanted != installed(*destination)) {
+            output_.routes.push_back({destination->key, installed(*destination), wanted});
+            destination->installed = forwardings_.add(wanted);
         }
     }
     rerouted_.clear();
+    if (next_hops_.size() + forwardings_.size() > pool_limit_) {
+        renew_pools();
+    }
+}
+
+/// Drops the values that nothing uses. The limit keeps these walks rare.
+void Router::renew_pools() {
+    const Pool<Address> next_hops = std::exchange(next_hops_, {});
+    const Pool<Forwarding> forwardings = std::exchange(forwardings_, {});
+    for (Destination& destination : table_) {
+        destination.installed = forwardings_.add(forwardings[destination.installed]);
+        for (Route& route : destination.routes) {
+            route.next_hop = next_hops_.add(next_hops[route.next_hop]);
+        }
+    }
+    pool_limit_ = 2 * (next_hops_.size() + forwardings_.size()) + table_.size() / 32;
 }
 
 }  // namespace babel

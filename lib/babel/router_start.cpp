@@ -73,8 +73,8 @@ void Router::say_farewell(Interface& interface, Time now) {
 Output Router::shut_down(Time now) {
     for (Destination& destination : table_) {
         const RouteKey& key = destination.key;
-        if (destination.installed.kind != Forwarding::Kind::none) {
-            output_.routes.push_back({key, std::exchange(destination.installed, {}), {}});
+        if (installed(destination).kind != Forwarding::Kind::none) {
+            output_.routes.push_back({key, installed(destination), {}});
         }
     }
     table_ = RouteTable();

@@ -144,7 +144,7 @@ void Router::add_routes(const Destination& destination, std::vector<RouteStatus>
                           .advertised = route.advertised,
                           .interface = route.from.interface,
                           .neighbour = from.address,
-                          .next_hop = route.next_hop,
+                          .next_hop = next_hops_[route.next_hop],
                           .feasible = destination.is_feasible(route),
                           .selected = destination.selected_id == route.from.id,
                           .standing = standing_of(destination, route, from),

@@ -34,7 +34,9 @@ static void fields(Coder& coder, Snapshot::Announced& prefix) {
 }
 
 static void fields(Coder& coder, Source& source) {
-    coder(source.router_id, source.seqno, source.metric, source.expiry);
+    Time expiry = source.expiry;
+    coder(source.router_id, source.seqno, source.metric, expiry);
+    source.expiry = Source::round_up(expiry);
 }
 
 void fields(Coder& coder, Snapshot& snapshot) {

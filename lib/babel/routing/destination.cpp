@@ -12,10 +12,21 @@ auto* find_pointer(Range& range, Predicate predicate) {
     return found == range.end() ? nullptr : &*found;
 }
 
+std::uint32_t wrapped_milliseconds(Time time) {
+    return static_cast<std::uint32_t>(time.time_since_epoch() / std::chrono::milliseconds(1));
+}
+
 }  // namespace
 
 double Route::smoothed(Duration time_constant, Time now) const {
-    return metric.value + (lag == 0 ? 0 : lag * std::exp((lag_time - now) / (1.0 * time_constant)));
+    const std::chrono::milliseconds age(
+        static_cast<std::int32_t>(wrapped_milliseconds(now) - lag_time));
+    return metric.value + (lag == 0 ? 0 : lag * std::exp(-abs(age) / (1.0 * time_constant)));
+}
+
+Source::Expiry Source::round_up(Time time) {
+    return std::chrono::ceil<Expiry::duration>(
+        std::clamp<Time>(time, Expiry::min(), Expiry::max()));
 }
 
 Time Route::refresh() const {
@@ -46,14 +57,15 @@ void Destination::record_sent(const Advert& advert, Time expiry) {
     Source* distance = find_pointer(
         sources, [&](const Source& entry) { return entry.router_id == advert.router_id; });
     if (distance == nullptr) {
-        sources.push_back({advert.router_id, advert.seqno, advert.metric, expiry});
+        sources.push_back(
+            {advert.router_id, advert.seqno, advert.metric, Source::round_up(expiry)});
         return;
     }
     if (is_feasible(advert.router_id, advert.seqno, advert.metric)) {
         distance->seqno = advert.seqno;
         distance->metric = advert.metric;
     }
-    distance->expiry = expiry;
+    distance->expiry = Source::round_up(expiry);
 }
 
 void Destination::set_metric(Route& route, Metric link_cost, Duration time_constant, Time now) {
@@ -70,7 +82,7 @@ void Destination::set_metric(Route& route, Metric link_cost, Duration time_const
     }
     route.metric = metric;
     route.lag = metric.is_finite() ? static_cast<float>(smoothed - metric.value) : 0;
-    route.lag_time = now;
+    route.lag_time = wrapped_milliseconds(now);
 }
 
 bool Destination::select(Duration time_constant, Metric duplicate_below, Time now) {
@@ -96,14 +108,14 @@ bool Destination::select(Duration time_constant, Metric duplicate_below, Time no
             best = &route;
         }
     }
-    selected_id = best != nullptr ? std::optional(best->from.id) : std::nullopt;
+    selected_id = best != nullptr ? best->from.id : OptionalId<NeighbourId>();
     return best != nullptr && least < best->metric;
 }
 
-Forwarding Destination::forwarding() const {
+Forwarding Destination::forwarding(const Pool<Address>& next_hops) const {
     if (const Route* route = selected()) {
-        return {Forwarding::Kind::via, route->from.interface, route->next_hop, route->metric,
-                route->router_id};
+        return {Forwarding::Kind::via, route->from.interface, next_hops[route->next_hop],
+                route->metric, route->router_id};
     }
     // A withdrawn local prefix is left to its owner in the kernel, who may want to put it back.
     const bool held = hold_until != never && triggered.learnt_on;
@@ -112,7 +124,7 @@ Forwarding Destination::forwarding() const {
 
 bool Destination::is_empty() const {
     return routes.empty() && sources.empty() && !has_requests && !local && hold_until == never &&
-           installed.kind == Forwarding::Kind::none;
+           installed == Pooled<Forwarding>{};
 }
 
 }  // namespace babel

@@ -8,6 +8,8 @@
 #include "babel/link/neighbour.hpp"
 #include "babel/output.hpp"
 #include "babel/routing/key_table.hpp"
+#include "babel/routing/optional_id.hpp"
+#include "babel/routing/pool.hpp"
 #include "babel/routing/small_list.hpp"
 
 namespace babel {
@@ -15,7 +17,7 @@ namespace babel {
 struct Route {
     NeighbourRef from;
     RouterId router_id{};
-    Address next_hop;
+    Pooled<Address> next_hop;
     Seqno seqno;
     Metric advertised = Metric::infinity();
     /// What the input filter adds.
@@ -31,7 +33,8 @@ struct Route {
     std::uint8_t reminders = 0;
     /// How far the smoothed metric was above the metric at `lag_time` (appendix A.3).
     float lag = 0;
-    Time lag_time;
+    /// In milliseconds. It wraps after 49 days, and a lag is gone in minutes.
+    std::uint32_t lag_time = 0;
     Time expiry = never;
 
     /// When to ask for it, if it is selected and has not been refreshed.
@@ -41,10 +44,14 @@ struct Route {
 
 /// A feasibility distance.
 struct Source {
+    using Expiry = std::chrono::time_point<Time::clock, std::chrono::duration<std::int32_t>>;
+
+    [[nodiscard]] static Expiry round_up(Time time);
+
     RouterId router_id{};
     Seqno seqno;
     Metric metric;
-    Time expiry;
+    Expiry expiry;
 };
 
 /// What we tell neighbours about a prefix.
@@ -53,7 +60,7 @@ struct Advert {
     Seqno seqno;
     Metric metric = Metric::infinity();
     /// Unset for a local route.
-    std::optional<InterfaceId> learnt_on;
+    OptionalId<InterfaceId> learnt_on;
 
     [[nodiscard]] bool satisfies(RouterId id, Seqno wanted) const {
         return metric.is_finite() && (router_id != id || !wanted.newer_than(seqno));
@@ -68,16 +75,16 @@ struct Destination {
     /// We are asking for a new seqno, so even an unchanged update is worth a second look.
     bool asking = false;
     bool has_requests = false;
+    [[no_unique_address]] SmallList<Source> sources;
     Slot slot = no_slot;
-    std::optional<NeighbourId> selected_id;
-    SmallList<Route> routes;
+    /// What the shell was last told: see `Router::installed`.
+    Pooled<Forwarding> installed;
+    [[no_unique_address]] SmallList<Route> routes;
+    OptionalId<NeighbourId> selected_id;
     /// The advert as of the last triggered update.
     Advert triggered;
     /// A lost prefix is retracted until then (section 3.5.4); `never` if it is not being.
     Time hold_until = never;
-    SmallList<Source> sources;
-    /// What the shell was last told.
-    Forwarding installed;
 
     [[nodiscard]] Route* route_from(NeighbourId neighbour);
     [[nodiscard]] const Route* selected() const;
@@ -97,7 +104,7 @@ struct Destination {
     /// being made to wait. Beside a local route of `duplicate_below` or more, none is selected.
     bool select(Duration time_constant, Metric duplicate_below, Time now);
 
-    [[nodiscard]] Forwarding forwarding() const;
+    [[nodiscard]] Forwarding forwarding(const Pool<Address>& next_hops) const;
     [[nodiscard]] bool is_empty() const;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <type_traits>
 #include <utility>
@@ -15,7 +16,9 @@ class SmallList {
 public:
     SmallList() = default;
     SmallList(const SmallList& other) {
-        reserve(other.size_);
+        if (other.size_ > 1) {
+            storage_.many = new Value[room_for(other.size_)];
+        }
         size_ = other.size_;
         std::copy(other.begin(), other.end(), begin());
     }
@@ -26,20 +29,22 @@ public:
     }
     ~SmallList() { release(); }
 
-    [[nodiscard]] Value* begin() { return capacity_ > 1 ? storage_.many : &storage_.one; }
-    [[nodiscard]] const Value* begin() const {
-        return capacity_ > 1 ? storage_.many : &storage_.one;
-    }
+    [[nodiscard]] Value* begin() { return size_ > 1 ? storage_.many : &storage_.one; }
+    [[nodiscard]] const Value* begin() const { return size_ > 1 ? storage_.many : &storage_.one; }
     [[nodiscard]] Value* end() { return begin() + size_; }
     [[nodiscard]] const Value* end() const { return begin() + size_; }
     [[nodiscard]] std::uint32_t size() const { return size_; }
     [[nodiscard]] bool empty() const { return size_ == 0; }
 
     Value& push_back(Value value) {
-        if (size_ == capacity_) {
-            reserve(size_ + 1 + size_ / 4);
+        if (size_ == room_for(size_)) {
+            auto* larger = new Value[room_for(size_ + 1)];
+            std::copy(begin(), end(), larger);
+            release();
+            storage_.many = larger;
         }
-        return begin()[size_++] = value;
+        ++size_;
+        return end()[-1] = value;
     }
 
     /// Returns how many went.
@@ -47,10 +52,12 @@ public:
     std::uint32_t erase_if(Predicate doomed) {
         const auto gone =
             static_cast<std::uint32_t>(end() - std::remove_if(begin(), end(), doomed));
-        size_ -= gone;
-        if (size_ <= 1 && capacity_ > 1) {
-            *this = SmallList(*this);
+        if (size_ > 1 && size_ - gone <= 1) {
+            const Storage inside{*begin()};
+            release();
+            storage_ = inside;
         }
+        size_ -= gone;
         return gone;
     }
 
@@ -60,18 +67,14 @@ private:
         Value* many;
     };
 
-    void reserve(std::uint32_t capacity) {
-        if (capacity > capacity_) {
-            auto* larger = new Value[capacity];
-            std::copy(begin(), end(), larger);
-            release();
-            storage_.many = larger;
-            capacity_ = capacity;
-        }
+    /// A list of this size has at least so much room: its size, rounded up to three binary digits.
+    static std::uint32_t room_for(std::uint32_t size) {
+        const std::uint32_t step = std::max(std::bit_floor(size) / 4, 1U);
+        return std::max((size + step - 1) / step * step, 1U);
     }
 
     void release() {
-        if (capacity_ > 1) {
+        if (size_ > 1) {
             delete[] storage_.many;
         }
     }
@@ -79,12 +82,10 @@ private:
     void swap(SmallList& other) noexcept {
         std::swap(storage_, other.storage_);
         std::swap(size_, other.size_);
-        std::swap(capacity_, other.capacity_);
     }
 
     Storage storage_{};
     std::uint32_t size_ = 0;
-    std::uint32_t capacity_ = 1;
 };
 
 }  // namespace babel
