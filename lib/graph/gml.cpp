@@ -208,7 +208,9 @@ private:
 
     /// A bracket, a word, or a string with its quotation marks; empty at the end.
     std::string_view token() {
-        while (!rest_.empty() && (is_blank(rest_[0]) || rest_[0] == '#')) {
+        while (!rest_.empty() &&
+               (is_blank(rest_[0]) || rest_[0] == '#' || rest_.starts_with(no_break_space))) {
+            rest_.remove_prefix(rest_.starts_with(no_break_space) ? 1 : 0);
             line_ += rest_[0] == '\n' ? 1 : 0;
             rest_.remove_prefix(rest_[0] == '#' ? std::min(rest_.size(), rest_.find('\n')) : 1);
         }
@@ -220,7 +222,10 @@ private:
             }
             line_ += std::ranges::count(rest_.substr(0, length), '\n');
         } else if (length > 0 && !ends_word(rest_[0])) {
-            length = std::ranges::find_if(rest_, ends_word) - rest_.begin();
+            while (length < rest_.size() && !ends_word(rest_[length]) &&
+                   !rest_.substr(length).starts_with(no_break_space)) {
+                ++length;
+            }
         }
         const std::string_view first = rest_.substr(0, length);
         rest_.remove_prefix(length);

@@ -131,7 +131,8 @@ private:
 
     std::string_view word() {
         const auto* end = std::ranges::find_if(line_, [](char c) { return c == ' ' || c == '\t'; });
-        const std::string_view first(line_.begin(), end);
+        std::string_view first(line_.begin(), end);
+        first = first.substr(0, first.find(no_break_space));
         line_ = trim(line_.substr(first.size()));
         return first;
     }

@@ -109,6 +109,7 @@ private:
         const std::vector<JsonView> nodes = root.items_of("nodes");
         const std::vector<JsonView> links = list->items();
         std::vector<std::string> ids;
+        ids.reserve(nodes.size());
         for (const JsonView& node : nodes) {
             ids.push_back(add_node(node, ids.size()));
         }

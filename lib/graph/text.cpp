@@ -75,8 +75,6 @@ bool is_blank(char c) {
     return c == ' ' || c == '\t' || c == '\n' || c == '\r';
 }
 
-constexpr std::string_view no_break_space = "\xc2\xa0";
-
 }  // namespace
 
 void decode_in_place(std::string& bytes, const std::string& source) {

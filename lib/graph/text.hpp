@@ -14,6 +14,8 @@ namespace graph {
 /// The same, without a copy where there is nothing to convert.
 void decode_in_place(std::string& bytes, const std::string& source);
 
+inline constexpr std::string_view no_break_space = "\xc2\xa0";
+
 /// Without blanks at either end, no-break spaces included.
 [[nodiscard]] std::string_view trim(std::string_view text);
 

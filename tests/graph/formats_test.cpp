@@ -54,6 +54,11 @@ TEST_CASE("one network reads the same in every format") {
     }
 }
 
+TEST_CASE("no-break spaces separate words in GML and in a matrix") {
+    CHECK(links_of("graph [\u00a0edge [source\u00a01 target 2\u00a0weight 2]]") == "1 2 2\n");
+    CHECK(links_of("%%MatrixMarket\u00a0matrix coordinate real\n2 2 1\n1\u00a02 2\n") == "1 2 2\n");
+}
+
 TEST_CASE("a matrix has the nodes that no entry names") {
     CHECK(parse("%%MatrixMarket matrix coordinate pattern general\n4 4 1\n4 2\n", {}).names() ==
           Names{"1", "2", "3", "4"});
