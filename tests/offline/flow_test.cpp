@@ -238,7 +238,7 @@ TEST_CASE("2^1100 paths do not overflow") {
     // Closed to a ring it is one block, which the chains solve.
     std::vector<Link> links = necklace(count + 1000, 2).links();
     links.back().b = links[links.size() - 2].b = 0;
-    const Graph ring(std::vector<std::string>(3 * (count + 1000)), links);
+    const Graph ring(std::vector<std::string>(std::size_t{3} * (count + 1000)), links);
     Query query{.weighted = true, .sources = Values(ring.node_count())};
     query.sources[0] = query.sources[1] = 1;
     const Scores by_chains = solve(ring, query);
