@@ -8,7 +8,7 @@ add_link_options(-Os -s -static-libstdc++ -static-libgcc -Wl,--gc-sections)
 
 # Each saves some KiB where the toolchain has it.
 include(CheckLinkerFlag)
-foreach(flag -Oz -flto-partition=one -fno-threadsafe-statics -fno-plt)
+foreach(flag -Oz -flto-partition=one -fno-threadsafe-statics -fno-plt -fno-dwarf2-cfi-asm)
   string(MAKE_C_IDENTIFIER "has${flag}" known)
   check_linker_flag(CXX "-Werror;${flag}" ${known})
   if(${known})
