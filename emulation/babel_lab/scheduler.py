@@ -99,6 +99,8 @@ class Scheduler:
         self._ledger = ledger
         self._folder = folder
         self._workers: dict[Connection, _Worker] = {}
+        #: Those that have finished, and whose networks still stand.
+        self._resting: dict[Connection, _Worker] = {}
 
     def run(self, progress: Progress, on_result: Callable[[], None]) -> None:
         try:
@@ -107,9 +109,11 @@ class Scheduler:
                 for channel in [channel for channel in self._workers if channel in ready]:
                     if self._hear(channel, progress):
                         on_result()
+                self._dismiss_resting()
                 progress.tick(self._time_left())
         finally:
             with uninterrupted():
+                self._workers.update(self._resting)
                 for worker in self._workers.values():
                     worker.process.terminate()
                 for channel in list(self._workers):
@@ -149,15 +153,26 @@ class Scheduler:
         # What went wrong may linger in the network, so the next task gets a new one.
         following = queue.waiting.popleft() if queue.waiting and not spoilt else None
         worker.task, worker.since = following, time.monotonic()
-        channel.send(following)
-        if not following:
-            self._retire(channel)
+        if following:
+            channel.send(following)
+        else:
+            self._resting[channel] = self._workers.pop(channel)
         if task and message:
             name = self._plan.network.describe(task.failure) if task.failure else task.kind
             progress.finished(f"{queue.variant}, {name}", message, took, again, self._time_left())
         else:
             progress.say(f"{queue.variant}: converged after {took:.0f} s")
         return message is not None
+
+    def _dismiss_resting(self) -> None:
+        """Taking a large network down can stall the others for long enough to break their links,
+        so that waits for their last measurements, unless its place is needed."""
+        if self._workers and not any(queue.waiting for queue in self._queues):
+            return
+        while self._resting:
+            channel, self._workers[channel] = self._resting.popitem()
+            channel.send(None)
+            self._retire(channel)
 
     def _retire(self, channel: Connection) -> None:
         process = self._workers[channel].process
