@@ -30,6 +30,7 @@ class Role:
     #: Announces the static routes of its kernel.
     redistributes: bool = False
     #: Announces nothing that it has learnt. Split horizon already has a leaf of the others do so.
+    #: It keeps only routes to routers, as a million kernel routes would swamp one machine.
     is_spoke: bool = False
     signs: bool = False
     #: The one processor that it runs on.
@@ -43,6 +44,8 @@ def _babeld_text(text: str, node: int, kind: str, role: Role) -> str:
              "link-detect true"]
     if role.redistributes:
         lines.append("redistribute ip 2001:db8::/32 proto 4 allow")
+    if role.is_spoke:
+        lines.append("in ip 2001:db8::/32 deny")
     if role.signs:
         lines += [f"key id bench type hmac-sha256 value {SECRET.hex()}", "default key bench"]
     if kind == OURS:
@@ -54,6 +57,7 @@ def _bird_text(text: str, role: Role) -> str:
     edits = [
         (role.redistributes, "protocol kernel {", "protocol kernel { learn;"),
         (role.is_spoke, "export all;", "export where source != RTS_BABEL;"),
+        (role.is_spoke, "import all;", "import where net !~ [ 2001:db8::/32+ ];"),
         (role.signs, "type wired;", f'type wired; authentication mac; password "{SECRET.decode()}" '
                                     "{ algorithm hmac sha256; };")]
     for wanted, before, after in edits:

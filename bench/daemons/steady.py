@@ -67,7 +67,7 @@ def hub(kinds: Sequence[str], spokes: int = 200, each: int = 25, warm_up: float 
             for index, spoke in enumerate(rim):
                 static_routes.fill(rig, spoke, range(index * each, (index + 1) * each))
                 rig.routers.roles[spoke] = Role(redistributes=True, is_spoke=True)
-                gains[spoke] = gains[centre] - each
+                gains[spoke] = spokes
         return _observe(rig, islands, gains, spokes * each, warm_up, seconds)
 
 
