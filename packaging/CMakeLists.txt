@@ -3,13 +3,13 @@ include(CMakePackageConfigHelpers)
 find_program(LOWDOWN lowdown)
 set(data ${CMAKE_INSTALL_DATADIR}/${PROJECT_NAME})
 
-# A manual page is its head in man/, followed by pages of docs/.
+# A manual page is its head in man/, followed by pages of docs/reference/.
 function(install_manual name section component)
   if(NOT LOWDOWN)
     message(STATUS "No manual page for ${name}: lowdown is not installed")
     return()
   endif()
-  list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/docs/)
+  list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/docs/reference/)
   set(sources ${CMAKE_CURRENT_SOURCE_DIR}/man/${name}.md ${ARGN})
   add_custom_command(OUTPUT ${name}.${section}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/man/make-page ${name} ${section} ${PROJECT_VERSION} ${sources}

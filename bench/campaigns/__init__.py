@@ -1,1 +1,1 @@
-"""The campaigns behind docs/results.md."""
+"""The campaigns behind docs/results/outages.md."""

@@ -107,6 +107,6 @@ def perform(run: Run, jobs: int, stock_only: bool) -> bool:
         return _experiment(run, jobs, stock_only)
     if run.tool == "rounds":
         rows = rounds.measure(run.name, RAW / f"{run.name}.json")
-        plots.draw(run.name, rows, ROOT / "docs" / "figures" / f"{run.name}.svg")
+        plots.draw(run.name, rows, ROOT / "docs" / "results" / "figures" / f"{run.name}.svg")
         return True
     return _simulator_check(run)

@@ -1,4 +1,4 @@
-"""The tables of docs/results.md, from the kept results. A dash marks what is not measured."""
+"""The tables of docs/results/outages.md, from the kept results. A dash means not measured."""
 
 import math
 import statistics

@@ -1,1 +1,1 @@
-"""Our daemon beside babeld and BIRD, on real kernel state: docs/results-daemon.md."""
+"""Our daemon beside babeld and BIRD, on real kernel state: docs/results/daemon.md."""

@@ -1,4 +1,4 @@
-"""The tables of docs/results-daemon.md, and the runs behind them."""
+"""The tables of docs/results/daemon.md, and the runs behind them."""
 
 from collections.abc import Callable
 from functools import partial

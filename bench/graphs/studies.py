@@ -1,4 +1,4 @@
-"""The tables of docs/results-graphs.md."""
+"""The tables of docs/results/graphs.md."""
 
 from collections.abc import Callable
 from functools import partial

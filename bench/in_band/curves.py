@@ -13,7 +13,7 @@ from campaigns.study import Measured, Rows
 
 DELAY = 3
 INTERNET = "as20000102"
-FIGURE = ROOT / "docs" / "figures" / "betweenness-rounds.svg"
+FIGURE = ROOT / "docs" / "results" / "figures" / "betweenness-rounds.svg"
 
 
 def _subjects() -> Iterator[tuple[str, list[str], str]]:

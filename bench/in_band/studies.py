@@ -1,4 +1,4 @@
-"""The tables of docs/in-band-betweenness.md."""
+"""The tables of docs/reference/in-band-betweenness.md."""
 
 from campaigns.study import Study
 

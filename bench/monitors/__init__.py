@@ -1,1 +1,1 @@
-"""The tables of docs/monitors.md."""
+"""The tables of docs/reference/monitors.md."""

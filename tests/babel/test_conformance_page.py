@@ -1,10 +1,10 @@
-"""docs/conformance.md names only tests that exist."""
+"""docs/reference/conformance.md names only tests that exist."""
 
 import re
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-PAGE = HERE.parents[1] / "docs" / "conformance.md"
+PAGE = HERE.parents[1] / "docs" / "reference" / "conformance.md"
 
 
 def cited_tests():
