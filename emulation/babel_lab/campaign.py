@@ -89,7 +89,7 @@ def _write_report(folder: Path) -> None:
 
 
 def _conclude(plan: Plan, variants: list[str], tasks: list[Task], folder: Path) -> int:
-    """Repeats what went wrong, in an earlier sitting too, and gives the exit status."""
+    """Lists the failed checks, those before a resume too, and gives the exit status."""
     problems, warned = [], 0
     for variant in variants:
         for task in tasks:

@@ -1,6 +1,6 @@
 """A process that only receives route events and stamps them, because they carry no time.
 
-It appends a `RECORD` and the netlink datagram to a file, for `routes.py` to parse at leisure.
+It appends a `RECORD` and the netlink datagram to a file, for `routes.py` to parse later.
 """
 
 import contextlib
@@ -20,7 +20,7 @@ from . import netlink
 RECORD = struct.Struct("=dfHHI")
 DATAGRAM, OVERRUN, REDUMP = range(3)
 
-#: Left to the daemons between two rounds. Waking for every event would slow a burst down.
+#: Seconds of sleep between two rounds. Waking for every event would slow a burst down.
 PAUSE = 0.0005
 #: A wait that ends later than this shows that the collector was kept off the processor.
 HEARTBEAT = 0.02
@@ -28,7 +28,7 @@ HEARTBEAT = 0.02
 
 @contextlib.contextmanager
 def urgent() -> Iterator[None]:
-    """Runs ahead of the daemons where the machine allows it; else the reported lag shows it."""
+    """Runs at real-time priority. Where that is forbidden, the reported lag shows the effect."""
     with contextlib.suppress(PermissionError):
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(10))
     try:

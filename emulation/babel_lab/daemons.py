@@ -80,7 +80,7 @@ class Daemons:
         self.processes[node].send_signal(signal.SIGCONT)
 
     def end(self, node: int) -> None:
-        """Ends a daemon, frozen or not. It gets to save its seqno: with a random one, its
+        """Ends a daemon, frozen or not. SIGTERM lets it save its seqno: with a random one, its
         neighbours would ignore it for minutes."""
         for process in filter(None, (self.processes.pop(node), self._zebras.pop(node, None))):
             process.terminate()

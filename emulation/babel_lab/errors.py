@@ -2,4 +2,4 @@
 
 
 class LabError(Exception):
-    """A problem that the user can mend. The message names the cause, the place and the remedy."""
+    """A problem that the user can fix. The message names the cause, the place and the remedy."""

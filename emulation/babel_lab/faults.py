@@ -27,8 +27,8 @@ table bridge {TABLE} {{
 
 
 class Faults:
-    """A port is `dead` both ways, `deaf` to all that is sent to it, or `deaf_to_multicast` as a
-    radio that has forgotten Babel's group."""
+    """A `dead` port passes nothing either way, a `deaf` one receives nothing, and one that is
+    `deaf_to_multicast` receives nothing that is sent to Babel's multicast group."""
 
     def __init__(self, wire: Namespace) -> None:
         self._wire = wire

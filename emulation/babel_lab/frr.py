@@ -9,7 +9,7 @@ from . import programs
 
 #: FRR writes to fixed paths, so each router gets its own in a private mount table.
 SANDBOX = 'mount --bind "$0" /run/frr && mount -t tmpfs none /var/tmp && exec "$@"'
-PATIENCE = 30.0
+TIMEOUT = 30.0
 
 
 def prepare(folder: Path) -> None:
@@ -32,32 +32,32 @@ def await_zebra(folder: Path) -> None:
 
 
 def configure(folder: Path, interfaces: list[str], text: str) -> None:
-    """Types the configuration in once zebra has told babeld of the interfaces. Given it at the
-    start, FRR 8.4 joins the multicast group twice, takes that for an error, and stays deaf."""
+    """Sends the configuration once zebra has told babeld of the interfaces. Given it at the
+    start, FRR 8.4 joins the multicast group twice, fails, and receives no multicast."""
     with socket.socket(socket.AF_UNIX) as channel:
-        channel.settimeout(PATIENCE)
+        channel.settimeout(TIMEOUT)
         _await(lambda: channel.connect_ex(str(folder / "babeld.vty")) == 0,
                "babeld opened no socket")
-        _say(channel, "enable")
+        _execute(channel, "enable")
 
         def knows_interfaces() -> bool:
-            lines = _say(channel, "show babel interface").splitlines()
+            lines = _execute(channel, "show babel interface").splitlines()
             return all(f"{name} is up" in lines for name in interfaces)
 
         _await(knows_interfaces, "zebra named no interfaces")
         for line in ["configure terminal", *text.splitlines()]:
-            _say(channel, line)
+            _execute(channel, line)
 
 
-def _await(condition: Callable[[], bool], complaint: str) -> None:
-    deadline = time.monotonic() + PATIENCE
+def _await(condition: Callable[[], bool], problem: str) -> None:
+    deadline = time.monotonic() + TIMEOUT
     while not condition():
         if time.monotonic() > deadline:
-            raise TimeoutError(f"{complaint} in {PATIENCE:g} s")
+            raise TimeoutError(f"{problem} in {TIMEOUT:g} s")
         time.sleep(0.02)
 
 
-def _say(channel: socket.socket, line: str) -> str:
+def _execute(channel: socket.socket, line: str) -> str:
     """A command ends in a zero byte, and its reply in three and a status."""
     channel.sendall(line.encode() + b"\0")
     reply = b""

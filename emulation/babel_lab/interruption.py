@@ -1,10 +1,10 @@
-"""Makes every polite way of ending the program unwind it, so that it cleans up."""
+"""Turns SIGTERM and SIGHUP into exceptions, so that the program cleans up as it ends."""
 
 import contextlib
 import signal
 from collections.abc import Iterator
 
-ENDINGS = (signal.SIGTERM, signal.SIGHUP)
+TERMINATION_SIGNALS = (signal.SIGTERM, signal.SIGHUP)
 
 
 def _exit(number: int, _: object) -> None:
@@ -21,7 +21,7 @@ def install() -> None:
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
     """Holds back a second Ctrl-C while the first is being cleaned up after."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, *ENDINGS})
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, *TERMINATION_SIGNALS})
     try:
         yield
     finally:

@@ -27,7 +27,7 @@ class KernelRoute(NamedTuple):
     destination: bytes
     length: int
     priority: int
-    #: None for an unreachable route and its kin.
+    #: None for a route that does not forward, such as an unreachable one.
     gateway: bytes | None
     interface: int
 
@@ -73,7 +73,7 @@ def open_socket(protocol: int = socket.NETLINK_ROUTE) -> socket.socket:
 
 
 def route_listener() -> socket.socket:
-    """Hears of routes and links. Only this socket's buffer is enlarged, not the daemons'."""
+    """Receives route and link events. Only this socket's buffer is enlarged, not the daemons'."""
     listener = open_socket()
     try:
         listener.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 32 << 20)

@@ -51,8 +51,9 @@ class Options:
         return 4 * self.hello
 
     @property
-    def patience(self) -> float:
-        """How long routes may take. It outlasts BIRD's feasibility distances, which live 300 s."""
+    def settling_timeout(self) -> float:
+        """How long routes may take to settle: longer than the 300 s for which BIRD keeps a
+        feasibility distance."""
         return self.timeout or max(360.0, 120 * self.hello)
 
     def traffic_window(self, variant: str) -> float:

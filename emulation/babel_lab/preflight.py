@@ -1,4 +1,4 @@
-"""Checks the machine before anything is started, and holds it for the length of a run."""
+"""Checks the machine before anything is started, and undoes the run's changes afterwards."""
 
 import contextlib
 import os
@@ -81,7 +81,7 @@ def check_machine(variants: Iterable[str]) -> None:
 @contextlib.contextmanager
 def machine(network: Network, variants: Iterable[str], networks: int,
             raise_limits: bool) -> Iterator[Ledger]:
-    """A machine fit for the run, left as it was found."""
+    """Checks and prepares the machine, and restores it at the end of the block."""
     check_machine(variants)
     limit_descriptors(network)
     ledger = Ledger.create()

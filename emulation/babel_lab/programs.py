@@ -47,7 +47,7 @@ def attempt(name: str, *arguments: object, text: str = "") -> subprocess.Complet
 
 
 def run(name: str, *arguments: object, text: str = "") -> str:
-    """A program's output. Its failure is ours, in its own words."""
+    """A program's output. If it fails, raises a LabError with its error message."""
     done = attempt(name, *arguments, text=text)
     if done.returncode != 0:
         raise LabError(done.stderr.strip() or f"{name} failed with status {done.returncode}")

@@ -22,12 +22,12 @@ def up(arguments: argparse.Namespace, options: Options) -> int:
         with boot(plan, variant, options, ledger) as bed:
             for problem in converge(bed).problems:
                 print(f"warning: {problem}", file=sys.stderr)
-            _welcome(bed)
+            _prepare_prompt(bed)
             mininet_adapter.load("cli").CLI(bed.fabric.net)
     return 0
 
 
-def _welcome(bed: Testbed) -> None:
+def _prepare_prompt(bed: Testbed) -> None:
     """Gives each router's shell its `$LOG`, `$SOCKET` and our programs, and shows what to try."""
     names = host_names(bed.network)
     path = shlex.quote(str(Path(programs.find("centrality")).parent)) + ":$PATH"

@@ -46,7 +46,7 @@ def _route(prefix: int, hop: Hop | None) -> dict[str, Any]:
 
 def write_dump(folder: Path, network: Network, failures: Collection[Failure],
                tables: Mapping[int, Table], statuses: Mapping[int, Any]) -> None:
-    """Replaces the folder. `network.json` comes last, so a dump that has it is whole."""
+    """Replaces the folder. `network.json` comes last, so a dump that has it is complete."""
     shutil.rmtree(folder, ignore_errors=True)
     for node, table in tables.items():
         write_json(folder / f"router-{node}.json", "babel-dump", {

@@ -64,9 +64,10 @@ def choose_queue(queues: list[Queue], served: list[str]) -> Queue | None:
     return max(candidates, key=need) if candidates else None
 
 
-def _serve(channel: Connection, plan: Plan, queue: Queue, ledger: Ledger, folder: Path) -> None:
+def _run_worker(channel: Connection, plan: Plan, queue: Queue, ledger: Ledger,
+                folder: Path) -> None:
     """Sends None when the network is ready and an Outcome for each task; receives the tasks."""
-    # Ctrl-C is for the parent, which answers with SIGTERM. So does its death.
+    # Only the parent gets Ctrl-C. A worker gets SIGTERM, from the parent or when the parent dies.
     os.setsid()
     ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
     try:
@@ -99,33 +100,33 @@ class Scheduler:
         self._ledger = ledger
         self._folder = folder
         self._workers: dict[Connection, _Worker] = {}
-        #: Those that have finished, and whose networks still stand.
-        self._resting: dict[Connection, _Worker] = {}
+        #: Workers without a task, whose networks are still running.
+        self._idle: dict[Connection, _Worker] = {}
 
     def run(self, progress: Progress, on_result: Callable[[], None]) -> None:
         try:
-            while self._fill(progress):
+            while self._start_workers(progress):
                 ready = wait(list(self._workers), timeout=1)
                 for channel in [channel for channel in self._workers if channel in ready]:
-                    if self._hear(channel, progress):
+                    if self._receive(channel, progress):
                         on_result()
-                self._dismiss_resting()
+                self._stop_idle_workers()
                 progress.tick(self._time_left())
         finally:
             with uninterrupted():
-                self._workers.update(self._resting)
+                self._workers.update(self._idle)
                 for worker in self._workers.values():
                     worker.process.terminate()
                 for channel in list(self._workers):
-                    self._retire(channel)
+                    self._join(channel)
 
-    def _fill(self, progress: Progress) -> bool:
+    def _start_workers(self, progress: Progress) -> bool:
         """Boots networks while there is room and work. False when all is done."""
         while len(self._workers) < self._jobs and (queue := choose_queue(
                 self._queues, [worker.queue.variant for worker in self._workers.values()])):
             ours, theirs = multiprocessing.Pipe()
             process = multiprocessing.get_context("fork").Process(
-                target=_serve, args=(theirs, self._plan, queue, self._ledger, self._folder))
+                target=_run_worker, args=(theirs, self._plan, queue, self._ledger, self._folder))
             process.start()
             self._workers[ours] = _Worker(queue, process, time.monotonic())
             self._ledger.add_process(process.pid or 0)
@@ -133,7 +134,7 @@ class Scheduler:
             progress.say(f"{queue.variant}: booting {len(self._plan.network.nodes)} routers")
         return bool(self._workers)
 
-    def _hear(self, channel: Connection, progress: Progress) -> bool:
+    def _receive(self, channel: Connection, progress: Progress) -> bool:
         """Takes a worker's message and gives it its next task. True if that was a result."""
         worker = self._workers[channel]
         queue, task = worker.queue, worker.task
@@ -145,18 +146,18 @@ class Scheduler:
             raise message
         took = time.monotonic() - worker.since
         queue.durations.setdefault(task.kind if task else "boot", []).append(took)
-        spoilt = bool(message and (message.void or message.problems))
+        tainted = bool(message and (message.void or message.problems))
         again = bool(message and message.void) and task not in queue.retried
         if task and again:
             queue.retried.add(task)
             queue.waiting.append(task)
-        # What went wrong may linger in the network, so the next task gets a new one.
-        following = queue.waiting.popleft() if queue.waiting and not spoilt else None
+        # The fault may persist in the network, so the next task gets a new one.
+        following = queue.waiting.popleft() if queue.waiting and not tainted else None
         worker.task, worker.since = following, time.monotonic()
         if following:
             channel.send(following)
         else:
-            self._resting[channel] = self._workers.pop(channel)
+            self._idle[channel] = self._workers.pop(channel)
         if task and message:
             name = self._plan.network.describe(task.failure) if task.failure else task.kind
             progress.finished(f"{queue.variant}, {name}", message, took, again, self._time_left())
@@ -164,17 +165,17 @@ class Scheduler:
             progress.say(f"{queue.variant}: converged after {took:.0f} s")
         return message is not None
 
-    def _dismiss_resting(self) -> None:
+    def _stop_idle_workers(self) -> None:
         """Taking a large network down can stall the others for long enough to break their links,
-        so that waits for their last measurements, unless its place is needed."""
+        so it waits until they have finished, unless another network needs its place."""
         if self._workers and not any(queue.waiting for queue in self._queues):
             return
-        while self._resting:
-            channel, self._workers[channel] = self._resting.popitem()
+        while self._idle:
+            channel, self._workers[channel] = self._idle.popitem()
             channel.send(None)
-            self._retire(channel)
+            self._join(channel)
 
-    def _retire(self, channel: Connection) -> None:
+    def _join(self, channel: Connection) -> None:
         process = self._workers[channel].process
         process.join(30)
         process.kill()

@@ -15,10 +15,10 @@ BOUND_FACTOR = 3
 TIMER_HOLD = 1.5
 #: ETX judges a link by its last 16 Hellos.
 ETX_HISTORY = 16
-#: Seconds without a change after which a detour is taken to be the daemon's last word. Stock
+#: Seconds without a change after which a detour counts as the daemon's final choice. Stock
 #: babeld's smoothed metrics need about 35 s, whatever the Hello interval.
-DETOUR_PATIENCE = 60.0
-#: Update intervals without smoothing in which every route is refreshed, and so forgets its past.
+DETOUR_TIMEOUT = 60.0
+#: Update intervals without smoothing in which every route's smoothed metric is reset.
 SMOOTHING_PAUSE = 1.5
 #: Update intervals without a broken pair that end a hurried failure. RFC 8966, appendix B, lets a
 #: route expire after 3.5.
@@ -44,14 +44,14 @@ class Settling:
         return {name: value and round(value, 3) for name, value in times.items()}
 
 
-class _Steady:
+class _PolledValue:
     """Remembers since when a polled value has been the same."""
 
     def __init__(self) -> None:
         self.since = 0.0
         self._value: object = None
 
-    def holds(self, value: object, now: float) -> bool:
+    def unchanged(self, value: object, now: float) -> bool:
         if value == self._value:
             return True
         self._value, self.since = value, now
@@ -59,14 +59,14 @@ class _Steady:
 
 
 class _LoadWatch:
-    """Polls the daemons, and has `centrality compare` check each set of loads that stays put."""
+    """Polls the daemons, and has `centrality compare` check each set of loads that repeats."""
 
     def __init__(self, bed: Testbed) -> None:
         self._bed = bed
-        self.loads = _Steady()
-        self.timers = _Steady()
+        self.loads = _PolledValue()
+        self.timers = _PolledValue()
         self.right = False
-        self.complaint = "they keep changing"
+        self.mismatch = "they keep changing"
         self._polled = self._checked = 0.0
         self._learning = False
         #: A hurried run restores a failure without waiting for the intervals to follow it.
@@ -80,10 +80,10 @@ class _LoadWatch:
         now = time.monotonic()
         ours = [status for status in statuses.values() if status]
         interfaces = [entry for status in ours for entry in status["interfaces"]]
-        self.timers.holds([entry["hello_interval"] for entry in interfaces], now)
+        self.timers.unchanged([entry["hello_interval"] for entry in interfaces], now)
         self._learning = any(entry.get("reason") == "learning" for entry in interfaces)
         loads = [(status["load"], status["loads"]) for status in ours]
-        if not self.loads.holds((loads, self._bed.routes.last_change), now):
+        if not self.loads.unchanged((loads, self._bed.routes.last_change), now):
             self.right = False
         elif self._checked != self.loads.since:
             self._checked = self.loads.since
@@ -95,25 +95,26 @@ class _LoadWatch:
         records.write_dump(folder, bed.network, bed.failed, tables, statuses)
         done = programs.attempt("centrality", "compare", folder, "--format", "json")
         self.right = done.returncode == 0
-        self.complaint = done.stderr.strip().partition("\n")[0] or "`centrality compare` fails"
+        self.mismatch = done.stderr.strip().partition("\n")[0] or "`centrality compare` fails"
 
     def at_rest(self, now: float) -> bool:
         policies = {OWN_VARIANTS[variant][0]
                     for variant in self._bed.daemons.variants if variant in OWN_VARIANTS}
         if policies == {"fixed"} or not self.with_timers:
             return self.right
-        still = now - max(self.loads.since, self.timers.since)
-        return self.right and not self._learning and still >= TIMER_HOLD * self._bed.options.update
+        unchanged_for = now - max(self.loads.since, self.timers.since)
+        return (self.right and not self._learning
+                and unchanged_for >= TIMER_HOLD * self._bed.options.update)
 
 
 class _RouteWatch:
-    """The verdict on the routes, and for how long they have been still and whole."""
+    """The verdict on the routes, and for how long they have been unchanged and unbroken."""
 
     def __init__(self, bed: Testbed, since: float) -> None:
         self._bed = bed
         self._judged: float | None = None
         self.verdict = Verdict.BROKEN
-        self.now = self.moved = self._mended = since
+        self.now = self.moved = self._last_broken = since
 
     def wait(self) -> None:
         bed, routes = self._bed, self._bed.routes
@@ -122,27 +123,28 @@ class _RouteWatch:
         if self._judged != routes.last_change:
             self.verdict, self._judged = bed.paths.judge(routes.tables), routes.last_change
         self.moved = max(self.moved, routes.last_change)
-        self._mended = max(self._mended, routes.last_repair)
+        self._last_broken = max(self._last_broken, routes.last_repair)
         if self.verdict < Verdict.DETOURS:
-            self._mended = self.now
+            self._last_broken = self.now
 
     @property
-    def still(self) -> float:
+    def unchanged_for(self) -> float:
         return self.now - self.moved
 
     @property
-    def whole(self) -> float:
+    def unbroken_for(self) -> float:
         """Seconds for which every pair has delivered, whether or not routes have moved."""
-        return self.now - self._mended
+        return self.now - self._last_broken
 
     def at_rest(self, quiet: float) -> bool:
-        needed = quiet if self.verdict == Verdict.SHORTEST else max(DETOUR_PATIENCE, 4 * quiet)
-        return self.verdict > Verdict.BROKEN and self.still >= needed
+        needed = quiet if self.verdict == Verdict.SHORTEST else max(DETOUR_TIMEOUT, 4 * quiet)
+        return self.verdict > Verdict.BROKEN and self.unchanged_for >= needed
 
 
-def _hurry(bed: Testbed, routes: _RouteWatch, deadline: float, quiet: float) -> None:
-    """Once stock babeld delivers everywhere, lets it skip to where its smoothed metrics lead."""
-    while routes.whole < bed.options.update / 2:
+def _skip_smoothing(bed: Testbed, routes: _RouteWatch, deadline: float, quiet: float) -> None:
+    """Once stock babeld delivers everywhere, switches its smoothing of metrics off until the
+    routes have settled."""
+    while routes.unbroken_for < bed.options.update / 2:
         if routes.now > deadline:
             return
         routes.wait()
@@ -164,25 +166,25 @@ def settle(bed: Testbed, since: float, quiet: float) -> Settling:
     loads = _LoadWatch(bed) if running & OWN_VARIANTS.keys() and not options.loss else None
     hurried = options.hurry and "babeld" in running
     if hurried and not bed.failed:
-        _hurry(bed, routes, since + options.patience, quiet)
+        _skip_smoothing(bed, routes, since + options.settling_timeout, quiet)
     earliest = since + (ETX_HISTORY * options.hello if options.wireless else 0)
     while True:
         routes.wait()
         delivering = routes.verdict > Verdict.BROKEN
-        # Lost Hellos keep routes and loads moving, so with them there is no rest to wait for.
+        # Lost Hellos keep routes and loads moving, so the network never comes to rest.
         if (options.loss and delivering and routes.now - since >= 2 * quiet) or (
-                hurried and bed.failed and routes.whole >= HURRIED_QUIET * options.update):
+                hurried and bed.failed and routes.unbroken_for >= HURRIED_QUIET * options.update):
             result.routes = routes.moved - since
             return result
         if loads and delivering:
             loads.poll()
         if routes.at_rest(quiet) and routes.now >= earliest:
-            overdue = routes.still > result.bound + (TIMER_HOLD + 1) * options.update
+            overdue = routes.unchanged_for > result.bound + (TIMER_HOLD + 1) * options.update
             if not loads or loads.at_rest(routes.now) or overdue:
                 break
-        elif routes.now - since > options.patience:
+        elif routes.now - since > options.settling_timeout:
             what = "routes have not settled" if delivering else "some pairs are still broken"
-            result.problems.append(f"{what} after {options.patience:g} s")
+            result.problems.append(f"{what} after {options.settling_timeout:g} s")
             return result
     result.routes = routes.moved - since
     if routes.verdict != Verdict.SHORTEST:
@@ -195,7 +197,7 @@ def settle(bed: Testbed, since: float, quiet: float) -> Settling:
 def _time_loads(watch: _LoadWatch, moved: float, now: float, result: Settling) -> None:
     within = f"within {result.bound:g} s of the routes"
     if not watch.right:
-        result.problems.append(f"loads were not right {within}: {watch.complaint}")
+        result.problems.append(f"loads were not right {within}: {watch.mismatch}")
         return
     result.loads = max(0.0, watch.loads.since - moved)
     if watch.with_timers and watch.at_rest(now):

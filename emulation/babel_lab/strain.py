@@ -28,7 +28,7 @@ class ProcessorUse:
         return round(1 - (idle - self._idle) / elapsed, 3) if elapsed else 0.0
 
 
-def complaints(busy: float, lag: float) -> list[str]:
+def overload_warnings(busy: float, lag: float) -> list[str]:
     signs = []
     if busy > MAX_BUSY:
         signs.append(f"the processors were {busy:.0%} busy")

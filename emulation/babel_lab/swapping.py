@@ -37,7 +37,7 @@ def _swap(bed: Testbed, node: int, variant: str, folder: Path, outcome: Outcome)
     outcome.note(stage, settle(bed, began, QUIET_AFTER_FAILURE * bed.options.update))
     outcome.void = bed.dump(folder) or outcome.void
     trace.write(folder / "trace.jsonl", bed.routes.changes, time.monotonic())
-    stale += sum(_spare_routes(bed, router) for router in bed.network.nodes)
+    stale += sum(_surplus_routes(bed, router) for router in bed.network.nodes)
     if stale:
         outcome.problems.append(f"{stage}: {stale} stale routes")
     loss = analyse(folder / "trace.jsonl")
@@ -46,7 +46,7 @@ def _swap(bed: Testbed, node: int, variant: str, folder: Path, outcome: Outcome)
             "loss": loss["loss"], "healed_after": loss["healed_after"]}
 
 
-def _spare_routes(bed: Testbed, node: int) -> int:
-    """All but one forwarding route for each prefix."""
+def _surplus_routes(bed: Testbed, node: int) -> int:
+    """Counts the routes beyond one forwarding route for each prefix."""
     routes = bed.kernel_routes(node)
     return len(routes) - len({prefix for prefix, hop in routes if hop != UNREACHABLE})

@@ -46,8 +46,8 @@ class Task:
             return options.watch or 0
         if self.kind == "stall":
             return options.phases * sum(seconds + 3 * options.update for seconds in options.stall)
-        lingering = 0 if variant in OWN_VARIANTS else 15 if options.hurry else 90
-        return options.phases * (30 * options.hello + lingering)
+        smoothing = 0 if variant in OWN_VARIANTS else 15 if options.hurry else 90
+        return options.phases * (30 * options.hello + smoothing)
 
 
 def tasks_of(options: Options, failures: list[Failure]) -> list[Task]:

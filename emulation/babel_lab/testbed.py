@@ -36,7 +36,7 @@ class Testbed:
         self.options = options
         #: What is down now, and the shortest paths that this leaves.
         self.failed: list[Failure] = []
-        self.paths = self._whole = Paths(self.network)
+        self.paths = self._intact_paths = Paths(self.network)
         self._meter: Meter | None = None
         self.scratch = Path(tempfile.mkdtemp(dir=ledger.folder))
         stack.callback(shutil.rmtree, self.scratch, ignore_errors=True)
@@ -123,7 +123,7 @@ class Testbed:
         instant, _ = self.faults.mark("dead", self.network.ports_of(failure), marked=False)
         if failure.kind == "node":
             self.daemons.start(failure.index)
-        self.failed, self.paths = [], self._whole
+        self.failed, self.paths = [], self._intact_paths
         return instant
 
     def _unplugged(self, failure: Failure) -> list[Port]:
@@ -137,11 +137,11 @@ class Testbed:
         return {node: self.daemons.status(node) for node in self.paths.living}
 
     def kernel_routes(self, node: int) -> list[tuple[int, Hop]]:
-        """Every route to another router's prefix, those that a better one hides too."""
+        """Every route to another router's prefix, including those that a better one hides."""
         return dump_routes(self._dumpers[node], self.routes.decoder, node)
 
     def dump(self, folder: Path) -> str | None:
-        """Dumps the kernels' tables. Says so if the events have not added up to them."""
+        """Dumps the kernels' tables. Returns the disagreement, if the events led to others."""
         tables = {}
         differing = self.paths.living
         # A route may change between a dump and the reading of its event.

@@ -22,7 +22,7 @@ QUIET_AFTER_RECOVERY = 1
 
 @dataclass
 class Outcome:
-    """What the scheduler and the user hear of a measurement."""
+    """A measurement's summary and defects, for the scheduler and the user."""
 
     summary: str = ""
     void: str | None = None
@@ -134,7 +134,7 @@ def _repeat(bed: Testbed, failure: Failure, folder: Path, outcome: Outcome) -> d
         busy, lag = max(busy, processors.share()), max(bed.routes.lag, uncertainty)
         repair_traffic = meter.between(failed_at, max(failed_at, bed.routes.last_change))
     outcome.note("after the failure", failed)
-    outcome.warnings += strain.complaints(busy, lag)
+    outcome.warnings += strain.overload_warnings(busy, lag)
     disagreement = bed.dump(folder / "failed")
 
     restored_at = bed.restore(failure)

@@ -76,7 +76,7 @@ def watch_links(bed: Testbed, start: Settling, folder: Path) -> Outcome:
         traffic = meter.between(began, time.monotonic())
     machine = {"busy": processors.share(), "collector_lag": round(bed.routes.lag, 6)}
     result = observation.finish(folder / "trace.jsonl")
-    outcome.warnings += strain.complaints(machine["busy"], bed.routes.lag)
+    outcome.warnings += strain.overload_warnings(machine["busy"], bed.routes.lag)
     outcome.void = bed.dump(folder / "end")
     if bed.routes.overruns:
         outcome.void = "the kernel dropped route events"

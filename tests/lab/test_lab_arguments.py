@@ -39,7 +39,7 @@ def test_a_bad_mix_is_refused_before_anything_starts(command):
     assert not command.out.exists()
 
 
-def test_a_tree_has_nothing_in_the_papers_set(command):
+def test_a_tree_has_only_leaves_and_cut_points_to_fail(command):
     assert "--set nodes" in command.run("a b\nb c\n", status=1)
 
 

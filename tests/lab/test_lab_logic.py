@@ -113,9 +113,9 @@ def test_impairments_follow_the_seed():
 
 
 def test_a_busy_machine_is_reported():
-    assert strain.complaints(0.4, 0.002) == []
-    assert "97% busy" in strain.complaints(0.97, 0.002)[0]
-    assert "80 ms late" in strain.complaints(0.4, 0.08)[0]
+    assert strain.overload_warnings(0.4, 0.002) == []
+    assert "97% busy" in strain.overload_warnings(0.97, 0.002)[0]
+    assert "80 ms late" in strain.overload_warnings(0.4, 0.08)[0]
 
 
 def test_node_names_reach_no_shell():

@@ -16,7 +16,7 @@ from .replay import Replay, duration, during_failure
 from .results import Failure, Record
 from .text import shorten
 
-# The load paper's Fig. 8 shows as many.
+# As many as in Fig. 8 of Maccari et al.
 CHARTED_FAILURES = 15
 
 INK = "#1d2733"
@@ -71,7 +71,7 @@ def _rows(axes: Any, names: list[str]) -> None:
 
 
 def online_against_offline(comparison: Record) -> str:
-    """The load paper's Fig. 6."""
+    """Each router's online load beside its offline load, as in Fig. 6 of Maccari et al."""
     routers = sorted(comparison["routers"], key=lambda router: -float(router["tables"]))
     ranks = range(1, len(routers) + 1)
     online, tables, topology = ([router[key] for router in routers]
@@ -138,7 +138,7 @@ def failure_ranking(exposure: Exposure) -> str:
 
 
 def broken_paths(replay: Replay, colours: dict[str, str]) -> str:
-    """The load paper's Fig. 7."""
+    """Broken pairs against the time since a failure, as in Fig. 7 of Maccari et al."""
     figure, axes = _panels(1, 3.2)
     end = 1.05 * max(0.1, *map(duration, replay.courses.values()))
     for variant, course in replay.courses.items():
@@ -156,7 +156,7 @@ def broken_paths(replay: Replay, colours: dict[str, str]) -> str:
 
 
 def loss_by_failure(failures: list[Failure], colours: dict[str, str]) -> str | None:
-    """The load paper's Fig. 8."""
+    """The loss of the most loaded failures, as in Fig. 8 of Maccari et al."""
     shown = failures[:CHARTED_FAILURES]
     variants = [name for name in colours if any(failure.counted(name) for failure in shown)]
     if not variants:
