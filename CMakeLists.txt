@@ -24,7 +24,7 @@ if(BABEL_SELF_CONTAINED)
   include(cmake/SelfContained.cmake)
 endif()
 
-set(folders lib/centrality lib/timers lib/babel lib/config babeld-centrality)
+set(folders lib/primitives lib/centrality lib/timers lib/babel lib/config babeld-centrality)
 if(NOT BABEL_DAEMON_ONLY)
   list(APPEND folders
     lib/graph lib/offline lib/trace lib/sim tools/ranks tools/centrality tools/babel-sim emulation
