@@ -3,17 +3,24 @@ find_library(EV_LIBRARY ev REQUIRED)
 find_library(MNL_LIBRARY mnl REQUIRED)
 
 add_executable(babeld-centrality
-  babel_socket.cpp console.cpp conversation.cpp daemon.cpp dump.cpp event_loop.cpp
-  forwarding_table.cpp interfaces.cpp json_writer.cpp kernel_route.cpp kernel_watch.cpp links.cpp
-  listing.cpp local_server.cpp log.cpp main.cpp monitor.cpp neighbour_cache.cpp netlink.cpp
-  options.cpp pid_file.cpp placement.cpp redistribution.cpp refusal_log.cpp restart_file.cpp
-  route_scan.cpp state_file.cpp status_json.cpp sysctls.cpp traffic_meter.cpp)
-target_compile_definitions(babeld-centrality PRIVATE PROJECT_VERSION="${PROJECT_VERSION}")
-target_link_libraries(babeld-centrality PRIVATE bc_config ${EV_LIBRARY} ${MNL_LIBRARY})
+  daemon.cpp event_loop.cpp log.cpp main.cpp options.cpp refusal_log.cpp
+  control/console.cpp control/conversation.cpp control/dump.cpp control/json_writer.cpp
+  control/listing.cpp control/local_server.cpp control/monitor.cpp control/status_json.cpp
+  kernel/devices.cpp kernel/forwarding_table.cpp kernel/kernel_route.cpp kernel/kernel_watch.cpp
+  kernel/neighbour_cache.cpp kernel/netlink.cpp kernel/placement.cpp kernel/redistribution.cpp
+  kernel/route_scan.cpp kernel/sysctls.cpp kernel/traffic_meter.cpp
+  network/babel_socket.cpp network/interfaces.cpp
+  state/pid_file.cpp state/restart_file.cpp state/state_file.cpp)
+target_link_libraries(babeld-centrality
+  PRIVATE bc_config bc_primitives ${EV_LIBRARY} ${MNL_LIBRARY})
 
 add_executable(babelctl
   babelctl/client.cpp babelctl/drain.cpp babelctl/main.cpp babelctl/metrics.cpp
   babelctl/monitor.cpp babelctl/tables.cpp)
-target_include_directories(babelctl PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(babelctl PRIVATE PROJECT_VERSION="${PROJECT_VERSION}" JSON_NO_IO)
-target_link_libraries(babelctl PRIVATE nlohmann_json::nlohmann_json)
+target_compile_definitions(babelctl PRIVATE JSON_NO_IO)
+target_link_libraries(babelctl PRIVATE bc_primitives nlohmann_json::nlohmann_json)
+
+foreach(program babeld-centrality babelctl)
+  target_include_directories(${program} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${program} PRIVATE PROJECT_VERSION="${PROJECT_VERSION}")
+endforeach()

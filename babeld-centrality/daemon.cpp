@@ -6,14 +6,14 @@
 #include <algorithm>
 #include <thread>
 
-#include "placement.hpp"
+#include "kernel/placement.hpp"
 
 namespace babeld {
 namespace {
 
 /// A flood must not keep us from sending Hellos.
-constexpr babel::Duration longest_drain = std::chrono::milliseconds(20);
-/// A buffer that gave fewer datagrams was not full.
+constexpr babel::Duration longest_receive = std::chrono::milliseconds(20);
+/// If fewer datagrams were waiting, the buffer cannot have overflowed.
 constexpr int fewest_in_full_buffer = 3;
 
 std::uint64_t random_bits() {
@@ -29,31 +29,32 @@ std::uint64_t random_bits() {
     return bits;
 }
 
-Links load_links(Netlink& netlink) {
-    Links links;
+Devices load_devices(Netlink& netlink) {
+    Devices devices;
     for (int attempt = 0; attempt < 100; ++attempt) {
-        if (links.load(netlink)) {
-            return links;
+        if (devices.load(netlink)) {
+            return devices;
         }
     }
     throw std::runtime_error("cannot get a whole list of the interfaces from the kernel");
 }
 
-std::optional<babel::RouterId> hardware_id(const config::Config& config, const Links& links) {
+std::optional<babel::RouterId> hardware_id(const config::Config& config, const Devices& devices) {
     for (const auto& interface : config.interfaces) {
-        if (const Link* link = links.find(interface.name); link != nullptr && link->eui64) {
-            return link->eui64;
+        if (const Device* device = devices.find(interface.name);
+            device != nullptr && device->eui64) {
+            return device->eui64;
         }
     }
-    for (const auto& [index, link] : links.by_index()) {
-        if (link.eui64) {
-            return link.eui64;
+    for (const auto& [index, device] : devices.by_index()) {
+        if (device.eui64) {
+            return device.eui64;
         }
     }
     return std::nullopt;
 }
 
-babel::RouterSettings router_settings(const config::Config& config, const Links& links,
+babel::RouterSettings router_settings(const config::Config& config, const Devices& devices,
                                       const std::optional<Handover>& handover,
                                       std::optional<babel::Seqno> last) {
     auto id = config.router_id;
@@ -61,7 +62,7 @@ babel::RouterSettings router_settings(const config::Config& config, const Links&
         id = handover->snapshot.id;
     }
     if (!id && !config.random_id) {
-        id = hardware_id(config, links);
+        id = hardware_id(config, devices);
     }
     while (!id || !babel::is_valid(*id)) {
         id = babel::RouterId{random_bits()};
@@ -92,16 +93,16 @@ Daemon::Daemon(CommandLine command_line)
       config_(load_config(command_line_)),
       socket_(config_.group, config_.port, config_.socket_buffer),
       pid_file_(config_.pid_file),
-      links_(load_links(netlink_)),
+      devices_(load_devices(netlink_)),
       handover_(RestartFile(config_.state_file).read()),
       saved_seqno_(read_state_file(config_.state_file)),
-      router_(router_settings(config_, links_, handover_, saved_seqno_), monotonic_now()),
+      router_(router_settings(config_, devices_, handover_, saved_seqno_), monotonic_now()),
       sysctls_(!config_.skip_kernel_setup),
-      interfaces_(config_, links_, router_, socket_, netlink_, sysctls_),
+      interfaces_(config_, devices_, router_, socket_, netlink_, sysctls_),
       table_(loop_, netlink_, router_,
              [this](const auto& key, const auto& forwarding) { return place(key, forwarding); }),
-      redistribution_(config_, links_, router_),
-      kernel_(loop_, {netlink_, links_, interfaces_, table_, redistribution_, router_,
+      redistribution_(config_, devices_, router_),
+      kernel_(loop_, {netlink_, devices_, interfaces_, table_, redistribution_, router_,
                       [this] { step_due_ = true; }}),
       console_(loop_, {.config = config_,
                        .router = router_,
@@ -144,9 +145,9 @@ bool Daemon::hand_over() {
                      .tables = {table_.tables().begin(), table_.tables().end()}})) {
         return false;
     }
-    table_.leave();
-    interfaces_.leave();
-    sysctls_.leave();
+    table_.keep_on_exit();
+    interfaces_.keep_on_exit();
+    sysctls_.keep_on_exit();
     log("stopping for a graceful restart; the neighbours wait " +
         std::to_string(config_.graceful_restart_time.count()) + " s");
     return true;
@@ -174,10 +175,10 @@ void Daemon::stop() {
     babel::Output output = router_.shut_down(monotonic_now());
     if (config_.shutdown_delay.count() > 0) {
         // We go on forwarding while the neighbours find other routes.
-        carry_out({.datagrams = std::exchange(output.datagrams, {})});
+        apply_output({.datagrams = std::exchange(output.datagrams, {})});
         std::this_thread::sleep_for(config_.shutdown_delay);
     }
-    carry_out(output);
+    apply_output(output);
 }
 
 void Daemon::start() {
@@ -200,16 +201,18 @@ void Daemon::start() {
         tables.insert(handover_->tables.begin(), handover_->tables.end());
         table_.claim(std::move(tables));
     }
-    // Not before now, so that a start that fails can be tried again.
+    // The file is removed this late so that a failed start can be retried with it.
     const bool removed = RestartFile(config_.state_file).remove();
     if (!handover_ || !removed || !take_over(*handover_)) {
         kernel_.start(false);
-        if (!saved_seqno_ || !state_file_->is_kept()) {
+        if (!saved_seqno_ || !state_file_->is_saved()) {
             router_.doubt_seqno(monotonic_now());
         }
     }
     handover_.reset();
-    follow_config();
+    // Gives up the tables that only the predecessor used.
+    table_.claim(export_tables(config_));
+    step_and_audit();
     if (config_.load_weight.kind == babel::LoadWeight::Kind::traffic) {
         measure_traffic();
     }
@@ -235,7 +238,7 @@ void Daemon::step() {
     if (!std::exchange(step_due_, false)) {
         return;
     }
-    carry_out(router_.advance(deliver_datagrams()));
+    apply_output(router_.advance(deliver_datagrams()));
     deadline_.fire_at(router_.next_deadline());
     console_.update_monitors_soon();
     state_file_->track(router_.seqno());
@@ -251,7 +254,7 @@ babel::Time Daemon::deliver_datagrams() {
     const auto start = monotonic_now();
     auto now = start;
     int count = 0;
-    for (; now - start < longest_drain; ++count) {
+    for (; now - start < longest_receive; ++count) {
         const auto datagram = socket_.receive();
         if (!datagram) {
             break;
@@ -265,13 +268,13 @@ babel::Time Daemon::deliver_datagrams() {
         log_overflow_("the socket overflowed, and dropped " + std::to_string(dropped) +
                       " packets; if that goes on, raise socket-buffer");
     }
-    if (dropped > 0 || now - start >= longest_drain) {
+    if (dropped > 0 || now - start >= longest_receive) {
         router_.note_deafness(now);
     }
     return now;
 }
 
-void Daemon::carry_out(const babel::Output& output) {
+void Daemon::apply_output(const babel::Output& output) {
     table_.apply(output.routes);
     for (const auto& datagram : output.datagrams) {
         interfaces_.send(datagram);
@@ -298,7 +301,7 @@ KernelRoute Daemon::place(const babel::RouteKey& key, const babel::Forwarding& f
     if (forwarding.kind != babel::Forwarding::Kind::via) {
         return place_route(config_, key, forwarding, 0, {});
     }
-    return place_route(config_, key, forwarding, interfaces_.link_of(forwarding.interface),
+    return place_route(config_, key, forwarding, interfaces_.device_of(forwarding.interface),
                        interfaces_.name_of(forwarding.interface));
 }
 
@@ -325,12 +328,12 @@ void Daemon::reload() {
         config::Config fresh = load_config(command_line_);
         config::keep_fixed_values(config_, fresh);
         amendments_.carry_over(config_, fresh);
-        adopt(std::move(fresh));
+        replace_config(std::move(fresh));
     } catch (const std::runtime_error& error) {
         log(std::string("keeping the old configuration: ") + error.what());
         return;
     }
-    follow_config();
+    apply_config();
     log("the configuration is reloaded");
 }
 
@@ -338,12 +341,12 @@ void Daemon::amend(const config::Words& statement) {
     config::Config changed = config_;
     config::Amendments amendments = amendments_;
     amendments.apply(statement, changed);
-    adopt(std::move(changed));
+    replace_config(std::move(changed));
     amendments_ = std::move(amendments);
-    follow_config();
+    apply_config();
 }
 
-void Daemon::adopt(config::Config config) {
+void Daemon::replace_config(config::Config config) {
     if (config.log_file != config_.log_file) {
         redirect_log(open_log(config.log_file));
     }
@@ -360,8 +363,12 @@ void Daemon::configure_parts() {
     table_.claim(export_tables(config_));
 }
 
-void Daemon::follow_config() {
+void Daemon::apply_config() {
     configure_parts();
+    step_and_audit();
+}
+
+void Daemon::step_and_audit() {
     step_due_ = true;
     step();
     // The Router does not know of tables and priorities, so it is the audit that moves routes.

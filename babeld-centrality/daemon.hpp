@@ -1,27 +1,27 @@
-// The shell round the Router: events go in, and its output is carried out before each sleep.
+// Connects the Router to the system: passes events in, and applies its output before each sleep.
 #pragma once
 
 #include <csignal>
 #include <optional>
 
 #include "babel/router.hpp"
-#include "babel_socket.hpp"
 #include "config/amendments.hpp"
-#include "console.hpp"
+#include "control/console.hpp"
 #include "event_loop.hpp"
-#include "forwarding_table.hpp"
-#include "interfaces.hpp"
-#include "kernel_watch.hpp"
-#include "links.hpp"
-#include "netlink.hpp"
+#include "kernel/devices.hpp"
+#include "kernel/forwarding_table.hpp"
+#include "kernel/kernel_watch.hpp"
+#include "kernel/netlink.hpp"
+#include "kernel/redistribution.hpp"
+#include "kernel/sysctls.hpp"
+#include "kernel/traffic_meter.hpp"
+#include "network/babel_socket.hpp"
+#include "network/interfaces.hpp"
 #include "options.hpp"
-#include "pid_file.hpp"
-#include "redistribution.hpp"
 #include "refusal_log.hpp"
-#include "restart_file.hpp"
-#include "state_file.hpp"
-#include "sysctls.hpp"
-#include "traffic_meter.hpp"
+#include "state/pid_file.hpp"
+#include "state/restart_file.hpp"
+#include "state/state_file.hpp"
 
 namespace babeld {
 
@@ -44,9 +44,9 @@ private:
     [[nodiscard]] bool hand_over();
     void stop();
     void step();
-    /// Returns a time by which all that had arrived has been delivered.
+    /// Returns a time such that every datagram that arrived before it has been delivered.
     babel::Time deliver_datagrams();
-    void carry_out(const babel::Output& output);
+    void apply_output(const babel::Output& output);
     [[nodiscard]] KernelRoute place(const babel::RouteKey& key,
                                     const babel::Forwarding& forwarding) const;
     [[nodiscard]] babel::RouterStatus status() const;
@@ -55,9 +55,10 @@ private:
     void reload();
     void amend(const config::Words& statement);
     /// Throws, with nothing changed, if its log file cannot be opened.
-    void adopt(config::Config config);
+    void replace_config(config::Config config);
     void configure_parts();
-    void follow_config();
+    void apply_config();
+    void step_and_audit();
     void check_kernel();
     void refresh_all();
 
@@ -77,10 +78,10 @@ private:
     BabelSocket socket_;
     PidFile pid_file_;
     Netlink netlink_;
-    Links links_;
-    /// The predecessor's, until the start.
+    Devices devices_;
+    /// Read from the restart file, and cleared once `start` has used it.
     std::optional<Handover> handover_;
-    /// The last that the state file knew of.
+    /// As read from the state file at the start.
     std::optional<babel::Seqno> saved_seqno_;
     babel::Router router_;
     Sysctls sysctls_;
@@ -89,10 +90,10 @@ private:
     ForwardingTable table_;
     Redistribution redistribution_;
     KernelWatch kernel_;
-    TrafficMeter traffic_{config_, links_};
+    TrafficMeter traffic_{config_, devices_};
     Console console_;
 
-    /// Whether the router has news, or is due, since its last `advance`.
+    /// Since its last `advance`, the router has had input or its deadline has passed.
     bool step_due_ = true;
     /// A graceful restart is being announced.
     bool pausing_ = false;

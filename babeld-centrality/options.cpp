@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "config/parser.hpp"
-#include "kernel_route.hpp"
+#include "kernel/kernel_route.hpp"
 
 namespace babeld {
 namespace {
@@ -143,9 +143,9 @@ std::string flag_name(int flag) {
     return {'-', static_cast<char>(flag)};
 }
 
-/// Runs `read`, and blames the command line's `word` for its errors.
+/// Runs `read`, and names the command line's `word` in its errors.
 template <typename Read>
-void blaming(const std::string& word, Read read) {
+void read_argument(const std::string& word, Read read) {
     try {
         read();
     } catch (const config::Error& error) {
@@ -198,10 +198,11 @@ config::Config load_config(const CommandLine& command_line) {
         if (flag.first == 'c') {
             files.push_back(flag.second);
         } else if (flag.first == 'C') {
-            // By number, since the statement may hold a key.
+            // Errors name the statement by its number, since its text may hold a secret key.
             config::read_text(flag.second, "-C number " + std::to_string(++statements), config);
         } else {
-            blaming(flag_name(flag.first), [&] { apply_flag(flag.first, flag.second, config); });
+            read_argument(flag_name(flag.first),
+                          [&] { apply_flag(flag.first, flag.second, config); });
         }
     }
 
@@ -212,7 +213,7 @@ config::Config load_config(const CommandLine& command_line) {
         config::read_file(file, config);
     }
     for (const auto& name : command_line.interfaces) {
-        blaming("argument", [&] {
+        read_argument("argument", [&] {
             config::read_statement(config::Words({"interface", name}), config);
         });
     }

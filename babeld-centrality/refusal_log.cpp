@@ -21,7 +21,7 @@ constexpr Row rows[] = {
 
 void RefusalLog::update(const babel::Limits& limits, const babel::Limits& refused) {
     for (const Row& row : rows) {
-        if (std::exchange(told_.*row.field, refused.*row.field) != refused.*row.field) {
+        if (std::exchange(logged_.*row.field, refused.*row.field) != refused.*row.field) {
             logs_.at (&row - rows)(std::string("refusing ") + row.what + ", since " +
                                    row.statement + " is " + std::to_string(limits.*row.field));
         }

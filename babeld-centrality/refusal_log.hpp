@@ -14,7 +14,7 @@ public:
     void update(const babel::Limits& limits, const babel::Limits& refused);
 
 private:
-    babel::Limits told_ = babel::no_refusals;
+    babel::Limits logged_ = babel::no_refusals;
     std::array<RateLimitedLog, 5> logs_;
 };
 

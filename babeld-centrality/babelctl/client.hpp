@@ -4,7 +4,7 @@
 #include <functional>
 #include <string>
 
-#include "local_address.hpp"
+#include "control/local_address.hpp"
 
 namespace babelctl {
 

@@ -15,8 +15,8 @@ using Json = nlohmann::ordered_json;
 using Clock = std::chrono::steady_clock;
 using Seconds = std::chrono::duration<double>;
 
-// In base intervals. By the first, even a neighbour that missed our IHU has had another. The second
-// adds an update interval, in which a stock router that is slow to tell others must do so.
+// Waits, in base Hello intervals. After the first, a neighbour that missed one IHU has had another.
+// The second adds an update interval, by when even a stock router has sent its updates.
 constexpr int least_wait = 3;
 constexpr int patience = 7;
 /// A smaller fall is the noise of weights that follow traffic.

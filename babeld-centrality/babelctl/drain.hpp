@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "local_address.hpp"
+#include "control/local_address.hpp"
 
 namespace babelctl {
 

@@ -1,7 +1,6 @@
 #include <getopt.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cstdio>
 #include <exception>
 #include <span>
@@ -12,6 +11,7 @@
 #include "babelctl/monitor.hpp"
 #include "babelctl/tables.hpp"
 #include "descriptor.hpp"
+#include "primitives/number.hpp"
 
 namespace {
 
@@ -51,8 +51,7 @@ babeld::LocalAddress parse_socket(const std::string& text) {
     if (text.find_first_not_of("0123456789") != std::string::npos) {
         return {text, 0};
     }
-    std::uint16_t port = 0;
-    std::from_chars(text.data(), text.data() + text.size(), port);
+    const std::uint16_t port = primitives::parse_number<std::uint16_t>(text).value_or(0);
     if (port == 0) {
         throw BadUsage("--socket \"" + text + "\" is neither a path nor a port from 1 to 65535");
     }

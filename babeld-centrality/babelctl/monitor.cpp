@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
+#include <stdexcept>
 #include <string_view>
+
+#include "primitives/number.hpp"
 
 namespace babelctl {
 namespace {
@@ -15,17 +18,24 @@ std::string take_word(std::string_view& rest) {
     return std::string(word);
 }
 
+int integer(const std::string& name, std::string_view value, int base) {
+    if (const auto number = primitives::take_number<int>(value, base)) {
+        return *number;
+    }
+    throw std::runtime_error("the daemon's " + name + " is not a number");
+}
+
 Json typed(const std::string& name, const std::string& value) {
     if (name == "up" || name == "installed") {
         return value == "true" || value == "yes";
     }
     if (name.ends_with("reach")) {
-        return std::stoi(value, nullptr, 16);
+        return integer(name, value, 16);
     }
     if (name == "rtt") {
         return std::stod(value) / 1000;
     }
-    return name.ends_with("cost") || name.ends_with("metric") ? Json(std::stoi(value))
+    return name.ends_with("cost") || name.ends_with("metric") ? Json(integer(name, value, 10))
                                                               : Json(value);
 }
 

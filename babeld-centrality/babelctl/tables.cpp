@@ -6,11 +6,13 @@
 #include <span>
 #include <vector>
 
+#include "primitives/columns.hpp"
+
 namespace babelctl {
 namespace {
 
 using Json = nlohmann::ordered_json;
-using Row = std::vector<std::string>;
+using primitives::Row;
 
 std::string formatted(const char* format, double value) {
     char text[32];
@@ -60,20 +62,7 @@ struct Column {
 };
 
 std::string aligned(const std::vector<Row>& rows) {
-    std::vector<std::size_t> widths(rows.front().size());
-    for (const Row& row : rows) {
-        for (std::size_t i = 0; i < row.size(); ++i) {
-            widths[i] = std::max(widths[i], row[i].size());
-        }
-    }
-    std::string text;
-    for (const Row& row : rows) {
-        for (std::size_t i = 0; i + 1 < row.size(); ++i) {
-            text.append(row[i]).append(widths[i] + 2 - row[i].size(), ' ');
-        }
-        text.append(row.back()).push_back('\n');
-    }
-    return text;
+    return primitives::align_columns(rows, primitives::Alignment::left, primitives::Width::bytes);
 }
 
 /// Null where an older daemon lacks the field.

@@ -9,11 +9,11 @@
 
 namespace config {
 
-/// What has been said on the local socket.
+/// The statements given on the local socket since the start.
 class Amendments {
 public:
     /// Applies a statement that may be given at run time. After an Error nothing has changed.
-    /// As in babeld, a `default` line bears only on the interfaces that are added after it.
+    /// As in babeld, a `default` line applies only to the interfaces that are added after it.
     void apply(const Words& statement, Config& config);
 
     /// Gives a configuration that was read afresh the interfaces and keys that were added, unless

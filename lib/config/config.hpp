@@ -92,7 +92,7 @@ struct Config {
     std::uint32_t export_table = main_table;
     std::uint32_t kernel_priority = 0;
     bool skip_kernel_setup = false;
-    /// Between readings of the kernel's tables that no event calls for; zero for none.
+    /// Between periodic audits of the kernel's tables; zero for none.
     std::chrono::seconds kernel_check_interval{};
     /// Between our last retractions and the removal of our routes.
     std::chrono::milliseconds shutdown_delay{};

@@ -78,7 +78,7 @@ bool is_empty(const PrefixRange& range, bool ipv4) {
            std::min(range.max_length, ipv4 ? 32U : 128U);
 }
 
-void warn_of_idle_words(Words& words, const Filter& filter, FilterKind kind) {
+void warn_of_unused_words(Words& words, const Filter& filter, FilterKind kind) {
     const bool ipv4 = filter.ipv4.value_or(false);
     const bool kernel = kind == FilterKind::redistribute;
     if (is_empty(filter.destination, ipv4) || is_empty(filter.source, ipv4)) {
@@ -110,7 +110,7 @@ Filter read_filter(Words& words, FilterKind kind) {
     if (!filter.ipv4 && (limits_length(filter.destination) || limits_length(filter.source))) {
         filter.ipv4 = false;
     }
-    warn_of_idle_words(words, filter, kind);
+    warn_of_unused_words(words, filter, kind);
     return filter;
 }
 

@@ -106,7 +106,7 @@ constexpr Rule<Options> tuning_rules[] = {
     {"detection-time-min", [](Words& w, Options& o) { o.detection_time_min = w.seconds({}); }},
 };
 
-/// The lines that bear on one interface, the weightiest first.
+/// The lines that apply to one interface, in order of precedence.
 class Sources {
 public:
     Sources(const Config& config, std::string_view name) {
@@ -203,7 +203,7 @@ babel::InterfaceSettings settings_for(const Config& config, std::string_view nam
     settings.rxcost = given(&Options::rxcost).value_or(wireless ? wireless_rxcost : wired_rxcost);
     settings.link_quality = given(&Options::link_quality).value_or(wireless);
     // Split horizon needs a transitive link (RFC 8966, 3.7.4). What merely looks wired may be a
-    // bridge to a radio, so only the operator's word turns it on.
+    // bridge to a radio, so only explicit configuration turns it on.
     settings.split_horizon =
         given(&Options::split_horizon)
             .value_or(type == InterfaceType::wired && config.wired_split_horizon);

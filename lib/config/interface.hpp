@@ -26,7 +26,7 @@ bool read_tuning_option(std::string_view keyword, Words& words, InterfaceOptions
 [[nodiscard]] bool is_configured(const Config& config, std::string_view name);
 
 /// Each value comes from the interface's own lines, else from the last pattern that matches and
-/// gives it, else from `default` lines, else from its type. `is_radio` is the kernel's word, and
+/// gives it, else from `default` lines, else from its type. `is_radio` comes from the kernel, and
 /// counts only if no type is given.
 [[nodiscard]] babel::InterfaceSettings settings_for(const Config& config, std::string_view name,
                                                     bool is_radio);

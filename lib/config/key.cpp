@@ -1,6 +1,6 @@
 #include "config/key.hpp"
 
-#include <charconv>
+#include "primitives/number.hpp"
 
 namespace config {
 namespace {
@@ -31,9 +31,11 @@ void read_value(Words& words, Draft& draft) {
     draft.secret.resize(digits.size() / 2);
     const char* pair = digits.data();
     for (std::uint8_t& octet : draft.secret) {
-        if (std::from_chars(pair, pair + 2, octet, 16).ptr != pair + 2) {
+        const auto value = primitives::parse_number<std::uint8_t>({pair, 2}, 16);
+        if (!value) {
             words.reject(expected);
         }
+        octet = *value;
         pair += 2;
     }
 }

@@ -70,6 +70,7 @@ void read_load_weight(Words& words, Config& config) {
     } else if (word == "addresses" || word == "traffic") {
         config.load_weight = {word == "traffic" ? Kind::traffic : Kind::addresses};
     } else {
+        // Unlike parse_number, strtod takes a plus sign and hexadecimal, and libc already has it.
         char* end = nullptr;
         const double number = std::strtod(word.c_str(), &end);
         if (word.empty() || *end != '\0' || !(number >= 0 && number <= 1e39)) {

@@ -1,10 +1,13 @@
 #include "config/words.hpp"
 
 #include <algorithm>
-#include <charconv>
+
+#include "primitives/number.hpp"
 
 namespace config {
 namespace {
+
+using primitives::parse_number;
 
 constexpr std::size_t longest_interface_name = 15;
 
@@ -54,16 +57,6 @@ std::string take_bare(std::string_view& rest) {
     return word;
 }
 
-std::optional<std::uint64_t> parse_number(std::string_view text, int base) {
-    std::uint64_t value = 0;
-    const char* const end = text.data() + text.size();
-    const auto result = std::from_chars(text.data(), end, value, base);
-    if (result.ec != std::errc{} || result.ptr != end) {
-        return std::nullopt;
-    }
-    return value;
-}
-
 /// A plain decimal, to the microsecond.
 std::optional<babel::Duration> parse_seconds(const std::string& text) {
     const auto point = std::min(text.find('.'), text.size());
@@ -73,7 +66,7 @@ std::optional<babel::Duration> parse_seconds(const std::string& text) {
         return std::nullopt;
     }
     fraction.resize(6, '0');
-    const auto microseconds = parse_number(text.substr(0, point) + fraction, 10);
+    const auto microseconds = parse_number<std::uint64_t>(text.substr(0, point) + fraction, 10);
     if (!microseconds || *microseconds >> 62U != 0) {
         return std::nullopt;
     }
@@ -156,9 +149,10 @@ std::uint32_t Words::number(std::uint32_t min, std::uint32_t max) {
     const auto expected =
         "a whole number from " + std::to_string(min) + " to " + std::to_string(max);
     const auto word = choice(expected);
-    // As in C, and so in babeld.
-    const auto value = word.starts_with("0x") ? parse_number(word.substr(2), 16)
-                                              : parse_number(word, word.starts_with('0') ? 8 : 10);
+    // As in babeld, 0x marks hexadecimal and a leading 0 octal.
+    const auto value = word.starts_with("0x")
+                           ? parse_number<std::uint64_t>(word.substr(2), 16)
+                           : parse_number<std::uint64_t>(word, word.starts_with('0') ? 8 : 10);
     if (!value || *value < min || *value > max) {
         reject(expected);
     }

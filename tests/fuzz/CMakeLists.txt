@@ -43,8 +43,10 @@ target_compile_definitions(scene PUBLIC DOCTEST_CONFIG_DISABLE)
 target_link_libraries(scene PUBLIC bc_babel doctest::doctest)
 
 # The daemon's parsers and what they need. Compiling the rest would only take time.
-set(parts console conversation dump event_loop json_writer links listing local_server log monitor
-  netlink redistribution restart_file state_file status_json)
+set(parts event_loop log
+  control/console control/conversation control/dump control/json_writer control/listing
+  control/local_server control/monitor control/status_json
+  kernel/devices kernel/netlink kernel/redistribution state/restart_file state/state_file)
 list(TRANSFORM parts REPLACE ".+" "${PROJECT_SOURCE_DIR}/babeld-centrality/\\0.cpp")
 add_library(daemon_parsers INTERFACE)
 target_include_directories(daemon_parsers INTERFACE ${PROJECT_SOURCE_DIR}/babeld-centrality)
@@ -55,7 +57,8 @@ if(BABEL_FUZZ)
   target_sources(scene PRIVATE ../babel/bench.cpp)
   add_library(daemon_parts STATIC ${parts})
   target_compile_definitions(daemon_parts PRIVATE PROJECT_VERSION="${PROJECT_VERSION}")
-  target_link_libraries(daemon_parts PRIVATE bc_config ${EV_LIBRARY} ${MNL_LIBRARY})
+  target_include_directories(daemon_parts PRIVATE ${PROJECT_SOURCE_DIR}/babeld-centrality)
+  target_link_libraries(daemon_parts PRIVATE bc_config bc_primitives ${EV_LIBRARY} ${MNL_LIBRARY})
   target_link_libraries(daemon_parsers INTERFACE daemon_parts)
   foreach(library scene daemon_parts)
     target_precompile_headers(${library} REUSE_FROM standard_headers)

@@ -1,11 +1,11 @@
-// The input as what a client sends to the local socket. A byte below 3 is no text: it cuts the text
-// short there, and lets the Router's world move on, also in the midst of a reply.
+// The input as what a client sends to the local socket. A byte below 3 ends the text so far, and
+// gives the Router one step of input, even in the middle of a reply.
 #include <map>
 #include <nlohmann/json.hpp>
 
 #include "config/amendments.hpp"
 #include "config/interface.hpp"
-#include "console.hpp"
+#include "control/console.hpp"
 #include "fuzz/fuzzer.hpp"
 #include "fuzz/scene.hpp"
 
@@ -20,7 +20,7 @@ std::string_view take_until(std::string_view& text, char end) {
 }
 
 /// What a client knows from lines of `dump` or `monitor`, by subject.
-class Picture {
+class ClientView {
 public:
     void apply(std::string_view lines) {
         while (!lines.empty()) {
@@ -35,7 +35,7 @@ public:
         }
     }
 
-    friend bool operator==(const Picture&, const Picture&) = default;
+    friend bool operator==(const ClientView&, const ClientView&) = default;
 
 private:
     std::map<std::string, std::string> lines_;
@@ -60,25 +60,25 @@ void check_replies(std::string_view text, std::size_t requests) {
 }
 
 /// A daemon without a kernel, a client that says anything, and one that monitors.
-class Stage {
+class Harness {
 public:
-    Stage() {
+    Harness() {
         start_watching();
         take_turn();
     }
 
     void send(std::string_view text) {
-        while (client_.owes_reply()) {
+        while (client_.has_pending_reply()) {
             take_turn();
         }
-        if (!client_.is_over()) {
+        if (!client_.is_finished()) {
             client_.receive(text);
             requests_ += std::count(text.begin(), text.end(), '\n');
             take_turn();
         }
     }
 
-    void move_on(fuzz::Babbler& babbler) {
+    void step_router(fuzz::Babbler& babbler) {
         const std::size_t restarts = scene_.restarts;
         scene_.step(babbler);
         scene_.check();
@@ -91,28 +91,28 @@ public:
 
     void finish() {
         send("\n");
-        while (client_.owes_reply()) {
+        while (client_.has_pending_reply()) {
             take_turn();
         }
-        if (!client_.is_over()) {
+        if (!client_.is_finished()) {
             check_replies(replies_, requests_);
         }
         scene_.bench.run({});
         scene_.check();
 
         watcher_->note_change();
-        while (watcher_->owes_reply() || watcher_->owes_news()) {
+        while (watcher_->has_pending_reply() || watcher_->has_pending_events()) {
             watch();
         }
         babeld::Conversation newcomer(console_);
         newcomer.receive("dump\n");
         std::string dump;
-        while (newcomer.owes_reply()) {
+        while (newcomer.has_pending_reply()) {
             newcomer.append_reply(dump);
         }
-        Picture truth;
-        truth.apply(dump);
-        require(watched_ == truth, "a monitor's lines add up to a dump");
+        ClientView dumped;
+        dumped.apply(dump);
+        require(watched_ == dumped, "a monitor's lines add up to a dump");
     }
 
 private:
@@ -129,16 +129,16 @@ private:
     }
 
     void watch() {
-        std::string news;
-        serve(*watcher_, news);
-        watched_.apply(news);
+        std::string events;
+        serve(*watcher_, events);
+        watched_.apply(events);
     }
 
     static void serve(babeld::Conversation& conversation, std::string& out) {
-        if (conversation.owes_reply()) {
+        if (conversation.has_pending_reply()) {
             conversation.append_reply(out);
-        } else if (conversation.owes_news()) {
-            conversation.append_news(out);
+        } else if (conversation.has_pending_events()) {
+            conversation.append_events(out);
         }
     }
 
@@ -165,8 +165,8 @@ private:
     fuzz::Scene scene_{0};
     config::Config config_{.max_line_length = 200, .local_socket = {{.writable = true}}};
     config::Amendments amendments_;
-    babeld::Links links_;
-    babeld::Redistribution redistribution_{config_, links_, scene_.bench.router};
+    babeld::Devices devices_;
+    babeld::Redistribution redistribution_{config_, devices_, scene_.bench.router};
     babeld::Console console_{idle_loop(),
                              {.config = config_,
                               .router = scene_.bench.router,
@@ -181,24 +181,24 @@ private:
     std::size_t requests_ = 0;
     std::string replies_;
     std::optional<babeld::Conversation> watcher_;
-    Picture watched_;
+    ClientView watched_;
 };
 
 }  // namespace
 
 int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-    Stage stage;
+    Harness harness;
     for (std::span rest(data, size); !rest.empty();) {
         const auto cut = std::find_if(rest.begin(), rest.end(), [](auto byte) { return byte < 3; });
         if (cut != rest.begin()) {
-            stage.send(std::string(rest.begin(), cut));
+            harness.send(std::string(rest.begin(), cut));
             rest = {cut, rest.end()};
             continue;
         }
         fuzz::Babbler babbler(fuzz::Choices(rest.subspan(1)));
-        stage.move_on(babbler);
+        harness.step_router(babbler);
         rest = babbler.source().rest();
     }
-    stage.finish();
+    harness.finish();
     return 0;
 }

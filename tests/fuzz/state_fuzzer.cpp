@@ -2,8 +2,8 @@
 // resumes from whatever is accepted.
 #include "fuzz/fuzzer.hpp"
 #include "fuzz/scene.hpp"
-#include "restart_file.hpp"
-#include "state_file.hpp"
+#include "state/restart_file.hpp"
+#include "state/state_file.hpp"
 
 extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t room);
 
@@ -55,7 +55,7 @@ void resume_from(const babel::Snapshot& saved) {
 
 }  // namespace
 
-/// Sows a genuine file now and then, so that no seed has to follow the format.
+/// Starts from a valid file now and then, so that no seed has to follow the format.
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
                                                std::size_t room, unsigned seed) {
     static const Bytes genuine = genuine_file();
@@ -73,7 +73,7 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     if (const auto saved = babel::decode_snapshot(bytes)) {
         resume_from(*saved);
     }
-    babeld::seal_restart_file(bytes);
+    babeld::append_checksum(bytes);
     if (const auto handover = babeld::parse_restart_file(bytes)) {
         resume_from(handover->snapshot);
     }

@@ -1,0 +1,248 @@
+#include "control/status_json.hpp"
+
+#include <utility>
+
+#include "control/json_writer.hpp"
+
+namespace babeld {
+namespace {
+
+using babel::to_string;
+
+constexpr int format_version = 1;
+
+void seconds(JsonWriter& json, std::optional<babel::Duration> duration) {
+    duration ? json.real(std::chrono::duration<double>(*duration).count()) : json.null();
+}
+
+/// Null if it is empty.
+void text_if_any(JsonWriter& json, std::string_view text) {
+    text.empty() ? json.null() : json.text(text);
+}
+
+void open_document(JsonWriter& json, babel::RouterId id) {
+    json.open('{');
+    json.key("format").integer(format_version);
+    json.key("router_id").text(to_string(id));
+}
+
+void add_counters(JsonWriter& json, const babel::Counters& counters) {
+    using babel::Counters;
+    static constexpr std::pair<const char*, std::uint64_t Counters::*> fields[] = {
+        {"packets_sent", &Counters::packets_sent},
+        {"bytes_sent", &Counters::bytes_sent},
+        {"hellos_sent", &Counters::hellos_sent},
+        {"packets_received", &Counters::packets_received},
+        {"malformed_packets", &Counters::malformed_packets},
+        {"malformed_tlvs", &Counters::malformed_tlvs},
+        {"probes_sent", &Counters::probes_sent},
+        {"false_alarms", &Counters::false_alarms},
+        {"false_downs", &Counters::false_downs},
+        {"wakes", &Counters::wakes},
+        {"unauthenticated_packets", &Counters::unauthenticated_packets},
+        {"stale_packets", &Counters::stale_packets},
+        {"send_failures", &Counters::send_failures},
+    };
+    json.key("counters").open('{');
+    for (const auto& [name, member] : fields) {
+        json.key(name).integer(counters.*member);
+    }
+    json.close('}');
+}
+
+void describe(JsonWriter& json, const babel::InterfaceStatus& interface) {
+    json.open('{');
+    json.key("name").text(interface.name);
+    json.key("up").boolean(interface.up);
+    text_if_any(json.key("address"), interface.address ? to_string(*interface.address) : "");
+    json.key("hello_policy").text(timers::to_string(interface.policy));
+    json.key("fast_repair").boolean(interface.fast_repair);
+    seconds(json.key("base_interval"), interface.base_interval);
+    seconds(json.key("hello_interval"), interface.hello_interval);
+    json.key("reason").text(timers::to_string(interface.reason));
+    seconds(json.key("update_interval"), interface.update_interval);
+    json.key("load").real(interface.load);
+    json.key("keys").integer(interface.keys);
+    add_counters(json, interface.counters);
+    json.close('}');
+}
+
+void describe(JsonWriter& json, const babel::NeighbourStatus& neighbour,
+              std::string_view interface) {
+    json.open('{');
+    json.key("address").text(to_string(neighbour.address));
+    json.key("interface").text(interface);
+    text_if_any(json.key("router_id"), neighbour.router_id ? to_string(*neighbour.router_id) : "");
+    json.key("up").boolean(neighbour.cost.is_finite());
+    json.key("upgraded").boolean(neighbour.upgraded);
+    json.key("reach").integer(neighbour.reach);
+    seconds(json.key("hello_interval"), neighbour.hello_interval);
+    json.key("rxcost").integer(neighbour.rxcost.value);
+    json.key("txcost").integer(neighbour.txcost.value);
+    json.key("cost").integer(neighbour.cost.value);
+    json.key("fixed_cost").boolean(neighbour.fixed_cost.has_value());
+    seconds(json.key("rtt"), neighbour.delay ? neighbour.delay : neighbour.rtt);
+    json.key("rtt_cost").integer(neighbour.delay_cost.value);
+    seconds(json.key("detection_time"), neighbour.detection_time);
+    json.key("load").real(neighbour.load);
+    text_if_any(json.key("last_down"), neighbour.last_down == babel::DownReason::none
+                                           ? ""
+                                           : to_string(neighbour.last_down));
+    json.key("paused").boolean(neighbour.paused);
+    json.close('}');
+}
+
+void describe(JsonWriter& json, const RouteWalk::Row& route) {
+    json.open('{');
+    json.key("prefix").text(to_string(route.key.destination));
+    text_if_any(json.key("source"),
+                route.key.is_source_specific() ? to_string(route.key.source) : "");
+    json.key("router_id").text(to_string(route.router_id));
+    json.key("seqno").integer(route.seqno.value);
+    json.key("metric").integer(route.metric.value);
+    json.key("local").boolean(route.local);
+    if (route.local) {
+        for (const char* name : {"advertised", "interface", "neighbour", "next_hop"}) {
+            json.key(name).null();
+        }
+    } else {
+        json.key("advertised").integer(route.advertised.value);
+        json.key("interface").text(route.interface_name);
+        json.key("neighbour").text(to_string(route.neighbour));
+        json.key("next_hop").text(to_string(route.next_hop));
+    }
+    json.key("feasible").boolean(route.feasible);
+    json.key("selected").boolean(route.selected);
+    json.key("reason").text(to_string(route.standing));
+    json.close('}');
+}
+
+void add_loads(JsonWriter& json, const babel::RouterStatus& status) {
+    json.key("measure").text(status.measure == babel::Measure::load ? "load" : "betweenness");
+    json.key("load").real(status.load);
+    json.key("exact_load").real(status.load - status.estimated_load);
+    json.key("estimated_load").real(status.estimated_load);
+    json.key("weight").real(status.weight);
+    json.key("loads").open('{');
+    for (const auto& [id, load] : status.loads) {
+        json.key(to_string(id)).real(load);
+    }
+    json.close('}');
+}
+
+void add_neighbours(JsonWriter& json, const babel::RouterStatus& status) {
+    json.key("neighbours").open('[');
+    for (const auto& neighbour : status.neighbours) {
+        describe(json, neighbour, status.interface(neighbour.interface).name);
+    }
+    json.close(']');
+}
+
+void add_route_counts(JsonWriter& json, const babel::RouterStatus& status) {
+    json.key("route_counts").open('{');
+    json.key("local").integer(status.route_counts.local);
+    json.key("selected").integer(status.route_counts.selected);
+    json.key("unselected").integer(status.route_counts.unselected);
+    json.close('}');
+}
+
+void add_limit(JsonWriter& json, const char* name, LimitStatus limit) {
+    json.key(name).open('{');
+    json.key("limit").integer(limit.limit);
+    json.key("refused").integer(limit.refused);
+    json.close('}');
+}
+
+void add_faults(JsonWriter& json, const babel::RouterStatus& status) {
+    json.key("faults").open('{');
+    json.key("socket_overflows").integer(status.socket_overflows);
+    json.key("kernel_overruns").integer(status.kernel_overruns);
+    json.key("install_failures").integer(status.install_failures);
+    json.key("duplicate_ids").integer(status.duplicate_ids);
+    json.close('}');
+}
+
+std::string document(const babel::RouterStatus& status,
+                     void (*add_fields)(JsonWriter&, const babel::RouterStatus&)) {
+    std::string text;
+    JsonWriter json(text);
+    open_document(json, status.id);
+    add_fields(json, status);
+    json.close('}');
+    return text;
+}
+
+void open_routes(std::string& out, babel::RouterId id) {
+    JsonWriter json(out);
+    open_document(json, id);
+    json.key("routes").open('[');
+}
+
+void append_routes(std::string& out, const std::vector<RouteWalk::Row>& routes, bool continues) {
+    JsonWriter json(out, continues);
+    for (const RouteWalk::Row& route : routes) {
+        describe(json, route);
+    }
+}
+
+}  // namespace
+
+std::string status_json(const babel::RouterStatus& status, LimitStatus clients,
+                        LimitStatus line_length) {
+    std::string text;
+    JsonWriter json(text);
+    open_document(json, status.id);
+    json.key("seqno").integer(status.seqno.value);
+    add_loads(json, status);
+    json.key("interfaces").open('[');
+    for (const auto& interface : status.interfaces) {
+        describe(json, interface);
+    }
+    json.close(']');
+    add_neighbours(json, status);
+    add_counters(json, status.counters);
+    json.key("drained").boolean(status.drained);
+    add_route_counts(json, status);
+    json.key("limits").open('{');
+    add_limit(json, "neighbours", {status.limits.neighbours, status.refused.neighbours});
+    add_limit(json, "routes", {status.limits.routes, status.refused.routes});
+    add_limit(json, "sources", {status.limits.sources, status.refused.sources});
+    add_limit(json, "requests", {status.limits.requests, status.refused.requests});
+    add_limit(json, "replies", {status.limits.replies, status.refused.replies});
+    add_limit(json, "clients", clients);
+    add_limit(json, "line_length", line_length);
+    json.close('}');
+    add_faults(json, status);
+    json.close('}');
+    return text;
+}
+
+std::string neighbours_json(const babel::RouterStatus& status) {
+    return document(status, add_neighbours);
+}
+
+std::string load_json(const babel::RouterStatus& status) {
+    return document(status, add_loads);
+}
+
+bool RoutesJson::append_slice(std::string& out) {
+    if (!std::exchange(begun_, true)) {
+        open_routes(out, id_);
+    }
+    const auto routes = walk_.next_slice();
+    append_routes(out, routes, has_rows_);
+    has_rows_ = has_rows_ || !routes.empty();
+    if (walk_.done()) {
+        out += "]}\n";
+    }
+    return !walk_.done();
+}
+
+std::string routes_json(babel::RouterId id, const std::vector<RouteWalk::Row>& routes) {
+    std::string text;
+    open_routes(text, id);
+    append_routes(text, routes, false);
+    return text + "]}";
+}
+
+}  // namespace babeld

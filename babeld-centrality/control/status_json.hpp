@@ -1,0 +1,42 @@
+// The Router's state as the local socket gives it: one line of JSON, with times in seconds.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "babel/status.hpp"
+#include "control/listing.hpp"
+
+namespace babeld {
+
+struct LimitStatus {
+    std::uint64_t limit = 0;
+    std::uint64_t refused = 0;
+};
+
+[[nodiscard]] std::string status_json(const babel::RouterStatus& status, LimitStatus clients,
+                                      LimitStatus line_length);
+[[nodiscard]] std::string neighbours_json(const babel::RouterStatus& status);
+[[nodiscard]] std::string load_json(const babel::RouterStatus& status);
+
+/// One document, with its newline.
+class RoutesJson : public Listing {
+public:
+    RoutesJson(TableView view, std::optional<babel::Prefix> wanted)
+        : id_(view.router.id()), walk_(view, wanted) {}
+
+    bool append_slice(std::string& out) override;
+
+private:
+    babel::RouterId id_;
+    RouteWalk walk_;
+    bool begun_ = false;
+    bool has_rows_ = false;
+};
+
+/// A whole document that holds only these routes.
+[[nodiscard]] std::string routes_json(babel::RouterId id,
+                                      const std::vector<RouteWalk::Row>& routes);
+
+}  // namespace babeld

@@ -1,0 +1,68 @@
+#include "kernel/neighbour_cache.hpp"
+
+#include <linux/neighbour.h>
+
+namespace babeld {
+namespace {
+
+Request request_for(std::uint16_t type, unsigned flags, unsigned device,
+                    const babel::Address& address, std::uint8_t entry_flags = 0) {
+    const ndmsg header{
+        .ndm_family = AF_INET6, .ndm_ifindex = static_cast<int>(device), .ndm_flags = entry_flags};
+    Request request(type, flags, header);
+    request.put(NDA_DST, address);
+    return request;
+}
+
+}  // namespace
+
+NeighbourCache::~NeighbourCache() {
+    try {
+        while (!held_.empty()) {
+            release_all(held_.begin()->first);
+        }
+    } catch (const std::exception& error) {
+        log(error.what());
+    }
+}
+
+bool NeighbourCache::is_static(const Key& key) {
+    bool found = false;
+    auto request = request_for(RTM_GETNEIGH, 0, key.first, key.second);
+    netlink_.execute({&request, 1}, [&](const nlmsghdr& answer) {
+        const auto* header = header_of<ndmsg>(answer);
+        found = header != nullptr && (header->ndm_state & (NUD_PERMANENT | NUD_NOARP)) != 0;
+    });
+    return found;
+}
+
+void NeighbourCache::hold(unsigned device, const babel::Address& address) {
+    if (is_static({device, address})) {
+        return;
+    }
+    auto request =
+        request_for(RTM_NEWNEIGH, NLM_F_CREATE, device, address, NTF_USE | NTF_EXT_LEARNED);
+    if (const int error = netlink_.execute({&request, 1}).front(); error != 0) {
+        log_failure_("cannot keep the neighbour entry of " + babel::to_string(address) + ": " +
+                     std::strerror(error));
+        return;
+    }
+    held_.emplace(device, address);
+}
+
+void NeighbourCache::release(unsigned device, const babel::Address& address) {
+    if (held_.erase({device, address}) > 0 && !is_static({device, address})) {
+        auto request = request_for(RTM_DELNEIGH, 0, device, address);
+        netlink_.execute({&request, 1});
+    }
+}
+
+void NeighbourCache::release_all(unsigned device) {
+    auto next = held_.lower_bound({device, {}});
+    while (next != held_.end() && next->first == device) {
+        const auto address = (next++)->second;
+        release(device, address);
+    }
+}
+
+}  // namespace babeld

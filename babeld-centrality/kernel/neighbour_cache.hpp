@@ -1,0 +1,42 @@
+// Keeps the kernel's neighbour entries resolved, so that a probe never waits for a solicitation.
+//
+// An entry marked "externally learned" is exempt from garbage collection and from the table's size
+// limit. Unlike a permanent one it still follows a change of hardware address, and unlike a
+// "managed" one it goes stale without causing packets, and a stale entry is still used.
+#pragma once
+
+#include <set>
+#include <utility>
+
+#include "babel/address.hpp"
+#include "event_loop.hpp"
+#include "kernel/netlink.hpp"
+#include "log.hpp"
+
+namespace babeld {
+
+class NeighbourCache : Pinned {
+public:
+    explicit NeighbourCache(Netlink& netlink) : netlink_(netlink) {}
+    /// Releases all.
+    ~NeighbourCache();
+
+    /// Resolves the address if need be. An entry that the operator made permanent is left alone.
+    void hold(unsigned device, const babel::Address& address);
+    void release(unsigned device, const babel::Address& address);
+    void release_all(unsigned device);
+    /// The entries stay for a successor.
+    void keep_on_exit() { held_.clear(); }
+
+private:
+    using Key = std::pair<unsigned, babel::Address>;
+
+    /// Whether the entry exists and takes no part in neighbour discovery.
+    [[nodiscard]] bool is_static(const Key& key);
+
+    Netlink& netlink_;
+    std::set<Key> held_;
+    RateLimitedLog log_failure_;
+};
+
+}  // namespace babeld
