@@ -95,7 +95,7 @@ def test_a_graceful_restart_loses_no_packet(net, kind, password):
     assert traffic.lost() == 0
     assert ours.log().count(RESUMED) == 2 and not restart_file(ours).exists()
 
-    # The neighbours' patience has ended with the restart.
+    # Once the restart is over, the neighbours detect a failure as fast as before.
     ours.drop()
     wait_for(lambda: east.ipv6 not in west.exits(), timeout=15)
 

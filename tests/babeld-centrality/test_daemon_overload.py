@@ -42,7 +42,8 @@ def test_a_full_update_goes_no_faster_than_the_neighbour_reads(net):
     prefixes = {f"fd09:{i:x}::{i:x}/128" for i in range(1, 20001)}
     ours.ip(*(f"route add blackhole {prefix} proto static" for prefix in prefixes))
     ours.start(PATIENT, "redistribute proto 4", "default hello-interval 1 update-interval 600")
-    # A neighbour that is there when the start ends gets each route as news too, usable or not.
+    # A neighbour that is there when the start ends also gets a triggered update for each route,
+    # usable or not.
     wait_for(lambda: ours.ask("status")["counters"]["hellos_sent"] > 8)
     speaker = Speaker(other)
     speaker.seconds_a_packet = 0.005

@@ -1,4 +1,4 @@
-"""A router that is killed, loses its seqno, or is lied to about the time or its name."""
+"""A router that is killed, loses its seqno, or sees its clock step or its router-id reused."""
 
 import signal
 import time
@@ -29,7 +29,7 @@ def behind_transit(net, kind, seqno):
 
 
 def is_reached_again(ours, far):
-    """An address that is new since the restart shows that the old routes do not deceive us."""
+    """An address that is new since the restart cannot be reached by a stale route."""
     return "fd00::99" in far.exits() and far.routes_to(ours) and far.pings(ours)
 
 

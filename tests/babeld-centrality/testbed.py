@@ -1,11 +1,11 @@
 """Small networks of real daemons.
 
-Each namespace is anonymous and every process dies with the test run, so not even a kill -9 of
-pytest leaves anything behind.
+The lab's `Fabric` builds a fixed network, whereas these tests add and remove nodes and links as
+they go. Each namespace is anonymous and every process dies with the test run, so not even a kill -9
+of pytest leaves anything behind.
 """
 
 import contextlib
-import ctypes
 import itertools
 import json
 import signal
@@ -14,12 +14,15 @@ import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from babel_lab.fabric import new_bridge, run_ip
+from babel_lab.namespace import Namespace
 
 HELLO = 0.2
 #: A busy machine must not be mistaken for a dead link.
 PATIENT = "detection-time-min 2"
 KINDS = ["ours", "babeld", "bird"]
-CLONE_NEWNET = 0x40000000
 
 
 def wait_for(condition, timeout=30):
@@ -59,46 +62,40 @@ class Node:
         self.log_file = self.folder / "log"
         self.daemon = None
         self.holder = testbed.spawn(
-            [testbed.program("unshare"), "--net", "sh", "-c", "echo ready; exec cat"],
+            "unshare", "--net", "sh", "-c", "echo ready; exec cat",
             stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         assert self.holder.stdout.readline() == b"ready\n"
+        self.namespace = Namespace(self.holder.pid)
         self.ip("link set lo up", *(f"address add {each} dev lo" for each in self.addresses))
 
-    def inside(self, program, *arguments):
-        return [self.testbed.program("nsenter"), f"--net=/proc/{self.holder.pid}/ns/net",
-                self.testbed.program(program), *map(str, arguments)]
-
-    def run(self, *command, check=True, **options):
-        result = subprocess.run(self.inside(*command), capture_output=True, text=True, timeout=60,
-                                **options)
+    def run(self, program, *arguments, check=True, **options):
+        with self.namespace.entered():
+            result = subprocess.run([self.testbed.program(program), *map(str, arguments)],
+                                    capture_output=True, text=True, timeout=60, **options)
         assert not check or result.returncode == 0, result.stderr
         return result
 
-    def spawn(self, *command, log=None):
-        with open(log or self.log_file, "a") as output:
-            return self.testbed.spawn(self.inside(*command), stdout=output, stderr=output)
+    def spawn(self, program, *arguments, log=None):
+        with open(log or self.log_file, "a") as output, self.namespace.entered():
+            return self.testbed.spawn(program, *arguments, stdout=output, stderr=output)
 
     def ip(self, *lines):
-        self.run("ip", "-batch", "-", input="\n".join(lines) + "\n")
+        run_ip(self.namespace, lines)
 
     def python(self, source):
         return self.run("python3", "-c", source).stdout
 
     def open_socket(self, *arguments):
-        """A socket of this namespace. Only a short-lived thread enters it."""
-        def enter_and_open():
-            with open(f"/proc/{self.holder.pid}/ns/net") as namespace:
-                assert ctypes.CDLL(None).setns(namespace.fileno(), CLONE_NEWNET) == 0
-            return socket.socket(*arguments)
-
-        with ThreadPoolExecutor(1) as thread:
-            return self.testbed.resources.enter_context(thread.submit(enter_and_open).result())
+        with self.namespace.entered():
+            return self.testbed.resources.enter_context(socket.socket(*arguments))
 
     def index_of(self, interface):
-        return json.loads(self.run("ip", "-json", "link", "show", interface).stdout)[0]["ifindex"]
+        with self.namespace.entered():
+            return socket.if_nametoindex(interface)
 
     def sysctls(self, *names):
-        return self.run("cat", *(f"/proc/sys/net/{name}" for name in names)).stdout.split()
+        with self.namespace.entered():
+            return [Path("/proc/sys/net", name).read_text().strip() for name in names]
 
     def neighbour_entries(self):
         return json.loads(self.run("ip", "-json", "-6", "neighbour").stdout)
@@ -151,8 +148,7 @@ class Node:
     def start_as(self, kind, *statements, hello=HELLO, password=None):
         """One of the KINDS, with a full update for every second Hello. BIRD takes no statements."""
         if kind == "bird":
-            self.run("sh", "-c", "cd /proc/sys/net; echo 1 >ipv4/conf/all/forwarding; "
-                                 "echo 1 >ipv6/conf/all/forwarding")
+            self.namespace.configure({"ipv4.conf.all.forwarding": 1, "ipv6.conf.all.forwarding": 1})
             keys = f'authentication mac; password "{password}" {{ algorithm hmac sha256; }};'
             self.start_bird(f"update interval {hello * 2000:.0f} ms; {keys if password else ''}",
                             hello)
@@ -254,9 +250,10 @@ class Testbed:
         built = self.bin_dir / name
         return str(built) if built.exists() else self.require_program(name)
 
-    def spawn(self, command, **options):
+    def spawn(self, program, *arguments, **options):
         self.processes.append(subprocess.Popen(
-            [self.program("setpriv"), "--pdeathsig", "KILL", *command], **options))
+            [self.program("setpriv"), "--pdeathsig", "KILL", self.program(program),
+             *map(str, arguments)], **options))
         return self.processes[-1]
 
     def repeat(self, step, seconds=120):
@@ -297,7 +294,7 @@ class Testbed:
     def segment(self, size):
         nodes = [self.node() for _ in range(size)]
         switch = self.node()
-        switch.ip("link add hub type bridge mcast_snooping 0", "link set hub up")
+        switch.ip(new_bridge("hub"))
         for node in nodes:
             port = f"port{node.number}"
             switch.ip(f"link add {port} type veth peer name lan netns {node.holder.pid}",
@@ -315,5 +312,6 @@ class Testbed:
                 process.kill()
                 process.communicate()
             for node in self.all_nodes:
+                node.namespace.close()
                 print(f"Log of node {node.number}:\n{node.log()[-4000:]}")
         assert not any(codes)

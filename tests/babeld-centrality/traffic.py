@@ -6,12 +6,12 @@ import socket
 import threading
 import time
 
+from babel_lab.netlink import SO_RCVBUFFORCE
 from testbed import wait_for
 
 #: Packets a second, shared evenly among the two directions and the two families.
 RATE = 1000
 PORT = 9000
-SO_RCVBUFFORCE = 33
 
 
 class Traffic:
