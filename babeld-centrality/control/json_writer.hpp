@@ -1,5 +1,6 @@
 // Writes compact JSON, a slice at a time. graph::Json holds a whole document, spells it differently
-// and needs fmt. nlohmann/json would add a tenth to the size of the self-contained daemon.
+// and needs fmt. nlohmann/json is too large for small routers: a program that writes only four
+// fields is 20 KiB larger with it (GCC 12 on x86-64, -Oz -flto, static libstdc++).
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,5 @@
 // What a daemon that restarts gracefully leaves for its successor, beside the state file.
-// See "Restart file" in docs/formats.md.
+// See "Restart file" in docs/reference/formats.md.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,5 @@
-# Stands in for OpenWrt's babeld package. It builds the checkout that holds it; see docs/install.md.
+# Stands in for OpenWrt's babeld package. It builds the checkout that holds it.
+# See docs/reference/install.md.
 include $(TOPDIR)/rules.mk
 
 CHECKOUT:=$(realpath $(dir $(realpath Makefile))../../..)
