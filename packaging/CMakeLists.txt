@@ -37,7 +37,7 @@ endfunction()
 describe_package(daemon ${PROJECT_NAME} "The routing daemon and babelctl.")
 install(TARGETS babeld-centrality DESTINATION ${CMAKE_INSTALL_SBINDIR} COMPONENT daemon)
 install(TARGETS babelctl COMPONENT daemon)
-install_help(babeld-centrality 8 daemon daemon.md configuration.md maintenance.md differences.md)
+install_help(babeld-centrality 8 daemon daemon.md configuration.md differences.md)
 install_help(babelctl 1 daemon babelctl.md)
 # The prefix can still change at install time, and the unit must name it.
 install(CODE "
@@ -68,14 +68,14 @@ if(NOT BABEL_DAEMON_ONLY)
   describe_package(tools ${PROJECT_NAME}-tools "The offline tool and the simulator.")
   install(TARGETS centrality babel-sim COMPONENT tools)
   install_help(centrality 1 tools centrality.md betweenness.md)
-  install_help(babel-sim 1 tools simulator.md)
+  install_help(babel-sim 1 tools simulator.md runs.md)
 
   describe_package(lab ${PROJECT_NAME}-lab "Failure experiments with real daemons on Mininet.")
   install(PROGRAMS ${PROJECT_BINARY_DIR}/emulation/babel-lab TYPE BIN COMPONENT lab)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/emulation/babel_lab DESTINATION ${data}/emulation
     COMPONENT lab PATTERN __pycache__ EXCLUDE)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/topologies DESTINATION ${data} COMPONENT lab)
-  install_help(babel-lab 1 lab lab.md)
+  install_help(babel-lab 1 lab lab.md runs.md)
 endif()
 
 set(CPACK_GENERATOR DEB)

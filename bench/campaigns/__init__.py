@@ -1,1 +1,1 @@
-"""The campaigns behind docs/results/outages.md."""
+"""The campaigns behind docs/results/outages.md and papers.md."""

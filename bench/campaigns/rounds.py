@@ -1,4 +1,4 @@
-"""The load paper's studies of convergence and of partial coverage, with `centrality converge`."""
+"""The studies of convergence and partial coverage of Maccari et al., with `centrality converge`."""
 
 import itertools
 import json

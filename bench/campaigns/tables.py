@@ -1,4 +1,4 @@
-"""The tables of docs/results/outages.md, from the kept results. A dash means not measured."""
+"""The tables of the campaigns, from the kept results. A dash means not measured."""
 
 import math
 import statistics
@@ -67,7 +67,7 @@ def _variants(raw: Path, runs: Iterable[tuple[str, str]]) -> Rows:
 
 
 def _eq17(raw: Path) -> Rows:
-    rows = [["Network", "Failures", "`fixed`", "`node`", "Saved", "The paper", "Hellos"]]
+    rows = [["Network", "Failures", "`fixed`", "`node`", "Saved", "Published", "Hellos"]]
     for network in NETWORKS:
         results = Results(raw, f"sim-{network}-paper")
         rows.append([network, str(results.variant("node").get("failures", 0)),
@@ -114,11 +114,22 @@ def _quiet(raw: Path) -> Rows:
               for label, group in by_length.items())]
 
 
+def _watched_bytes(raw: Path, run: str) -> str:
+    files = Results(raw, run).files
+    ours, stock = (files.get(f"{variant}/watch/result.json", {}).get("traffic")
+                   for variant in ("link", "babeld"))
+    if not ours or not stock:
+        return "-"
+    return f"{ours['bytes'] / ours['seconds'] / (stock['bytes'] / stock['seconds']):.2f}x"
+
+
 def _bad_links(raw: Path) -> Rows:
     return [["Links", "`babeld` route changes", "`babeld` broken pair-seconds",
-             "`link` route changes", "`link` broken pair-seconds", "False alarms", "False downs"],
+             "`link` route changes", "`link` broken pair-seconds", "False alarms", "False downs",
+             "Bytes over babeld's"],
             *([f"`{options}`", *_watched(raw, f"bad-{name}", "babeld")[:2],
-               *_watched(raw, f"bad-{name}", "link")] for name, options in IMPAIRMENTS.items())]
+               *_watched(raw, f"bad-{name}", "link"), _watched_bytes(raw, f"bad-{name}")]
+              for name, options in IMPAIRMENTS.items())]
 
 
 def _simulator(raw: Path) -> Rows:
@@ -141,7 +152,7 @@ def _simulator(raw: Path) -> Rows:
 
 
 def _settling(raw: Path) -> Rows:
-    rows = [["Network", "Variant", "Checks", "Median", "Longest", "Bound"]]
+    rows = [["Network", "Variant", "Checks", "Median", "Longest"]]
     for network in NETWORKS[:2]:
         files = Results(raw, network).files
         for variant in ("fixed", "node", "link"):
@@ -151,7 +162,7 @@ def _settling(raw: Path) -> Rows:
             if times:
                 rows.append([network, f"`{variant}`", str(len(times)),
                              *(f"{seconds:.1f} s" for seconds in (
-                                 statistics.median(times), max(times), stages[0]["bound"]))])
+                                 statistics.median(times), max(times)))])
     return rows
 
 

@@ -39,7 +39,7 @@ def _tlvs(packet: bytes) -> Iterator[tuple[int, bytes]]:
 
 class Adjacencies:
     """A router has lost an adjacency when its IHUs go from a finite cost to an infinite one.
-    `read` at least once a minute, and before each failure that is meant."""
+    `read` at least once a minute, and before each deliberate failure."""
 
     def __init__(self, rig: Rig) -> None:
         self._ports = {port.wire_name: port for port in rig.fabric.network.ports}

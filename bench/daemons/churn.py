@@ -13,7 +13,7 @@ from .rig import boot
 
 #: Changes a second.
 RATE = 5000
-PATIENCE = 20
+TIME_LIMIT = 20
 #: Seconds in which a link that has returned is up and has carried a full update.
 RECOVERY = 7
 
@@ -31,7 +31,7 @@ def measure(kind: str, rounds: int, routes: int = 10_000, foreign: int = 500_000
         churner = static_routes.churn(rig, host, foreign, RATE)
         tables = Pairs(rig, list(pairs.values()), routes)
         progress = {name: tables.start_receiver(pair) for name, pair in pairs.items()}
-        tables.await_all(progress.values(), PATIENCE)
+        tables.await_all(progress.values(), TIME_LIMIT)
         for pair in pairs.values():
             rig.silence(pair.links[1], False)
         for index, (mode, fail) in enumerate([("carrier", rig.unplug), ("silent", rig.silence)]
@@ -43,7 +43,7 @@ def measure(kind: str, rounds: int, routes: int = 10_000, foreign: int = 500_000
                 used, spare = pairs[name].links[index % 2], pairs[name].links[1 - index % 2]
                 tables.catch_up()
                 progress[name] = tables.expect(pairs[name], spare, fail(used, True))
-                tables.await_all([progress[name]], PATIENCE)
+                tables.await_all([progress[name]], TIME_LIMIT)
                 records[name][mode].append(progress[name].to_json())
                 fail(used, False)
         if start_time(churner) is None:

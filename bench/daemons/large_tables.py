@@ -12,7 +12,7 @@ from .pairs import Pair, Pairs, Progress
 from .rig import Rig, boot
 
 #: Seconds that a daemon gets for learning, and again for moving.
-PATIENCE = 60
+TIME_LIMIT = 60
 #: Seconds. Longer than a route lives without an update (RFC 8966, appendix B).
 HOLD = 16
 
@@ -51,7 +51,7 @@ def measure(kinds: Sequence[str], routes: int, together: bool = False,
 
         for turn in turns:
             learning.update({pair: tables.start_receiver(pair) for pair in turn})
-            tables.await_all([learning[pair] for pair in turn], PATIENCE)
+            tables.await_all([learning[pair] for pair in turn], TIME_LIMIT)
         for pair in pairs:
             records[pair].update(learn=learning[pair].to_json(), memory=weigh(pair),
                                  **adjacencies.summary(pair.nodes))
@@ -76,7 +76,7 @@ def measure(kinds: Sequence[str], routes: int, together: bool = False,
             for pair in (pair for pair in turn if pair in whole):
                 adjacencies.excused.add(pair.links[0])
                 moving[pair] = tables.expect(pair, pair.links[1], rig.silence(pair.links[0]))
-            tables.await_all([moving[pair] for pair in turn if pair in whole], PATIENCE)
+            tables.await_all([moving[pair] for pair in turn if pair in whole], TIME_LIMIT)
         time.sleep(hold)
         tables.catch_up()
         for pair in whole:

@@ -1,4 +1,4 @@
-"""Lays several small networks out as the islands of one, so that they run side by side."""
+"""Lays several small networks out as unconnected parts of one, so that they run side by side."""
 
 from collections.abc import Iterable
 

@@ -16,7 +16,7 @@ from .stream import RATE, Stream
 ABSENCE = 2
 #: Seconds. Longer than a graceful restart may take, and than a route lives without an update.
 AFTERMATH = 20
-PATIENCE = 60
+TIME_LIMIT = 60
 
 
 class Case(NamedTuple):
@@ -26,7 +26,7 @@ class Case(NamedTuple):
     neighbours: str
 
 
-class _Island:
+class _CaseNetwork:
     """Source, transit router and sink in a line. Only a drain gets a costlier way round, so that
     nothing hides a restart."""
 
@@ -71,7 +71,7 @@ class _Island:
             start = time.monotonic()
             rig.routers.tell(self.transit, request)
             rig.require(f"traffic to follow `{request}` beside {self.case.neighbours}",
-                        lambda: self._carries(rig) == (request == "undrain"), PATIENCE)
+                        lambda: self._carries(rig) == (request == "undrain"), TIME_LIMIT)
             delays.append(round(time.monotonic() - start, 1))
             time.sleep(ABSENCE)
         rig.routers.halt(self.transit, signal.SIGTERM)
@@ -90,7 +90,7 @@ class _Island:
                 time.sleep(ABSENCE)
                 rig.routers.start(self.transit)
                 time.sleep(aftermath)
-                rig.wait(stream.flows, PATIENCE - aftermath)
+                rig.wait(stream.flows, TIME_LIMIT - aftermath)
         return {**record, **stream.to_json()}
 
 
@@ -102,7 +102,7 @@ def cases(kinds: Sequence[str]) -> list[Case]:
 def measure(chosen: Sequence[Case], aftermath: float = AFTERMATH) -> list[dict[str, Any]]:
     """All side by side."""
     layout = Layout()
-    islands = [_Island(layout, case) for case in chosen]
-    with boot(layout) as rig, ThreadPoolExecutor(len(islands)) as pool:
-        runs = [pool.submit(island.measure, rig, aftermath) for island in islands]
+    parts = [_CaseNetwork(layout, case) for case in chosen]
+    with boot(layout) as rig, ThreadPoolExecutor(len(parts)) as pool:
+        runs = [pool.submit(part.measure, rig, aftermath) for part in parts]
         return [run.result() for run in runs]

@@ -1,4 +1,4 @@
-"""Random faults in a mesh of sanitised daemons. It passes or fails, and bears a busy machine."""
+"""Random faults in a mesh of sanitised daemons. It passes or fails, also on a busy machine."""
 
 import contextlib
 import os
@@ -26,7 +26,7 @@ from .layout import OURS, Layout
 from .rig import Rig, boot
 
 #: Seconds in which every pair must deliver again, and for which it must then stay so.
-PATIENCE, STEADY = 60, 2
+TIME_LIMIT, STEADY = 60, 2
 MOST_AT_ONCE = 4
 LONGEST_FAULT = 8
 #: Where a failed soak leaves the daemons' logs.
@@ -130,8 +130,8 @@ class _Soak:
             if self._verdict() < Verdict.DETOURS:
                 since = time.monotonic()
             return time.monotonic() - since >= STEADY
-        if not self._rig.wait(steady, PATIENCE, step=0.25):
-            raise LabError(f"some pairs are still broken {PATIENCE} s after {after}")
+        if not self._rig.wait(steady, TIME_LIMIT, step=0.25):
+            raise LabError(f"some pairs are still broken {TIME_LIMIT} s after {after}")
         return since - start
 
     def _round(self) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 
 from campaigns.study import Measured, Rows, number
 
-from .large_tables import PATIENCE
-from .layout import KINDS, OURS, PEERS
+from .large_tables import TIME_LIMIT
+from .layout import KINDS, OURS
 
 Record = dict[str, Any]
 NAMES = {OURS: "ours", "babeld": "babeld", "bird": "BIRD"}
@@ -50,7 +50,6 @@ def _by_size(measured: Measured) -> Iterator[tuple[str, dict[str, list[Record]]]
 def large_tables(measured: Measured) -> Rows:
     rows = [["Routes", "Daemon", "Most installed", "Learn", "From the start", "Move",
              "From the failure"]]
-    earlier: tuple[str, list[float | None]] | None = None
     for size, runs in _by_size(measured):
         times = {kind: [_median_time((run[step] for run in runs[kind] if step in run), span)
                         for step, span in TIMES] for kind in KINDS}
@@ -61,17 +60,9 @@ def large_tables(measured: Measured) -> Rows:
         for ours, *theirs in zip(*(times[kind] for kind in KINDS)):
             best = min(filter(None, theirs), default=None)
             bounded = ours and math.isfinite(ours) and best == math.inf
-            ratios.append(f"under {ours / PATIENCE:.3f}x" if ours and bounded
+            ratios.append(f"under {ours / TIME_LIMIT:.3f}x" if ours and bounded
                           else _ratio(ours, best))
         rows.append([size, "ours over the faster peer", "", *ratios])
-        if finished := [run for peer in PEERS for run in runs[peer] if "move" in run]:
-            rows.append([size, "ours over the peers' best single run", "", *(
-                _ratio(ours, min(filter(None, (run[step][span] for run in finished)), default=None))
-                for ours, (step, span) in zip(times[OURS], TIMES))])
-        if earlier:
-            rows.append([size, f"ours over ours at {earlier[0]}", "",
-                         *map(_ratio, times[OURS], earlier[1])])
-        earlier = size, times[OURS]
     return rows
 
 
@@ -83,10 +74,8 @@ def _bytes_for_each(runs: list[Record], when: str) -> float | None:
 
 def health(measured: Measured) -> Rows:
     rows = [["Routes", "Daemon", "Routes that fell out", "Adjacencies lost", "Longest Hello gap",
-             "Routes held", "Bytes for each", "Over the leaner peer", "With both links"]]
+             "Routes held", "Bytes for each", "With both links"]]
     for size, runs in _by_size(measured):
-        each = {kind: _bytes_for_each(runs[kind], "memory") for kind in KINDS}
-        leaner = min(filter(None, (each[peer] for peer in PEERS)), default=None)
         for kind, group in runs.items():
             relapses = sum(run[step]["relapses"]
                            for run in group for step in ("learn", "move") if step in run)
@@ -95,44 +84,41 @@ def health(measured: Measured) -> Rows:
                 str(sum(run["adjacencies_lost"] for run in group)),
                 f"{max(run['hello_gap'] for run in group):.2f}",
                 f"{median(run['memory']['routes'] for run in group):,.0f}",
-                number(each[kind], ",.0f"), _ratio(each[kind], leaner) if kind == OURS else "",
+                number(_bytes_for_each(group, "memory"), ",.0f"),
                 number(_bytes_for_each(group, "memory_with_both_links"), ",.0f")])
     return rows
 
 
-def _islands(measured: Measured) -> dict[str, Record]:
+def _parts(measured: Measured) -> dict[str, Record]:
     return dict(measured.get("all", {}).get("kinds", {}))
 
 
-def _upsets(island: Record) -> list[str]:
-    return [f"{island['whole_tables']} of {len(island['bytes'])}",
-            f"{island['adjacencies_lost']:,}", f"{island['route_events']:,}"]
+def _stability(part: Record) -> list[str]:
+    return [f"{part['whole_tables']} of {len(part['bytes'])}",
+            f"{part['adjacencies_lost']:,}", f"{part['route_events']:,}"]
 
 
 def hub(measured: Measured) -> Rows:
-    islands = _islands(measured)
-    leaner = min((islands[peer]["processor"][0] for peer in PEERS if islands), default=None)
     return [["Daemon", "Whole tables", "Adjacencies lost", "Route events", "Hub's overflows",
-             "Hub's memory", "Hub's CPU", "Over the leaner peer", "A spoke's CPU"],
-            *([NAMES[kind], *_upsets(island), f"{island['overflows']:,}",
-               f"{island['bytes'][0] / 2**20:.1f} MiB", f"{island['processor'][0]:.2%}",
-               _ratio(island["processor"][0], leaner) if kind == OURS else "",
-               f"{fmean(island['processor'][1:]):.3%}"] for kind, island in islands.items())]
+             "Hub's memory", "Hub's CPU", "A spoke's CPU"],
+            *([NAMES[kind], *_stability(part), f"{part['overflows']:,}",
+               f"{part['bytes'][0] / 2**20:.1f} MiB", f"{part['processor'][0]:.2%}",
+               f"{fmean(part['processor'][1:]):.3%}"] for kind, part in _parts(measured).items())]
 
 
 def mesh(measured: Measured) -> Rows:
-    islands = _islands(measured)
+    parts = _parts(measured)
     rows = [["Daemon", "Whole tables", "Adjacencies lost", "Route events", "Mean CPU",
              "Over babeld's", "Routers above babeld's", "Worst router over babeld's",
              "Most memory"]]
-    for kind, island in islands.items():
-        used, stock = island["processor"], islands["babeld"]["processor"]
+    for kind, part in parts.items():
+        used, stock = part["processor"], parts["babeld"]["processor"]
         ratios = [ours / theirs for ours, theirs in zip(used, stock)]
         compared = [_ratio(sum(used), sum(stock)), str(sum(ratio > 1 for ratio in ratios)),
                     f"{max(ratios):.2f}x"]
-        rows.append([NAMES[kind], *_upsets(island), f"{fmean(used):.3%}",
+        rows.append([NAMES[kind], *_stability(part), f"{fmean(used):.3%}",
                      *([""] * 3 if kind == "babeld" else compared),
-                     f"{max(island['bytes']) / 1024:,.0f} KiB"])
+                     f"{max(part['bytes']) / 1024:,.0f} KiB"])
     return rows
 
 
@@ -140,14 +126,11 @@ def churn(measured: Measured) -> Rows:
     rows = [["Daemon", "Other table", "Memory", "Repair, from loss of carrier",
              "Repair of a silent failure", "CPU time"]]
     for kind in filter(measured.__contains__, KINDS):
-        figures = []
         for name, label in (("quiet", "none"), ("churned", "churning")):
             run = measured[kind][name]
             times = _median_time(run["carrier"], "total"), _median_time(run["silent"], "work")
-            figures.append((run["bytes"], *times, run["processor"]))
             rows.append([NAMES[kind], label, f"{run['bytes'] / 1024:,.0f} KiB",
                          *map(_seconds, times), f"{run['processor']:.2f} s"])
-        rows.append([NAMES[kind], "churning over none", *map(_ratio, figures[1], figures[0])])
     return rows
 
 

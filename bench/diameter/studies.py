@@ -1,4 +1,4 @@
-"""The diameter paper's Tables 1 to 3, on its families of random graphs."""
+"""Tables 1 to 3 of Belbeze et al., on their families of random graphs."""
 
 import json
 from functools import partial
@@ -11,8 +11,8 @@ from campaigns.study import Measured, Rows, Study
 class Family(NamedTuple):
     title: str
     graphs: int
-    #: The paper's mean diameter, and its percent of errors after each phase.
-    paper: tuple[str, str, str]
+    #: The published mean diameter, and the percent of errors after each phase.
+    published: tuple[str, str, str]
 
 
 FAMILIES = {
@@ -30,14 +30,14 @@ def count_errors(name: str) -> Any:
 
 
 def rows(measured: Measured) -> Rows:
-    table = [["Family (synthetic)", "Graphs", "Mean diameter (paper)", "Phase I wrong (paper)",
-              "Phase II wrong (paper)", "Largest error"]]
+    table = [["Family (synthetic)", "Graphs", "Mean diameter", "Phase I wrong", "Phase II wrong",
+              "Largest error"]]
     for name, family in FAMILIES.items():
         if found := measured.get(name):
-            wrong = [f"{100 * found[phase]['errors'] / found['graphs']:.3g}% ({paper}%)"
-                     for phase, paper in zip(("phase_1", "phase_2"), family.paper[1:])]
+            wrong = [f"{100 * found[phase]['errors'] / found['graphs']:.3g}% ({theirs}%)"
+                     for phase, theirs in zip(("phase_1", "phase_2"), family.published[1:])]
             table.append([family.title, f"{found['graphs']:,}",
-                          f"{found['mean_diameter']:.1f} ({family.paper[0]})", *wrong,
+                          f"{found['mean_diameter']:.1f} ({family.published[0]})", *wrong,
                           f"{found['phase_1']['largest']:g}"])
     return table
 

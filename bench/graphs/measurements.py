@@ -9,7 +9,7 @@ from typing import Any
 
 from . import inputs
 from .inputs import FOLDER, Network, generated, real
-from .timing import draw_sources, in_earnest, ours, peer, sampled
+from .timing import draw_sources, whole_or_sampled, ours, peer, sampled
 
 Figures = dict[str, Any]
 
@@ -49,7 +49,7 @@ def betweenness(name: str) -> Figures:
     network = NETWORKS[name]()
     samples = {call: sampled(call, network) for call in PEERS}
     bar = max(QUICK_SECONDS, min(sample["seconds"] for sample in samples.values()))
-    answers = {call: in_earnest(call, network, sample["seconds"])
+    answers = {call: whole_or_sampled(call, network, sample["seconds"])
                for call, sample in samples.items() if sample["seconds"] <= bar}
     fastest, answer = min(answers.items(), key=lambda item: float(item[1]["seconds"]))
     run = ours("betweenness", *network.ours, *ONE_THREAD)
@@ -60,13 +60,14 @@ def betweenness(name: str) -> Figures:
 
 def load() -> Figures:
     network = NETWORKS["as20000102"]()
-    answer = in_earnest("networkx", network, sampled("networkx", network)["seconds"])
+    answer = whole_or_sampled("networkx", network, sampled("networkx", network)["seconds"])
     return against("networkx", answer, ours("load", *network.ours, *ONE_THREAD).seconds)
 
 
 def exact_diameter(name: str) -> Figures:
     network = NETWORKS[name]()
-    answer = in_earnest("igraph diameter", network, sampled("igraph diameter", network)["seconds"])
+    estimate = sampled("igraph diameter", network)["seconds"]
+    answer = whole_or_sampled("igraph diameter", network, estimate)
     run = ours("diameter", *network.ours, "--exact")
     found = float(dict(line.split(",") for line in run.output.splitlines())["diameter"])
     if found < answer["values"][0] or (found > answer["values"][0] and "sources" not in answer):
@@ -99,7 +100,7 @@ def e1c(path: Path, nodes: int) -> Figures:
 
 
 def scaling() -> Figures:
-    """In turns, as a virtual machine's speed drifts. Two whole runs at once show its own limit."""
+    """Alternates, as a virtual machine's speed drifts. Two runs at once show the best gain."""
     command = ["betweenness", generated("erdos-renyi", 20_000, 100_000)]
     ways: dict[str, tuple[int, list[str]]] = {
         "one": (1, []), "threads": (2, []), "ranks": (1, MPIRUN),
@@ -110,7 +111,7 @@ def scaling() -> Figures:
 
 
 def memory(nodes: int) -> Figures:
-    """A few sources need all the buffers. These are neighbours, so ours run in lanes."""
+    """A few sources allocate every buffer. They are neighbours, so we search 16 at a time."""
     path = generated("barabasi-albert", nodes, 5 * nodes)
     sources = list(range(16))
     run = ours("betweenness", path, *ONE_THREAD, "--sources", ",".join(map(str, sources)))
@@ -118,7 +119,7 @@ def memory(nodes: int) -> Figures:
 
 
 def agreement(name: str) -> Figures:
-    """The largest relative difference from igraph. Only this takes no quiet machine."""
+    """The largest relative difference from igraph. It needs no quiet machine."""
     network = NETWORKS[name]()
     sources = draw_sources(network, times=16) if name == "road-luxembourg-osm" else None
     expected = peer("igraph", network.edges, network.weights, sources)["values"]

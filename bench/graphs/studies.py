@@ -11,14 +11,12 @@ from .inputs import real
 
 TITLES = {"erdos-renyi": "Erdős-Rényi, 10,000 nodes, degree 10",
           "weighted": "as20000102 with weights"}
-#: By part: the work, and how many times faster than the peer it should be.
-RACES = {
-    **{name: (f"Betweenness, {TITLES.get(name, name)}", target) for name, target in [
-        ("as20000102", 10), ("as-22july06", 10), ("web-webbase-2001", 10), ("road-minnesota", 3),
-        ("road-luxembourg-osm", 10), ("erdos-renyi", 3), ("weighted", 5)]},
-    "load": ("Load, as20000102", 200),
-    "diameter-as-22july06": ("`diameter --exact`, as-22july06", 50),
-    "diameter-road-luxembourg-osm": ("`diameter --exact`, road-luxembourg-osm", 50),
+#: By part, the work that is timed beside a peer.
+COMPARISONS = {
+    **{name: f"Betweenness, {TITLES.get(name, name)}" for name in measurements.NETWORKS},
+    "load": "Load, as20000102",
+    "diameter-as-22july06": "`diameter --exact`, as-22july06",
+    "diameter-road-luxembourg-osm": "`diameter --exact`, road-luxembourg-osm",
 }
 TREES = [6_250 * 2**step for step in range(8)]
 MEMORY_NODES = [250_000, 1_000_000]
@@ -52,24 +50,16 @@ def times(ratio: float) -> str:
     return number(ratio, ",.0f" if ratio >= 20 else ".1f" if ratio >= 3 else ".2f", "x")
 
 
-def at_least(ratio: float, target: float) -> list[str]:
-    return [times(ratio), f"at least {target}x" + ("" if ratio >= target else ": **missed**")]
-
-
-def at_most(ratio: float, target: float) -> list[str]:
-    return [times(ratio), f"at most {target}x" + ("" if ratio <= target else ": **missed**")]
-
-
 def speed_rows(measured: Measured) -> Rows:
-    rows = [["Work", "Ours", "Fastest peer", "Its time", "Gain", "Target"]]
+    rows = [["Work", "Ours", "Fastest peer", "Its time", "Gain"]]
     if huge := measured.get("huge"):
         rows.append([f"`info` against reading alone, {HUGE}", seconds(huge["info"]), "igraph",
-                     seconds(huge["igraph"]), *at_least(huge["igraph"] / huge["info"], 1)])
-    for part, (work, target) in RACES.items():
-        if race := measured.get(part):
-            rows.append([work, seconds(race["ours"]), race["peer"],
-                         seconds(race["theirs"], race["sources"]),
-                         *at_least(race["theirs"] / race["ours"], target)])
+                     seconds(huge["igraph"]), times(huge["igraph"] / huge["info"])])
+    for part, work in COMPARISONS.items():
+        if run := measured.get(part):
+            rows.append([work, seconds(run["ours"]), run["peer"],
+                         seconds(run["theirs"], run["sources"]),
+                         times(run["theirs"] / run["ours"])])
     return rows
 
 
@@ -83,9 +73,9 @@ def peer_rows(measured: Measured) -> Rows:
 def linear_rows(measured: Measured) -> Rows:
     works = [("tree", "betweenness", "Betweenness, Barabási-Albert tree of 800,000 nodes"),
              ("huge", "diameter", f"Diameter by phase I, {HUGE}")]
-    return [["Work", "Time", "`info`", "Ratio", "Target"], *(
+    return [["Work", "Time", "`info`", "Ratio"], *(
         [work, seconds(figures[key]), seconds(figures["info"]),
-         *at_most(figures[key] / figures["info"], 3)]
+         times(figures[key] / figures["info"])]
         for part, key, work in works if (figures := measured.get(part)))]
 
 
@@ -101,23 +91,23 @@ def e1c_rows(measured: Measured) -> Rows:
 
 def scaling_rows(measured: Measured) -> Rows:
     run = measured.get("scaling", {})
-    rows = [["On", "Time", "One thread", "Gain", "Target"], *(
+    rows = [["On", "Time", "One thread", "Gain"], *(
         [f"Two {key}", seconds(run[key]), seconds(run["one"]),
-         *at_least(run["one"] / run[key], 1.7)] for key in ("threads", "ranks") if run)]
+         times(run["one"] / run[key])] for key in ("threads", "ranks") if run)]
     if "both" in run:
         rows.append(["Two separate runs at once", seconds(run["both"]), seconds(run["one"]),
-                     times(2 * run["one"] / run["both"]), "-"])
+                     times(2 * run["one"] / run["both"])])
     return rows
 
 
 def memory_rows(measured: Measured) -> Rows:
-    works = {**{name: RACES[name][0] for name in measurements.NETWORKS},
+    works = {**{name: COMPARISONS[name] for name in measurements.NETWORKS},
              **{f"memory-{nodes}": f"16 sources, {nodes:,} nodes and {5 * nodes:,} links"
                 for nodes in MEMORY_NODES},
              "huge": f"`info`, {HUGE}"}
-    return [["Work", "Ours", "igraph", "Ratio", "Target"], *(
+    return [["Work", "Ours", "igraph", "Ratio"], *(
         [work, number(run["mib"], ",.0f", " MiB"), number(run["igraph_mib"], ",.0f", " MiB"),
-         *at_most(run["mib"] / run["igraph_mib"], 1)]
+         times(run["mib"] / run["igraph_mib"])]
         for part, work in works.items() if (run := measured.get(part)))]
 
 

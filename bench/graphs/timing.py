@@ -18,7 +18,7 @@ from campaigns.programs import program
 from .inputs import FOLDER, Network
 
 #: A peer that would need more seconds than this is timed on a sample of sources.
-PATIENCE = float(os.environ.get("BENCH_PATIENCE", 300))
+TIME_LIMIT = float(os.environ.get("BENCH_PATIENCE", 300))
 #: About how many arcs the searches of a first sample visit.
 SAMPLE_ARCS = 10_000_000
 #: A run is repeated, up to five times, while all took less than this together.
@@ -87,9 +87,9 @@ def sampled(call: str, network: Network, times: int = 1) -> dict[str, Any]:
             "sources": len(sources)}
 
 
-def in_earnest(call: str, network: Network, estimate: float) -> dict[str, Any]:
-    """The whole run if it is bearable, and otherwise a larger sample."""
-    if estimate > PATIENCE:
+def whole_or_sampled(call: str, network: Network, estimate: float) -> dict[str, Any]:
+    """The whole run if it fits in the time limit, and otherwise a larger sample."""
+    if estimate > TIME_LIMIT:
         return sampled(call, network, times=4)
     answers = [peer(call, network.edges, network.weights)
                for _ in range(3 if estimate < REPEAT_SECONDS else 1)]

@@ -1,4 +1,4 @@
-"""The tables of docs/reference/in-band-betweenness.md."""
+"""The tables of in-band betweenness in docs/results/papers.md."""
 
 from campaigns.study import Study
 

@@ -1,1 +1,1 @@
-"""The tables of docs/reference/monitors.md."""
+"""The accuracy and speed of `centrality rbc` and `monitors`."""

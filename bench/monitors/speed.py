@@ -16,7 +16,7 @@ from campaigns.programs import output_of, program
 
 MONITORS = 10
 #: Seconds after which networkx is stopped.
-PATIENCE = 60
+TIME_LIMIT = 60
 QUERY_SIZE = 5
 RUNS = 3
 #: The options of each way to answer queries, and how many it is timed on.
@@ -62,7 +62,7 @@ def _networkx(topology: str) -> dict[str, Any]:
     theirs.close()
     try:
         versions = ours.recv()
-        seconds, group = ours.recv() if ours.poll(PATIENCE) else (PATIENCE, None)
+        seconds, group = ours.recv() if ours.poll(TIME_LIMIT) else (TIME_LIMIT, None)
     finally:
         child.kill()
         child.join()

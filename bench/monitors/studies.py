@@ -1,4 +1,4 @@
-"""The tables of docs/reference/monitors.md: how each is measured, and its rows."""
+"""The tables of monitors in docs/results/graphs.md: how each is measured, and its rows."""
 
 from functools import partial
 from typing import Any
