@@ -7,6 +7,8 @@ if(PROJECT_IS_TOP_LEVEL)
   find_package(babeld-centrality 0.1 REQUIRED)
 endif()
 add_executable(distance-vector distance_vector.cpp)
+add_executable(betweenness betweenness.cpp)
 target_link_libraries(distance-vector PRIVATE babeld-centrality::centrality)
-set_target_properties(distance-vector PROPERTIES
+target_link_libraries(betweenness PRIVATE babeld-centrality::centrality)
+set_target_properties(distance-vector betweenness PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

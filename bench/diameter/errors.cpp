@@ -7,17 +7,17 @@
 
 #include "graph/generate.hpp"
 #include "graph/json.hpp"
-#include "graph/random.hpp"
-#include "graph/text.hpp"
 #include "offline/diameter.hpp"
+#include "primitives/number.hpp"
+#include "primitives/random.hpp"
 
 namespace {
 
 using graph::Graph;
 using graph::LinkId;
 using graph::Node;
-using graph::Random;
 using offline::DiameterMethod;
+using primitives::Random;
 
 Node between(Random& random, Node low, Node high) {
     return low + random.below(high - low + 1);
@@ -78,7 +78,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): no user
         {"erdos-renyi", erdos_renyi<uniform>},
         {"sparse-erdos-renyi", erdos_renyi<log_uniform>},
         {"newman-watts-strogatz", small_world}};
-    const int graphs = argc == 3 ? graph::parse_number<int>(argv[2]).value_or(0) : 0;
+    const int graphs = argc == 3 ? primitives::parse_number<int>(argv[2]).value_or(0) : 0;
     if (graphs <= 0 || !families.contains(argv[1])) {
         fmt::print(stderr, "usage: diameter-errors FAMILY GRAPHS; bench/reproduce runs it\n");
         return 2;

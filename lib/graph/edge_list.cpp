@@ -8,6 +8,7 @@
 #include "graph/files.hpp"
 #include "graph/rows.hpp"
 #include "graph/text.hpp"
+#include "primitives/number.hpp"
 
 namespace graph {
 namespace {
@@ -51,7 +52,8 @@ std::optional<Layout> named_columns(const RowView& row) {
 }
 
 bool has_numeric_ends(const RowView& row) {
-    return parse_number<std::int64_t>(row.cell(0)) && parse_number<std::int64_t>(row.cell(1));
+    return primitives::parse_number<std::int64_t>(row.cell(0)) &&
+           primitives::parse_number<std::int64_t>(row.cell(1));
 }
 
 bool has_words_after_ends(const RowView& row) {
@@ -120,8 +122,9 @@ std::optional<std::size_t> announced_links(std::string_view text) {
         start == head.npos ? "" : head.substr(start, head.find('\n', start) - start);
     const std::string_view key = "Edges:";
     const std::size_t at = line.find(key);
-    return at == line.npos ? std::nullopt
-                           : parse_number<std::size_t>(trim(line.substr(at + key.size())));
+    return at == line.npos
+               ? std::nullopt
+               : primitives::parse_number<std::size_t>(trim(line.substr(at + key.size())));
 }
 
 Layout find_layout(Rows rows, const RowReader& beyond) {
@@ -159,8 +162,8 @@ public:
     /// Reads the sample, and the rows `beyond` it. Returns the number of links.
     std::size_t read(RowReader beyond, const ReadOptions& options, Builder& builder) {
         column_ = options.weight ? weight_column(*options.weight) : 0;
-        words_are_odd_ = (layout_.header == nullptr && !most(rows_, has_words_after_ends)) ||
-                         (layout_.a + layout_.b == 1 && most(rows_, has_numeric_ends));
+        words_mean_prose_ = (layout_.header == nullptr && !most(rows_, has_words_after_ends)) ||
+                            (layout_.a + layout_.b == 1 && most(rows_, has_numeric_ends));
         for (const RowView& row : rows_) {
             add(row, options, builder);
         }
@@ -188,7 +191,7 @@ private:
         }
         const std::string_view a = row.cell(layout_.a);
         const std::string_view b = row.cell(layout_.b);
-        const bool prose = words_are_odd_ && row.cells.size() > rows_[0].cells.size() &&
+        const bool prose = words_mean_prose_ && row.cells.size() > rows_[0].cells.size() &&
                            has_words_after_ends(row) && !has_numeric_ends(row);
         if (a.empty() || b.empty() || prose) {
             fail(row, "the line with " + quote(row.cells[0]) +
@@ -209,7 +212,8 @@ private:
         if (const auto named = find_weight(names, wanted)) {
             return *named;
         }
-        if (const auto number = parse_number<std::size_t>(wanted); number && *number > 0) {
+        if (const auto number = primitives::parse_number<std::size_t>(wanted);
+            number && *number > 0) {
             return *number - 1;
         }
         const bool third_is_free = names.size() <= 3 && layout_.a + layout_.b == 1;
@@ -258,7 +262,7 @@ private:
     const std::string& source_;
     std::size_t column_ = 0;
     /// Whether a row with words after its two ends is likely to be prose.
-    bool words_are_odd_ = false;
+    bool words_mean_prose_ = false;
     std::size_t links_ = 0;
     bool decimal_comma_ = false;
     bool decimal_point_ = false;

@@ -1,7 +1,5 @@
 #include "graph/files.hpp"
 
-#include <unistd.h>
-
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -9,6 +7,7 @@
 #include <system_error>
 
 #include "graph/huge_pages.hpp"
+#include "primitives/atomic_file.hpp"
 
 namespace graph {
 namespace {
@@ -64,13 +63,8 @@ void write_file(const std::filesystem::path& path, std::string_view content) {
             fail(path.parent_path(), "make the folder", error.value());
         }
     }
-    const std::string partial = path.string() + ".partial-" + std::to_string(getpid());
-    File file(std::fopen(partial.c_str(), "wbe"));
-    if (!file || std::fwrite(content.data(), 1, content.size(), file.get()) != content.size() ||
-        std::fclose(file.release()) != 0 || std::rename(partial.c_str(), path.c_str()) != 0) {
-        const int cause = errno;
-        std::filesystem::remove(partial, error);
-        fail(path, "write", cause);
+    if (!primitives::replace_file(path.string(), content)) {
+        fail(path, "write", errno);
     }
 }
 

@@ -9,10 +9,12 @@
 #include <utility>
 
 #include "graph/files.hpp"
-#include "graph/random.hpp"
+#include "primitives/random.hpp"
 
 namespace graph {
 namespace {
+
+using primitives::Random;
 
 /// The edge list of the largest network can still be read.
 constexpr std::uint32_t size_limit = 40'000'000;
@@ -314,12 +316,6 @@ void append_edge_list(std::string& text, const Graph& graph, bool weights) {
         }
         text += '\n';
     }
-}
-
-std::string to_edge_list(const Graph& graph) {
-    std::string text;
-    append_edge_list(text, graph, true);
-    return text;
 }
 
 }  // namespace graph

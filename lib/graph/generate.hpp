@@ -50,7 +50,4 @@ namespace graph {
 /// Adds a line `a b`, or `a b weight`, for each link.
 void append_edge_list(std::string& text, const Graph& graph, bool weights);
 
-/// One line `a b weight` for each link.
-[[nodiscard]] std::string to_edge_list(const Graph& graph);
-
 }  // namespace graph

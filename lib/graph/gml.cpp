@@ -6,6 +6,7 @@
 #include "graph/builder.hpp"
 #include "graph/files.hpp"
 #include "graph/text.hpp"
+#include "primitives/number.hpp"
 
 namespace graph {
 namespace {
@@ -39,11 +40,8 @@ std::string entity(std::string_view name) {
         }
     }
     const bool hex = name.starts_with("#x");
-    std::uint32_t code = 0;
-    if (name.starts_with('#')) {
-        std::from_chars(name.data() + (hex ? 2 : 1), name.data() + name.size(), code,
-                        hex ? 16 : 10);
-    }
+    std::string_view digits = name.starts_with('#') ? name.substr(hex ? 2 : 1) : "";
+    const auto code = primitives::take_number<std::uint32_t>(digits, hex ? 16 : 10).value_or(0);
     const bool valid = code > 0 && code < 0x110000 && (code < 0xd800 || code > 0xdfff);
     return valid ? to_utf8(code) : "";
 }

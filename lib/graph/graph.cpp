@@ -7,30 +7,27 @@
 
 namespace graph {
 
-Graph::Graph(std::vector<std::string> names, std::vector<Link> links)
-    : Graph(std::move(names), std::move(links), Direction::undirected) {}
-
 Graph::Graph(std::vector<std::string> names, std::vector<Link> links, Direction direction)
-    : names_(std::move(names)), links_(std::move(links)) {
+    : names_(std::move(names)), links_(std::move(links)), direction_(direction) {
     assign_huge(first_, names_.size() + 1);
-    assign_huge(first_in_, direction == Direction::directed ? first_.size() : 0);
-    assign_huge(arcs_, 2 * links_.size());
     // Each node's entry counts its arcs, then marks their end, and is then moved down to their
     // start.
-    std::vector<std::uint32_t>& entering = directed() ? first_in_ : first_;
     for (const Link& link : links_) {
         ++first_[link.a];
-        ++entering[link.b];
-    }
-    if (directed()) {
-        first_in_[0] += link_count();
+        first_[link.b] += directed() ? 0 : 1;
     }
     std::partial_sum(first_.begin(), first_.end(), first_.begin());
-    std::partial_sum(first_in_.begin(), first_in_.end(), first_in_.begin());
+    assign_huge(arcs_, first_.back());
     for (LinkId id = link_count(); id-- > 0;) {
         arcs_[--first_[links_[id].a]] = {links_[id].b, id};
-        arcs_[--entering[links_[id].b]] = {links_[id].a, id};
+        if (!directed()) {
+            arcs_[--first_[links_[id].b]] = {links_[id].a, id};
+        }
     }
+}
+
+Graph Graph::with_isolated(Node node) const {
+    return without_links([node](const Link& link) { return link.a == node || link.b == node; });
 }
 
 std::optional<LinkId> Graph::link_between(Node a, Node b) const {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace graph {
@@ -33,12 +34,12 @@ enum class Direction : std::uint8_t { undirected, directed };
 class Graph {
 public:
     Graph() = default;
-    /// `links` must join distinct nodes, each pair once, with positive weights.
-    Graph(std::vector<std::string> names, std::vector<Link> links);
-    /// A directed link leads from `a` to `b`, and its reverse may be another link.
-    Graph(std::vector<std::string> names, std::vector<Link> links, Direction direction);
+    /// `links` must join distinct nodes, each pair once, with positive weights. A directed link
+    /// leads from `a` to `b`, and its reverse may be another link.
+    Graph(std::vector<std::string> names, std::vector<Link> links,
+          Direction direction = Direction::undirected);
 
-    [[nodiscard]] bool directed() const { return !first_in_.empty(); }
+    [[nodiscard]] bool directed() const { return direction_ == Direction::directed; }
     [[nodiscard]] Node node_count() const { return static_cast<Node>(names_.size()); }
     [[nodiscard]] LinkId link_count() const { return static_cast<LinkId>(links_.size()); }
     [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
@@ -48,24 +49,38 @@ public:
     [[nodiscard]] std::span<const Arc> arcs(Node node) const {
         return {arcs_.data() + first_[node], degree(node)};
     }
-    /// The links that enter `node`, with the node that each comes from as `to`. In an undirected
-    /// graph, the same as `arcs`.
-    [[nodiscard]] std::span<const Arc> arcs_in(Node node) const {
-        if (!directed()) {
-            return arcs(node);
-        }
-        return {arcs_.data() + first_in_[node], first_in_[node + 1] - first_in_[node]};
-    }
-
     /// Costs O(degree of `a`).
     [[nodiscard]] std::optional<LinkId> link_between(Node a, Node b) const;
+
+    /// The same nodes, and the links for which `drop` is false.
+    template <typename Drop>
+    [[nodiscard]] Graph without_links(const Drop& drop) const {
+        std::vector<Link> kept = links_;
+        std::erase_if(kept, drop);
+        return {names_, std::move(kept), direction_};
+    }
+    /// The node stays, with no links.
+    [[nodiscard]] Graph with_isolated(Node node) const;
 
 private:
     std::vector<std::string> names_;
     std::vector<Link> links_;
     std::vector<std::uint32_t> first_;
-    std::vector<std::uint32_t> first_in_;
     std::vector<Arc> arcs_;
+    Direction direction_ = Direction::undirected;
 };
+
+/// One direction of a link: 2 * link from its `a` to its `b`, and 2 * link + 1 back.
+using ArcId = std::uint32_t;
+
+[[nodiscard]] inline ArcId arc_id(const Graph& graph, Arc arc) {
+    return 2 * arc.link + (graph.links()[arc.link].b == arc.to ? 0 : 1);
+}
+[[nodiscard]] inline Node tail(const Graph& graph, ArcId arc) {
+    return arc % 2 == 0 ? graph.links()[arc / 2].a : graph.links()[arc / 2].b;
+}
+[[nodiscard]] inline Node head(const Graph& graph, ArcId arc) {
+    return tail(graph, arc ^ 1U);
+}
 
 }  // namespace graph

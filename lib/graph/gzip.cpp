@@ -50,7 +50,7 @@ std::string gunzip(std::string_view bytes, const std::string& source) {
         if (text.size() + block.size() > file_size_limit) {
             throw InputError(source + ": larger than the limit of 1 GiB when unpacked");
         }
-        // Waiting for the first GiB of zeros would be in vain.
+        // Refuse a binary file at once, not after unpacking a GiB of it.
         if (text.empty() && block.substr(0, 4096).find(std::string(4, '\0')) != block.npos) {
             throw InputError(source + ": what is packed is not a text file; unpack it, and " +
                              "give the network's own file");

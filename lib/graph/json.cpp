@@ -8,6 +8,7 @@
 #include "graph/files.hpp"
 #include "graph/json_outline.hpp"
 #include "graph/text.hpp"
+#include "primitives/json_string.hpp"
 
 namespace graph {
 namespace {
@@ -191,8 +192,10 @@ std::string JsonView::text() const {
 
 Json::Json(double value) : text_(std::isfinite(value) ? fmt::format("{}", value) : "null") {}
 
-Json::Json(std::string_view value)
-    : text_(Value(value).dump(-1, ' ', false, Value::error_handler_t::replace)) {}
+Json::Json(std::string_view value) {
+    text_.clear();
+    primitives::append_json_string(text_, value);
+}
 
 Json Json::object(std::initializer_list<Member> members) {
     Json result;

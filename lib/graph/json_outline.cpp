@@ -58,6 +58,18 @@ std::optional<std::size_t> line_too_deep(std::string_view text, int limit) {
     return std::nullopt;
 }
 
+std::size_t object_length(std::string_view text) {
+    Tokens tokens(text);
+    int depth = 0;
+    for (std::string_view token = tokens.next(); !token.empty(); token = tokens.next()) {
+        depth += token == "{" ? 1 : 0;
+        if (token == "}" && --depth == 0) {
+            return static_cast<std::size_t>(token.end() - text.begin());
+        }
+    }
+    return text.size();
+}
+
 std::optional<std::size_t> line_of_path(std::string_view text, std::string_view path) {
     struct Open {
         std::size_t path_length = 0;

@@ -9,6 +9,9 @@ namespace graph {
 /// The line on which lists and objects are first nested deeper than `limit`.
 [[nodiscard]] std::optional<std::size_t> line_too_deep(std::string_view text, int limit);
 
+/// The length of the object that `text` starts with, or of all if it never closes.
+[[nodiscard]] std::size_t object_length(std::string_view text);
+
 /// The line on which the value at `path`, such as ".links[3].cost", starts. `text` is valid JSON.
 [[nodiscard]] std::optional<std::size_t> line_of_path(std::string_view text, std::string_view path);
 

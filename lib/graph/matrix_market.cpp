@@ -5,6 +5,7 @@
 #include "graph/builder.hpp"
 #include "graph/files.hpp"
 #include "graph/text.hpp"
+#include "primitives/number.hpp"
 
 namespace graph {
 namespace {
@@ -68,9 +69,9 @@ private:
 
     void read_size() {
         next_line();
-        const auto rows = parse_number<std::uint64_t>(word());
-        const auto columns = parse_number<std::uint64_t>(word());
-        const auto entries = parse_number<std::uint64_t>(word());
+        const auto rows = primitives::parse_number<std::uint64_t>(word());
+        const auto columns = primitives::parse_number<std::uint64_t>(word());
+        const auto entries = primitives::parse_number<std::uint64_t>(word());
         if (!rows || !columns || !entries) {
             fail("expected the numbers of rows, columns and entries");
         }
@@ -92,7 +93,7 @@ private:
 
     std::string node() {
         const std::string_view text = word();
-        const auto number = parse_number<std::uint64_t>(text);
+        const auto number = primitives::parse_number<std::uint64_t>(text);
         if (text.empty()) {
             fail("the entry has no column; the file may be cut off");
         }

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "graph/huge_pages.hpp"
-#include "graph/text.hpp"
+#include "primitives/number.hpp"
 
 namespace graph {
 namespace {
@@ -20,14 +20,8 @@ inline std::optional<std::size_t> NameTable::small_number(std::string_view name)
     if (name.empty() || name.size() > 9 || (name[0] == '0' && name.size() > 1)) {
         return std::nullopt;
     }
-    std::size_t value = 0;
-    for (const char digit : name) {
-        if (digit < '0' || digit > '9') {
-            return std::nullopt;
-        }
-        value = 10 * value + static_cast<std::size_t>(digit - '0');
-    }
-    return value < small_limit_ ? std::optional(value) : std::nullopt;
+    const auto value = primitives::parse_number<std::uint32_t>(name);
+    return value && *value < small_limit_ ? value : std::nullopt;
 }
 
 void NameTable::expect(std::size_t names) {
@@ -107,7 +101,7 @@ std::vector<Node> NameTable::numeric_order() const {
     }
     std::vector<std::pair<std::int64_t, Node>> numbers;
     for (const std::string& name : names_) {
-        const auto number = parse_number<std::int64_t>(name);
+        const auto number = primitives::parse_number<std::int64_t>(name);
         if (!number) {
             return {};
         }

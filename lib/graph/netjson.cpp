@@ -7,6 +7,7 @@
 #include "graph/builder.hpp"
 #include "graph/json.hpp"
 #include "graph/text.hpp"
+#include "primitives/number.hpp"
 
 namespace graph {
 namespace {
@@ -154,7 +155,7 @@ private:
             return link["source"].type() == Type::integer && link["target"].type() == Type::integer;
         });
         const bool words = std::ranges::none_of(ids, [](const std::string& name) {
-            return parse_number<std::int64_t>(name).has_value();
+            return primitives::parse_number<std::int64_t>(name).has_value();
         });
         if (links.empty() || ids.empty() || !numbers || !(words || positional_)) {
             return false;
@@ -164,7 +165,7 @@ private:
     }
 
     /// A link may name a router by any of its addresses. But a file that links the same two routers
-    /// by their ids too tells ids from addresses, and is taken at its word.
+    /// by their ids too treats addresses as nodes of their own, so they stay apart.
     void resolve_addresses(const std::vector<JsonView>& nodes, const std::vector<std::string>& ids,
                            std::vector<Ends>& links) {
         std::unordered_map<std::string, const std::string*> owners;

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
 #include <span>
 
 #include "graph/files.hpp"
+#include "graph/node_index.hpp"
 #include "graph/rows.hpp"
 #include "graph/text.hpp"
 
@@ -16,8 +16,6 @@ namespace {
 constexpr std::size_t preamble_limit = 10;
 constexpr std::array<std::string_view, 8> node_headers{"node",     "router", "id",   "nodeid",
                                                        "routerid", "name",   "host", "monitor"};
-
-using Positions = std::map<std::string_view, std::size_t>;
 
 struct Layout {
     std::size_t first_row = 0;
@@ -36,16 +34,7 @@ std::optional<std::size_t> find_column(const Row& row, std::span<const std::stri
     return std::nullopt;
 }
 
-std::optional<std::size_t> find_node(const Positions& positions, std::string_view cell) {
-    auto found = positions.find(cell);
-    // Our CSV shields a name that looks like a formula.
-    if (found == positions.end() && cell.starts_with('\'')) {
-        found = positions.find(cell.substr(1));
-    }
-    return found == positions.end() ? std::nullopt : std::optional(found->second);
-}
-
-Layout find_layout(const std::vector<Row>& rows, const Positions& positions,
+Layout find_layout(const std::vector<Row>& rows, const NodeIndex& positions,
                    const NodeColumn& column) {
     Layout layout;
     for (std::size_t& at = layout.first_row; at < std::min(rows.size(), preamble_limit); ++at) {
@@ -55,7 +44,7 @@ Layout find_layout(const std::vector<Row>& rows, const Positions& positions,
         if (node && value) {
             return {at + 1, &row, *node, *value};
         }
-        if (find_node(positions, row.cell(0)) || column.is_valid(row.cell(1))) {
+        if (positions.find(row.cell(0)) || column.is_valid(row.cell(1))) {
             break;
         }
     }
@@ -68,11 +57,8 @@ std::vector<std::optional<std::string>> read_node_column(const std::string& path
                                                          const std::vector<std::string>& names,
                                                          const NodeColumn& column,
                                                          std::vector<std::string>& notes) {
-    const std::vector<Row> rows = split_rows(decode_text(read_file(path), path), path);
-    Positions positions;
-    for (std::size_t node = 0; node < names.size(); ++node) {
-        positions.emplace(names[node], node);
-    }
+    const std::vector<Row> rows = read_rows(path);
+    const NodeIndex positions(names);
     const Layout layout = find_layout(rows, positions, column);
     if (layout.first_row >= rows.size()) {
         throw InputError(path + ": no row names a node; give each a line with its id and " +
@@ -92,7 +78,7 @@ std::vector<std::optional<std::string>> read_node_column(const std::string& path
             continue;
         }
         const std::string_view value = row.cell(layout.value);
-        const auto node = find_node(positions, row.cell(layout.node));
+        const auto node = positions.find(row.cell(layout.node));
         if (!node) {
             throw InputError(about_row("the network has no node " + quote(row.cell(layout.node)) +
                                        "; give the ids of the topology, as they are spelt there"));

@@ -190,4 +190,8 @@ std::vector<Row> split_rows(std::string_view text, const std::string& source) {
     return rows;
 }
 
+std::vector<Row> read_rows(const std::string& path) {
+    return split_rows(decode_text(read_file(path), path), path);
+}
+
 }  // namespace graph

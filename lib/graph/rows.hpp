@@ -66,4 +66,7 @@ private:
 /// are left out. Throws InputError.
 [[nodiscard]] std::vector<Row> split_rows(std::string_view text, const std::string& source);
 
+/// The rows of a file in any encoding that `decode_text` takes.
+[[nodiscard]] std::vector<Row> read_rows(const std::string& path);
+
 }  // namespace graph

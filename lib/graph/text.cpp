@@ -11,6 +11,7 @@
 
 #include "graph/files.hpp"
 #include "graph/gzip.hpp"
+#include "primitives/number.hpp"
 
 namespace graph {
 namespace {
@@ -142,12 +143,13 @@ std::string quote(std::string_view text) {
 }
 
 std::optional<double> parse_decimal(std::string_view text) {
-    if (const auto value = parse_number<double>(text); value && std::isfinite(*value)) {
+    if (const auto value = primitives::parse_number<double>(text); value && std::isfinite(*value)) {
         return value;
     }
     std::string plain(trim(text));
     std::ranges::replace(plain, ',', '.');
-    const auto value = parse_number<double>(plain.starts_with('+') ? plain.substr(1) : plain);
+    const auto value =
+        primitives::parse_number<double>(plain.starts_with('+') ? plain.substr(1) : plain);
     return value && std::isfinite(*value) ? value : std::nullopt;
 }
 

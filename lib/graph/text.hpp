@@ -1,7 +1,6 @@
 // Text as people's editors and spreadsheets save it.
 #pragma once
 
-#include <charconv>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -27,15 +26,6 @@ inline constexpr std::string_view no_break_space = "\xc2\xa0";
 
 /// With "?" for each control character, which a terminal would obey.
 [[nodiscard]] std::string printable(std::string_view text);
-
-/// The number that the whole of `text` spells.
-template <typename Number>
-[[nodiscard]] std::optional<Number> parse_number(std::string_view text) {
-    Number value{};
-    const char* end = text.data() + text.size();
-    const auto result = std::from_chars(text.data(), end, value);
-    return result.ec == std::errc{} && result.ptr == end ? std::optional(value) : std::nullopt;
-}
 
 /// A finite number with a decimal point or a decimal comma.
 [[nodiscard]] std::optional<double> parse_decimal(std::string_view text);

@@ -17,9 +17,9 @@ using Nodes = std::span<const Node>;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// Works on one component after another.
-class Survey {
+class DiameterSearch {
 public:
-    Survey(const Graph& graph, const DiameterOptions& options)
+    DiameterSearch(const Graph& graph, const DiameterOptions& options)
         : graph_(graph),
           options_(options),
           searches_(graph, options.length),
@@ -35,9 +35,8 @@ public:
         searches_before_ = searches_.found().searches;
         const Node hub = *std::ranges::max_element(component, {},
                                                    [&](Node node) { return graph_.degree(node); });
-        at_most_ =
-            std::max(at_most_, options_.method == DiameterMethod::exact ? close_bounds(hub)
-                                                                        : go_to_the_ends(hub));
+        at_most_ = std::max(at_most_, options_.method == DiameterMethod::exact ? close_bounds(hub)
+                                                                               : run_phases(hub));
     }
 
     [[nodiscard]] Diameter result() const {
@@ -51,7 +50,7 @@ private:
     [[nodiscard]] double longest() const { return searches_.found().at_least; }
 
     /// How many roots the next pass may have. Ask only if there is work left.
-    std::size_t allowance() {
+    std::size_t roots_allowed() {
         const std::uint64_t left =
             options_.search_limit - (searches_.found().searches - searches_before_);
         cut_short_ = cut_short_ || left == 0;
@@ -66,11 +65,11 @@ private:
         return largest;
     }
 
-    /// The paper's phases. Returns an upper bound.
-    double go_to_the_ends(Node hub) {
-        reach_ = 0;
+    /// Phases I and II of Belbeze et al. Returns an upper bound.
+    double run_phases(Node hub) {
+        largest_eccentricity_ = 0;
         taken_[hub] = true;
-        follow({hub});
+        search_from_farthest({hub});
         if (options_.method == DiameterMethod::phase_two) {
             std::vector<Node> leaves;
             for (const Node node : component_) {
@@ -79,21 +78,21 @@ private:
                     leaves.push_back(node);
                 }
             }
-            follow(std::move(leaves));
+            search_from_farthest(std::move(leaves));
         }
         return largest_bound(component_);
     }
 
-    /// The paper's recursion, on a stack.
-    void follow(std::vector<Node> waiting) {
+    /// Their recursion, on a stack: searches again from the farthest nodes of each search.
+    void search_from_farthest(std::vector<Node> waiting) {
         // While each search reaches farther than the last, one root at a time gets there soonest.
         bool gaining = true;
         while (!waiting.empty() && largest_bound(component_) > longest()) {
-            const std::size_t most = std::min(allowance(), gaining ? 1 : searches_.width());
+            const std::size_t most = std::min(roots_allowed(), gaining ? 1 : searches_.width());
             std::vector<Node> roots;
             for (; !waiting.empty() && roots.size() < most; waiting.pop_back()) {
-                // A search that falls short would lead nowhere.
-                if (searches_.at_most(waiting.back()) >= reach_) {
+                // Skip a root whose eccentricity cannot reach the largest so far.
+                if (searches_.at_most(waiting.back()) >= largest_eccentricity_) {
                     roots.push_back(waiting.back());
                 }
             }
@@ -101,16 +100,16 @@ private:
                 return;
             }
             const double reached = searches_.search(roots);
-            gaining = reached > reach_;
-            if (reached >= reach_) {
-                reach_ = reached;
-                wait_for_farthest(waiting);
+            gaining = reached > largest_eccentricity_;
+            if (reached >= largest_eccentricity_) {
+                largest_eccentricity_ = reached;
+                push_farthest(waiting);
             }
         }
     }
 
     /// Those with the fewest links go on top, as the likeliest ends.
-    void wait_for_farthest(std::vector<Node>& waiting) {
+    void push_farthest(std::vector<Node>& waiting) {
         const auto old = static_cast<std::ptrdiff_t>(waiting.size());
         for (const Node node : searches_.farthest()) {
             if (!taken_[node]) {
@@ -130,24 +129,24 @@ private:
         from_centre_.resize(graph_.node_count());
         radius_ = infinity;
         open_.assign(component_.begin(), component_.end());
-        probe(hub);
+        search_from(hub);
         std::size_t passes = 1;
-        for (int round = 0; !open_.empty() && allowance() > 0; ++round) {
+        for (int round = 0; !open_.empty() && roots_allowed() > 0; ++round) {
             const std::size_t before = open_.size();
-            probe(likeliest_end());
+            search_from(likeliest_end());
             // The second end tells where the middle is.
-            if (round == 0 && !open_.empty() && allowance() > 0) {
-                probe(searches_.farthest().front());
+            if (round == 0 && !open_.empty() && roots_allowed() > 0) {
+                search_from(searches_.farthest().front());
             }
-            if (!open_.empty() && allowance() > 0) {
-                probe(likeliest_centre());
+            if (!open_.empty() && roots_allowed() > 0) {
+                search_from(likeliest_centre());
             }
             if (round >= 3 && searches_.width() > 1 && before - open_.size() < searches_.width()) {
-                work_inwards(passes);
+                search_outermost(passes);
                 passes *= 2;
             }
         }
-        return std::min(largest_bound(open_), 2 * rim());
+        return std::min(largest_bound(open_), 2 * open_radius());
     }
 
     [[nodiscard]] Node likeliest_end() const {
@@ -162,7 +161,7 @@ private:
         });
     }
 
-    void probe(Node root) {
+    void search_from(Node root) {
         taken_[root] = true;
         const double eccentricity = searches_.search(root);
         const bool central = eccentricity < radius_;
@@ -172,20 +171,20 @@ private:
             at_least_[node] = std::max({at_least_[node], distance, eccentricity - distance});
             from_centre_[node] = central ? distance : from_centre_[node];
         }
-        settle();
+        drop_settled();
     }
 
-    void work_inwards(std::size_t passes) {
+    void search_outermost(std::size_t passes) {
         std::ranges::stable_sort(open_, std::greater<>(),
                                  [&](Node node) { return from_centre_[node]; });
-        for (; passes > 0 && !open_.empty() && allowance() > 0; --passes) {
-            searches_.search(Nodes(open_).first(std::min(open_.size(), allowance())));
-            settle();
+        for (; passes > 0 && !open_.empty() && roots_allowed() > 0; --passes) {
+            searches_.search(Nodes(open_).first(std::min(open_.size(), roots_allowed())));
+            drop_settled();
         }
     }
 
     /// How far the open nodes are from the centre.
-    [[nodiscard]] double rim() const {
+    [[nodiscard]] double open_radius() const {
         double farthest = 0;
         for (const Node node : open_) {
             farthest = std::max(farthest, from_centre_[node]);
@@ -195,9 +194,9 @@ private:
 
     /// A longer path than the longest known has two open ends, and is no longer than the way
     /// through the centre.
-    void settle() {
+    void drop_settled() {
         std::erase_if(open_, [&](Node node) { return searches_.at_most(node) <= longest(); });
-        const double outermost = rim();
+        const double outermost = open_radius();
         std::erase_if(open_,
                       [&](Node node) { return from_centre_[node] + outermost <= longest(); });
     }
@@ -212,8 +211,8 @@ private:
 
     Nodes component_;
     std::uint64_t searches_before_ = 0;
-    /// The largest eccentricity that the paper's phases have met in this component.
-    double reach_ = 0;
+    /// The largest eccentricity that the two phases have found in this component.
+    double largest_eccentricity_ = 0;
 
     /// The nodes that may yet end a longer path.
     std::vector<Node> open_;
@@ -225,6 +224,12 @@ private:
 };
 
 }  // namespace
+
+std::uint64_t phase_one_limit(const Graph& graph, Length length) {
+    const std::uint64_t size = graph.node_count() + 2 * std::uint64_t{graph.link_count()};
+    const std::uint64_t by_hops = std::max<std::uint64_t>(256, (std::uint64_t{1} << 30U) / size);
+    return length == Length::hops ? by_hops : by_hops / 16;
+}
 
 Diameter bound_diameter(const Graph& graph, const DiameterOptions& options) {
     std::vector<Node> nodes(graph.node_count());
@@ -247,11 +252,11 @@ Diameter bound_diameter(const Graph& graph, const DiameterOptions& options) {
     }
     // The largest first: what it shows spares most of the small ones a search.
     std::ranges::stable_sort(members, std::greater<>(), &Nodes::size);
-    Survey survey(graph, options);
+    DiameterSearch search(graph, options);
     for (const Nodes component : members) {
-        survey.add(component);
+        search.add(component);
     }
-    return survey.result();
+    return search.result();
 }
 
 double diameter(const Graph& graph, Length length) {

@@ -42,6 +42,10 @@ struct Diameter {
     [[nodiscard]] bool exact() const { return at_most <= at_least; }
 };
 
+/// In a large random graph, millions of nodes tie as the farthest, and phase I would search from
+/// each. Up to some thousands of nodes this limit is never reached.
+[[nodiscard]] std::uint64_t phase_one_limit(const graph::Graph& graph, Length length);
+
 [[nodiscard]] Diameter bound_diameter(const graph::Graph& graph, const DiameterOptions& options);
 
 }  // namespace offline

@@ -4,9 +4,10 @@
 #include <utility>
 
 #include "graph/files.hpp"
-#include "graph/random.hpp"
 #include "graph/text.hpp"
 #include "offline/structure.hpp"
+#include "primitives/number.hpp"
+#include "primitives/random.hpp"
 
 namespace offline {
 
@@ -31,7 +32,7 @@ Selection parse_selection(std::string_view text) {
     if (text == "all") {
         return {};
     }
-    const auto count = graph::parse_number<std::uint32_t>(text.substr(text.find(':') + 1));
+    const auto count = primitives::parse_number<std::uint32_t>(text.substr(text.find(':') + 1));
     const bool top = text.starts_with("top:");
     if (!count || !(top || text.starts_with("sample:"))) {
         throw graph::InputError(graph::quote(text) +
@@ -45,7 +46,7 @@ std::vector<Failure> failure_set(const graph::Graph& graph, FailureSet set) {
     std::vector<Failure> result;
     if (set == FailureSet::paper || set == FailureSet::nodes) {
         for (graph::Node node = 0; node < graph.node_count(); ++node) {
-            if (set == FailureSet::nodes || (graph.degree(node) > 1 && !cut.cut_point[node])) {
+            if (set == FailureSet::nodes || cut.can_be_bypassed(graph, node)) {
                 result.push_back({Failure::Kind::node, node});
             }
         }
@@ -65,7 +66,7 @@ std::vector<Failure> select_failures(std::vector<Failure> failures, const std::v
                                  ? failures.size()
                                  : std::min<std::size_t>(failures.size(), selection.count);
     if (selection.kind == Selection::Kind::sample) {
-        graph::Random(seed).shuffle(failures);
+        primitives::Random(seed).shuffle(failures);
         failures.resize(kept);
     }
     // Single precision lets loads tie that differ only by rounding.

@@ -24,7 +24,7 @@ struct Failure {
 };
 
 enum class FailureSet : std::uint8_t {
-    /// Nodes that are neither leaves nor cut points.
+    /// Nodes that are neither leaves nor cut points, which Maccari et al. fail.
     paper,
     nodes,
     /// Links that are no bridge: the others break no pair that is still connected.

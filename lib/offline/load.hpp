@@ -3,6 +3,9 @@
 //
 // Values count ordered pairs and are not normalised. `sent`, unless empty, replaces each node's
 // unit.
+//
+// This is the plain definition, on shortest paths or on given routes. The routers are checked
+// against it, and so are the tuned kernels of offline/flow (tests/offline/flow_test.cpp).
 #pragma once
 
 #include <span>
@@ -19,6 +22,7 @@ struct Loads {
     /// b to a at 2 * link + 1.
     std::vector<double> arc;
 
+    Loads() = default;
     /// Zero everywhere.
     explicit Loads(const graph::Graph& graph);
 
@@ -38,8 +42,5 @@ struct Loads {
 void add_routed_load(const graph::Graph& graph, graph::Node destination,
                      std::span<const std::vector<graph::Arc>> next_hops, Loads& loads,
                      std::span<const double> sent = {});
-
-/// Divides by the (n - 1)(n - 2) ordered pairs of other nodes, as networkx does.
-[[nodiscard]] std::vector<double> normalized(std::vector<double> node_load);
 
 }  // namespace offline

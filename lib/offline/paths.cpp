@@ -1,6 +1,5 @@
 #include "offline/paths.hpp"
 
-#include <algorithm>
 #include <functional>
 #include <limits>
 #include <queue>
@@ -77,8 +76,7 @@ std::vector<std::vector<graph::Arc>> next_hops(const graph::Graph& graph,
                                                const PathSearch& search) {
     std::vector<std::vector<graph::Arc>> hops(graph.node_count());
     for (const graph::Node node : search.order()) {
-        std::ranges::copy_if(graph.arcs(node), std::back_inserter(hops[node]),
-                             [&](graph::Arc arc) { return search.leads_to_root(node, arc); });
+        search.next_hops(node, hops[node]);
     }
     return hops;
 }

@@ -1,4 +1,5 @@
-// Shortest paths in an undirected graph.
+// Shortest paths in an undirected graph. This is the search to use, and the tests' oracle for the
+// tuned ones in hop_search.hpp and flow/, each of which says what it gains.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +8,9 @@
 #include "graph/graph.hpp"
 
 namespace offline {
+
+/// Two path lengths tie if they differ by at most this share of the shorter.
+constexpr double tie_tolerance = 1e-12;
 
 enum class Length : std::uint8_t { hops, weights };
 
@@ -28,10 +32,17 @@ public:
         return rank_[arc.to] < rank_[from] &&
                distance_[arc.to] + lengths_[arc.link] <= distance_[from] * (1 + tie_tolerance);
     }
+    /// Sets `hops` to those arcs of a reached node.
+    void next_hops(graph::Node from, std::vector<graph::Arc>& hops) const {
+        hops.clear();
+        for (const graph::Arc arc : graph_.arcs(from)) {
+            if (leads_to_root(from, arc)) {
+                hops.push_back(arc);
+            }
+        }
+    }
 
 private:
-    static constexpr double tie_tolerance = 1e-12;
-
     void breadth_first(graph::Node root);
     void dijkstra(graph::Node root);
 

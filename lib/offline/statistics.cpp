@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "graph/random.hpp"
+#include "primitives/random.hpp"
 
 namespace offline {
 namespace {
@@ -54,7 +54,7 @@ double quantile(std::vector<double> values, double fraction) {
 
 Interval ratio_interval(std::span<const double> x, std::span<const double> y, std::uint64_t seed) {
     constexpr int resamples = 5000;
-    graph::Random random(seed);
+    primitives::Random random(seed);
     std::vector<double> ratios;
     for (int resample = 0; resample < resamples; ++resample) {
         double x_sum = 0;

@@ -43,6 +43,8 @@ Components components(const Graph& graph) {
 
 Cuts cuts(const Graph& graph) {
     // Depth-first search with low points, on a stack of its own: long chains would overflow ours.
+    // Deriving the cuts from flow::find_blocks makes `centrality info` a quarter slower on a
+    // Barabási-Albert graph of 8 million links, and two thirds slower on a tree.
     struct Frame {
         Arc entry;
         /// Those still to follow.

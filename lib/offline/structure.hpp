@@ -20,6 +20,11 @@ struct Components {
 struct Cuts {
     std::vector<bool> cut_point;
     std::vector<bool> bridge;
+
+    /// Neither a leaf nor a cut point, so traffic through the node has a way round it.
+    [[nodiscard]] bool can_be_bypassed(const graph::Graph& graph, graph::Node node) const {
+        return graph.degree(node) > 1 && !cut_point[node];
+    }
 };
 
 [[nodiscard]] Cuts cuts(const graph::Graph& graph);

@@ -1,5 +1,4 @@
-find_package(Threads REQUIRED)
 add_project_library(sim
-  addressing.cpp campaign.cpp channel.cpp checks.cpp host.cpp parallel.cpp rounds.cpp
-  rounds_betweenness.cpp scenario.cpp settings.cpp simulation.cpp team.cpp trial.cpp)
-target_link_libraries(bc_sim PUBLIC bc_babel bc_trace PRIVATE Threads::Threads)
+  addressing.cpp campaign.cpp channel.cpp checks.cpp coverage.cpp host.cpp rounds.cpp
+  rounds_betweenness.cpp scenario.cpp settings.cpp simulation.cpp team.cpp timer_model.cpp trial.cpp)
+target_link_libraries(bc_sim PUBLIC bc_babel bc_trace)

@@ -5,8 +5,8 @@
 #include <mutex>
 
 #include "graph/files.hpp"
+#include "offline/parallel.hpp"
 #include "sim/checks.hpp"
-#include "sim/parallel.hpp"
 
 namespace sim {
 namespace {
@@ -106,13 +106,13 @@ public:
     std::vector<std::string> run() {
         const Team& team = campaign_.team;
         // The leader decides for all, before anyone writes.
-        const std::string agenda = team.gather(team.leads() ? what_is_missing() : "").front();
-        if (agenda.empty()) {
+        const std::string to_run = team.gather(team.leads() ? what_is_missing() : "").front();
+        if (to_run.empty()) {
             return {};
         }
         std::vector<Failure> failures;
         for (std::size_t at = 0; at < campaign_.plan.failures.size(); ++at) {
-            if (agenda[at] == missing) {
+            if (to_run[at] == missing) {
                 failures.push_back(campaign_.plan.failures[at]);
             }
         }
@@ -146,15 +146,15 @@ private:
     /// A character for each failure and one for the traffic; empty if nothing is missing. A result
     /// that tells of trouble is run again, so that a resumed run ends as a whole one does.
     [[nodiscard]] std::string what_is_missing() const {
-        std::string agenda;
+        std::string to_run;
         for (const Failure failure : campaign_.plan.failures) {
             const fs::path path = folder_ / failure.id() / "result.json";
             const bool kept =
                 campaign_.resume && fs::exists(path) && trace::read_result(path).warnings.empty();
-            agenda += kept ? '.' : missing;
+            to_run += kept ? '.' : missing;
         }
-        agenda += campaign_.resume && fs::exists(folder_ / "traffic.json") ? '.' : missing;
-        return agenda.find(missing) == std::string::npos ? "" : agenda;
+        to_run += campaign_.resume && fs::exists(folder_ / "traffic.json") ? '.' : missing;
+        return to_run.find(missing) == std::string::npos ? "" : to_run;
     }
 
     void count_traffic(Simulation& simulation) const {
@@ -183,7 +183,7 @@ private:
         const std::size_t total = done + share;
         std::map<std::size_t, std::string> defects;
         std::mutex observing;
-        run_in_parallel(share, campaign_.threads, [&](std::size_t own_index) {
+        offline::run_in_parallel(share, campaign_.threads, [&](std::size_t own_index, unsigned) {
             const std::size_t index = team.turn(own_index);
             const fs::path folder = folder_ / failures[index].id();
             const Trial trial =

@@ -33,9 +33,9 @@ trace::Status to_dump(const babel::RouterStatus& status) {
 }
 
 /// For one prefix after another: each node's distance to it, and the fate of its packets.
-class Survey {
+class RouteAudit {
 public:
-    explicit Survey(const Simulation& simulation)
+    explicit RouteAudit(const Simulation& simulation)
         : simulation_(simulation),
           graph_(trace::to_graph(simulation.network(), simulation.failures())),
           search_(graph_, offline::Length::weights) {}
@@ -139,23 +139,23 @@ trace::Dump dump(const Simulation& simulation) {
 }
 
 Finding check_delivery(const Simulation& simulation) {
-    Survey survey(simulation);
-    return survey.find([&](Node node, PrefixId) { return survey.delivery_fault(node); });
+    RouteAudit audit(simulation);
+    return audit.find([&](Node node, PrefixId) { return audit.delivery_fault(node); });
 }
 
 Finding check_routes(const Simulation& simulation) {
-    Survey survey(simulation);
-    return survey.find([&](Node node, PrefixId prefix) -> const char* {
+    RouteAudit audit(simulation);
+    return audit.find([&](Node node, PrefixId prefix) -> const char* {
         const auto hop = simulation.forwarding().hop(node, prefix);
-        if (!survey.connected(node)) {
+        if (!audit.connected(node)) {
             return hop.forwards() ? "keeps a route to the lost" : nullptr;
         }
-        if (const char* fault = survey.delivery_fault(node); fault || survey.distance(node) == 0) {
+        if (const char* fault = audit.delivery_fault(node); fault || audit.distance(node) == 0) {
             return fault;
         }
         const double slack = simulation.settings(node).interface.link_quality ? 1.01 : 1;
-        const double length = simulation.network().links[hop.link].cost + survey.distance(hop.via);
-        return length > slack * survey.distance(node) ? "is off the shortest path to" : nullptr;
+        const double length = simulation.network().links[hop.link].cost + audit.distance(hop.via);
+        return length > slack * audit.distance(node) ? "is off the shortest path to" : nullptr;
     });
 }
 

@@ -26,8 +26,8 @@ using Finding = std::optional<std::string>;
 /// What every router holds of every router's load equals the value from the forwarding tables.
 [[nodiscard]] Finding check_loads(const Simulation& simulation);
 
-/// Each neighbour that is heard at all is heard at the configured cost: ETX and flap damping have
-/// forgotten the past.
+/// Each neighbour that is heard at all is heard at the configured cost: no earlier loss or flap
+/// still raises it.
 [[nodiscard]] Finding check_costs(const Simulation& simulation);
 
 [[nodiscard]] Finding check_no_loop(const Simulation& simulation);

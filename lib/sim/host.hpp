@@ -24,7 +24,7 @@ struct Delivery {
 /// The router learns of everything when it next runs, so a stalled one learns of nothing.
 class Host {
 public:
-    /// `random` gives the first seqno and the seeds of the router's lives.
+    /// `random` gives the first seqno and the router's seed at each boot.
     Host(Node node, const NodeSettings& settings, Random random);
 
     /// Adds an interface. All come before the first `start`.

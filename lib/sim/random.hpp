@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "centrality/types.hpp"
-#include "graph/random.hpp"
+#include "primitives/random.hpp"
 
 namespace sim {
 
@@ -13,18 +13,16 @@ using centrality::Duration;
 using centrality::never;
 using centrality::Time;
 
-class Random : public graph::Random {
+class Random : public primitives::Random {
 public:
-    using graph::Random::Random;
+    using primitives::Random::Random;
 
     /// An independent source for `label`. It leaves this one as it is.
     [[nodiscard]] Random branch(std::uint64_t label) const {
         return Random(Random(*this).next() ^ Random(~label).next());
     }
 
-    bool chance(double probability) {
-        return probability > 0 && static_cast<double>(next() >> 11) * 0x1p-53 < probability;
-    }
+    bool chance(double probability) { return probability > 0 && fraction() < probability; }
 
     /// Both ends included.
     Duration between(Duration low, Duration high) {

@@ -1,6 +1,6 @@
 // Every node's part of a load protocol for one destination, for rounds.cpp to drive.
 //
-// Both have `speak`, which queues what a node says to its present and former next hops, and
+// Both have `send`, which queues a node's messages to its present and former next hops, and
 // `deliver`, which hands the queue over. They report each node whose state changes to `changed`.
 #pragma once
 
@@ -16,7 +16,7 @@ namespace sim {
 
 using Hops = std::vector<centrality::NeighbourId>;
 
-/// Algorithm 1. A value that has not changed is not repeated, since its receiver keeps it.
+/// Algorithm 1 of Maccari et al. An unchanged value is not repeated, since its receiver keeps it.
 class DirectMachines {
 public:
     DirectMachines(graph::Node nodes, graph::Node destination, const RoundsOptions& options)
@@ -29,8 +29,8 @@ public:
     }
 
     template <class Changed>
-    void speak(graph::Node node, const Hops& hops, const Hops& former, double /*time*/,
-               Changed /*changed*/) {
+    void send(graph::Node node, const Hops& hops, const Hops& former, double /*time*/,
+              Changed /*changed*/) {
         centrality::LoadTable& table = tables_[node];
         table.set_next_hops(destination_, hops);
         for (const Hops* listeners : {&hops, &former}) {
@@ -82,8 +82,8 @@ public:
     }
 
     template <class Changed>
-    void speak(graph::Node node, const Hops& hops, const Hops& former, double time,
-               Changed changed) {
+    void send(graph::Node node, const Hops& hops, const Hops& former, double time,
+              Changed changed) {
         const bool upgraded = options_.upgraded[node];
         if (upgraded ? tables_[node].expire(at(time)) : buffers_[node].expire(at(time))) {
             changed(node);

@@ -1,4 +1,4 @@
-// The order in which nodes speak within a round.
+// The order in which nodes send within a round.
 #pragma once
 
 #include <algorithm>
@@ -7,15 +7,15 @@
 #include <vector>
 
 #include "graph/graph.hpp"
-#include "graph/random.hpp"
+#include "primitives/random.hpp"
 
 namespace sim {
 
-/// When each node speaks. The delays repeat after 64 rounds.
+/// When each node sends. The delays repeat after 64 rounds.
 class Timetable {
 public:
     Timetable(graph::Node nodes, double jitter, std::uint64_t seed) : rounds_(64) {
-        graph::Random random(seed);
+        primitives::Random random(seed);
         for (auto& turns : rounds_) {
             for (graph::Node node = 0; node < nodes; ++node) {
                 turns.emplace_back(jitter * random.fraction(), node);
@@ -24,13 +24,13 @@ public:
         }
     }
 
-    /// A message takes a moment, so those who speak at one instant do not hear each other first.
-    template <class Speak, class Deliver>
-    void play(int round, Speak speak, Deliver deliver) const {
+    /// A message takes a moment, so nodes that send at one instant all do so before any receives.
+    template <class Send, class Deliver>
+    void play(int round, Send send, Deliver deliver) const {
         const auto& turns = rounds_[static_cast<std::size_t>(round) % rounds_.size()];
         for (std::size_t at = 0; at < turns.size(); ++at) {
             const double time = round + turns[at].first;
-            speak(turns[at].second, time);
+            send(turns[at].second, time);
             if (at + 1 == turns.size() || turns[at + 1].first != turns[at].first) {
                 deliver(time);
             }

@@ -1,5 +1,5 @@
-// What is said of one destination has no bearing on another. So each is run by itself, on one
-// timetable, which keeps the memory linear in the nodes.
+// Destinations are independent. So each is run by itself, on one timetable, which keeps the memory
+// linear in the nodes.
 #include "sim/rounds.hpp"
 
 #include <algorithm>
@@ -9,10 +9,10 @@
 #include <utility>
 
 #include "graph/files.hpp"
-#include "graph/random.hpp"
 #include "offline/load.hpp"
+#include "offline/parallel.hpp"
 #include "offline/paths.hpp"
-#include "sim/parallel.hpp"
+#include "primitives/random.hpp"
 #include "sim/round_machines.hpp"
 #include "sim/round_timetable.hpp"
 
@@ -23,12 +23,10 @@ using centrality::NeighbourId;
 using graph::Arc;
 using graph::Graph;
 using graph::Node;
+using offline::tie_tolerance;
 
-constexpr double tie_tolerance = 1e-12;
-/// Destinations are summed in this many blocks, whatever the number of threads.
-constexpr std::size_t blocks = 32;
-
-/// Bellman-Ford towards one destination. An upgraded node keeps every next hop that ties.
+/// The distance-vector protocol under simulation, message by message, for one destination. An
+/// upgraded node keeps every next hop that ties.
 class Routes {
 public:
     Routes(const Graph& graph, Node destination, const RoundsOptions& options)
@@ -41,28 +39,28 @@ public:
         distance_[destination] = 0;
     }
 
-    void speak(Node node) {
+    void send(Node node) {
         if (std::exchange(announced_[node], distance_[node]) != distance_[node]) {
-            speakers_.push_back(node);
+            senders_.push_back(node);
         }
     }
 
     template <class Changed>
     void deliver(Changed changed) {
-        for (const Node from : speakers_) {
+        for (const Node from : senders_) {
             for (const Arc arc : graph_.arcs(from)) {
-                if (hear(arc.to, from, announced_[from] + graph_.links()[arc.link].weight)) {
+                if (receive(arc.to, from, announced_[from] + graph_.links()[arc.link].weight)) {
                     changed(arc.to);
                 }
             }
         }
-        speakers_.clear();
+        senders_.clear();
     }
 
     [[nodiscard]] const Hops& hops(Node node) const { return hops_[node]; }
 
 private:
-    bool hear(Node node, Node from, double offered) {
+    bool receive(Node node, Node from, double offered) {
         if (offered > distance_[node] * (1 + tie_tolerance)) {
             return false;
         }
@@ -89,7 +87,7 @@ private:
     std::vector<double> distance_;
     std::vector<double> announced_;
     std::vector<Hops> hops_;
-    std::vector<Node> speakers_;
+    std::vector<Node> senders_;
 };
 
 template <class Machines>
@@ -98,7 +96,7 @@ void run_destination(const Graph& graph, Node destination, const RoundsOptions& 
     const Node nodes = graph.node_count();
     Routes routes(graph, destination, options);
     Machines machines(nodes, destination, options);
-    std::vector<Hops> told(nodes);
+    std::vector<Hops> former_hops(nodes);
     // Algorithm 1 has nothing to say where nothing has changed.
     std::vector<bool> has_news(nodes);
     double now = 0;
@@ -109,15 +107,16 @@ void run_destination(const Graph& graph, Node destination, const RoundsOptions& 
         times[node] = node == destination ? times[node] : std::max(times[node], now);
     };
     const auto load_changed = [&](Node node) { note(node, result.own_at); };
-    const auto speak = [&](Node node, double time) {
+    const auto send = [&](Node node, double time) {
         now = time;
-        routes.speak(node);
+        routes.send(node);
         if (options.relay || has_news[node]) {
             has_news[node] = false;
             const Hops& hops = routes.hops(node);
-            std::erase_if(told[node], [&](auto hop) { return std::ranges::count(hops, hop) > 0; });
-            machines.speak(node, hops, told[node], time, load_changed);
-            told[node] = hops;
+            std::erase_if(former_hops[node],
+                          [&](auto hop) { return std::ranges::count(hops, hop) > 0; });
+            machines.send(node, hops, former_hops[node], time, load_changed);
+            former_hops[node] = hops;
         }
     };
     const auto deliver = [&](double time) {
@@ -127,7 +126,7 @@ void run_destination(const Graph& graph, Node destination, const RoundsOptions& 
     // What is no longer repeated must have had time to expire.
     const double quiet = options.relay ? std::ceil(options.hold + options.jitter) + 1 : 1;
     for (int round = 1; round <= std::floor(last_change) + quiet; ++round) {
-        timetable.play(round, speak, deliver);
+        timetable.play(round, send, deliver);
     }
     for (Node node = 0; node < nodes; ++node) {
         result.load[node] += machines.load(node);
@@ -158,7 +157,7 @@ std::vector<double> disseminate(const Graph& graph, const RoundsOptions& options
     std::vector<std::pair<Node, Heard>> queue;
     std::vector<double> all_at = own_at;
     double last_change = std::ranges::max(own_at);
-    const auto speak = [&](Node node, double time) {
+    const auto send = [&](Node node, double time) {
         if (options.upgraded[node] && time > own_at[node]) {
             heard[node][node / 64] |= std::uint64_t{1} << (node % 64);
         }
@@ -179,7 +178,7 @@ std::vector<double> disseminate(const Graph& graph, const RoundsOptions& options
         queue.clear();
     };
     for (int round = 1; round <= std::floor(last_change) + 1; ++round) {
-        timetable.play(round, speak, deliver);
+        timetable.play(round, send, deliver);
     }
     return all_at;
 }
@@ -189,28 +188,12 @@ Convergence all_zero(Node nodes) {
     return {zeros, zeros, zeros, zeros, zeros};
 }
 
-Convergence run_block(const Graph& graph, std::size_t block, const RoundsOptions& options,
-                      const Timetable& timetable) {
-    Convergence result = all_zero(graph.node_count());
-    offline::PathSearch search(graph, offline::Length::weights);
-    offline::Loads expected(graph);
-    for (auto destination = static_cast<Node>(block); destination < graph.node_count();
-         destination += blocks) {
-        const auto run =
-            options.relay ? run_destination<RelayMachines> : run_destination<DirectMachines>;
-        run(graph, destination, options, timetable, result);
-        add_expected(graph, destination, options, search, expected);
-    }
-    result.expected = std::move(expected.node);
-    return result;
-}
-
 }  // namespace
 
 std::uint64_t tie_rank(std::uint64_t seed, Node node, Node destination, Node neighbour) {
     const std::uint64_t key =
         std::uint64_t{node} << 40U | std::uint64_t{destination} << 20U | neighbour;
-    return graph::Random(graph::Random(seed).next() ^ key).next();
+    return primitives::Random(primitives::Random(seed).next() ^ key).next();
 }
 
 void check_protocol_size(Node nodes) {
@@ -232,22 +215,30 @@ Convergence converge_in_rounds(const Graph& graph, const RoundsOptions& options)
         whole.sent[node] = whole.upgraded[node] ? whole.sent[node] : 0;
     }
     const Timetable timetable(nodes, whole.jitter, whole.seed);
-    std::vector<Convergence> parts(blocks);
-    run_in_parallel(blocks, options.threads, [&](std::size_t block) {
-        parts[block] = run_block(graph, block, whole, timetable);
-    });
-
-    Convergence result = all_zero(nodes);
-    for (const Convergence& part : parts) {
-        for (Node node = 0; node < nodes; ++node) {
-            result.routes_at[node] = std::max(result.routes_at[node], part.routes_at[node]);
-            if (whole.upgraded[node]) {
-                result.load[node] += part.load[node];
-                result.expected[node] += part.expected[node];
-                result.own_at[node] = std::max(result.own_at[node], part.own_at[node]);
-            }
+    const auto work = [&](Node job, unsigned /*thread*/, Convergence& part) {
+        const auto run =
+            whole.relay ? run_destination<RelayMachines> : run_destination<DirectMachines>;
+        offline::PathSearch search(graph, offline::Length::weights);
+        offline::Loads expected(graph);
+        part = all_zero(nodes);
+        for (Node destination = job; destination < nodes; destination += round_jobs) {
+            run(graph, destination, whole, timetable, part);
+            add_expected(graph, destination, whole, search, expected);
         }
-    }
+        part.expected = std::move(expected.node);
+    };
+    Convergence result = all_zero(nodes);
+    offline::merge_in_order<Convergence>(
+        round_jobs, options.threads, work, [&](const Convergence& part) {
+            for (Node node = 0; node < nodes; ++node) {
+                result.routes_at[node] = std::max(result.routes_at[node], part.routes_at[node]);
+                if (whole.upgraded[node]) {
+                    result.load[node] += part.load[node];
+                    result.expected[node] += part.expected[node];
+                    result.own_at[node] = std::max(result.own_at[node], part.own_at[node]);
+                }
+            }
+        });
     result.all_at = disseminate(graph, whole, timetable, result.own_at);
     return result;
 }

@@ -1,5 +1,5 @@
-// The load paper's protocols as bare state machines over Bellman-Ford, in rounds (Maccari et al.,
-// sections 4.2 and 6.2).
+// The load protocols of Maccari et al. (sections 4.2 and 6.2), as bare state machines over
+// Bellman-Ford, in rounds.
 #pragma once
 
 #include <cstdint>
@@ -9,6 +9,9 @@
 
 namespace sim {
 
+/// Destinations are dealt in turn to this many jobs, whatever the number of threads.
+inline constexpr graph::Node round_jobs = 32;
+
 struct RoundsOptions {
     /// Algorithms 2 and 3 instead of Algorithm 1.
     bool relay = false;
@@ -16,7 +19,7 @@ struct RoundsOptions {
     std::vector<bool> upgraded;
     /// What each upgraded node sends to each other node. Empty for 1.
     std::vector<double> sent;
-    /// A node speaks once in each round, up to this part of a round late. From 0 to 0.5.
+    /// A node sends once in each round, up to this part of a round late. From 0 to 0.5.
     double jitter = 0.1;
     /// Rounds until a relayed contribution expires. More than 1 + `jitter`.
     double hold = 2;
@@ -29,7 +32,7 @@ struct RoundsOptions {
 struct Convergence {
     /// What it holds in the end: 0 for a legacy node.
     std::vector<double> load;
-    /// What Corollary 2 says it should hold, worked out from the whole graph.
+    /// What it should hold: the upgraded nodes' traffic on the shortest paths (Corollary 2).
     std::vector<double> expected;
     /// When its next hops last changed, when its own load did, and when it had heard every upgraded
     /// node's final load.

@@ -5,16 +5,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <functional>
 #include <map>
-#include <mutex>
 #include <string>
 #include <utility>
 
 #include "centrality/target_paths.hpp"
 #include "graph/files.hpp"
+#include "offline/parallel.hpp"
 #include "offline/paths.hpp"
-#include "sim/parallel.hpp"
 #include "sim/round_timetable.hpp"
 #include "sim/rounds.hpp"
 
@@ -30,31 +28,9 @@ using graph::Node;
 constexpr double tolerance = 1e-9;
 constexpr std::uint32_t least_max_hops = 64;
 constexpr std::uint64_t max_cells = 1 << 24;
-/// Targets are summed in this many blocks, whatever the number of threads.
-constexpr Node blocks = 32;
 
-void add(std::vector<double>& sum, const std::vector<double>& part) {
-    sum.resize(std::max(sum.size(), part.size()));
-    std::transform(part.begin(), part.end(), sum.begin(), sum.begin(), std::plus());
-}
-
-/// Calls `merge(work(block))` in the order of the blocks, and keeps few results at a time.
-template <class Work, class Merge>
-void for_each_block(unsigned threads, Work work, Merge merge) {
-    std::mutex mutex;
-    std::map<std::size_t, decltype(work(0))> waiting;
-    std::size_t next = 0;
-    run_in_parallel(blocks, threads, [&](std::size_t block) {
-        auto result = work(static_cast<Node>(block));
-        const std::lock_guard lock(mutex);
-        waiting.emplace(block, std::move(result));
-        for (; waiting.contains(next); ++next) {
-            merge(waiting.extract(next).mapped());
-        }
-    });
-}
-
-/// Adds what the whole graph says of one target to `expected` and `diameter`.
+/// Adds what the whole graph says of one target to `expected` and `diameter`. This plain form of
+/// Brandes's algorithm is the oracle of the distributed one.
 void add_expected(const Graph& graph, const offline::PathSearch& search, BetweennessStage& stage) {
     std::vector<double> paths(graph.node_count());
     std::vector<double> dependency(graph.node_count());
@@ -92,19 +68,19 @@ void add_expected(const Graph& graph, const offline::PathSearch& search, Between
 
 BetweennessStage expectation(const Graph& graph, unsigned threads) {
     BetweennessStage whole;
-    const auto work = [&](Node block) {
-        BetweennessStage part{.expected = std::vector<double>(graph.node_count())};
+    const auto work = [&](Node job, unsigned /*thread*/, BetweennessStage& part) {
+        part = {.expected = std::vector<double>(graph.node_count())};
         offline::PathSearch search(graph, offline::Length::weights);
-        for (Node target = block; target < graph.node_count(); target += blocks) {
+        for (Node target = job; target < graph.node_count(); target += round_jobs) {
             search.run(target);
             add_expected(graph, search, part);
         }
-        return part;
     };
-    for_each_block(threads, work, [&](const BetweennessStage& part) {
-        add(whole.expected, part.expected);
-        whole.diameter = std::max(whole.diameter, part.diameter);
-    });
+    offline::merge_in_order<BetweennessStage>(
+        round_jobs, threads, work, [&](const BetweennessStage& part) {
+            offline::add_to(whole.expected, part.expected);
+            whole.diameter = std::max(whole.diameter, part.diameter);
+        });
     return whole;
 }
 
@@ -160,14 +136,14 @@ public:
           options_(options),
           max_hops_(max_hops),
           nodes_(ports.size()),
-          mail_(options.delay + 1) {}
+          in_flight_(options.delay + 1) {}
 
     void start(Node target) {
         for (Node node = 0; node < nodes_.size(); ++node) {
             nodes_[node].paths.reset(node == target);
             nodes_[node].has_news = node == target;
         }
-        random_ = graph::Random(graph::Random(options_.seed).next() + target);
+        random_ = primitives::Random(primitives::Random(options_.seed).next() + target);
         stage_ = 0;
     }
 
@@ -192,7 +168,7 @@ public:
         for (round_ = 0; close_round(tally) && round_ < limit;) {
             ++round_;
             timetable_.play(
-                static_cast<int>(round_), [&](Node node, double) { speak(node); },
+                static_cast<int>(round_), [&](Node node, double) { send(node); },
                 [&](double) { deliver(); });
         }
         tally.value.resize(nodes_.size());
@@ -210,7 +186,7 @@ private:
         /// For each port, the round in which the latest message arrives.
         std::vector<std::uint32_t> last_due;
     };
-    struct Letter {
+    struct Message {
         Ports::FarEnd to;
         PathState state;
     };
@@ -221,7 +197,7 @@ private:
         }
     }
 
-    void speak(Node node) {
+    void send(Node node) {
         update(node);
         Machine& machine = nodes_[node];
         if (!std::exchange(machine.has_news, false)) {
@@ -232,19 +208,19 @@ private:
             if (ports.costs[stage_][port].outward == centrality::unreachable) {
                 continue;
             }
-            std::size_t box = 0;
+            std::size_t slot = 0;
             if (options_.delay > 0) {
                 std::uint32_t& due = machine.last_due[port];
-                due = std::max(due, round_ + random_.below(mail_.size()));
-                box = due % mail_.size();
+                due = std::max(due, round_ + random_.below(in_flight_.size()));
+                slot = due % in_flight_.size();
             }
-            mail_[box].push_back({ports.far_ends[port], machine.paths.state()});
+            in_flight_[slot].push_back({ports.far_ends[port], machine.paths.state()});
             ++sent_;
         }
     }
 
     void deliver() {
-        std::vector<Letter>& due = mail_[round_ % mail_.size()];
+        std::vector<Message>& due = in_flight_[round_ % in_flight_.size()];
         for (const auto& [to, state] : due) {
             nodes_[to.node].paths.hear(ports_[to.node].costs[stage_], to.port, state);
         }
@@ -256,7 +232,7 @@ private:
         tally.messages.resize(std::max<std::size_t>(tally.messages.size(), round_ + 1));
         tally.growth.resize(tally.messages.size() * nodes_.size());
         tally.messages[round_] += static_cast<double>(std::exchange(sent_, 0));
-        bool busy = std::ranges::any_of(mail_, [](const auto& box) { return !box.empty(); });
+        bool busy = std::ranges::any_of(in_flight_, [](const auto& slot) { return !slot.empty(); });
         for (Node node = 0; node < nodes_.size(); ++node) {
             update(node);
             Machine& machine = nodes_[node];
@@ -274,8 +250,8 @@ private:
     std::uint32_t max_hops_;
     std::vector<Machine> nodes_;
     /// By the round of arrival, modulo their number.
-    std::vector<std::vector<Letter>> mail_;
-    graph::Random random_{0};
+    std::vector<std::vector<Message>> in_flight_;
+    primitives::Random random_{0};
     std::size_t stage_ = 0;
     std::uint32_t round_ = 0;
     std::uint64_t sent_ = 0;
@@ -346,10 +322,10 @@ std::vector<BetweennessStage> converge_betweenness(const Graph& graph,
     const std::vector<Ports> ports = wire_up(graphs);
     const Timetable timetable(nodes, options.jitter, options.seed);
 
-    const auto work = [&](Node block) {
-        std::vector<Tally> tallies(stages.size());
+    const auto work = [&](Node job, unsigned /*thread*/, std::vector<Tally>& tallies) {
+        tallies.assign(stages.size(), {});
         Machines machines(ports, timetable, options, max_hops);
-        for (Node target = block; target < nodes; target += blocks) {
+        for (Node target = job; target < nodes; target += round_jobs) {
             machines.start(target);
             machines.run(2 * stages[0].bound, tallies[0]);
             if (options.changed) {
@@ -357,16 +333,16 @@ std::vector<BetweennessStage> converge_betweenness(const Graph& graph,
                 machines.run(2 * stages[1].bound, tallies[1]);
             }
         }
-        return tallies;
     };
     std::vector<Tally> whole(stages.size());
-    for_each_block(options.threads, work, [&](const std::vector<Tally>& part) {
-        for (std::size_t stage = 0; stage < part.size(); ++stage) {
-            add(whole[stage].growth, part[stage].growth);
-            add(whole[stage].messages, part[stage].messages);
-            add(whole[stage].value, part[stage].value);
-        }
-    });
+    offline::merge_in_order<std::vector<Tally>>(
+        round_jobs, options.threads, work, [&](const std::vector<Tally>& part) {
+            for (std::size_t stage = 0; stage < part.size(); ++stage) {
+                offline::add_to(whole[stage].growth, part[stage].growth);
+                offline::add_to(whole[stage].messages, part[stage].messages);
+                offline::add_to(whole[stage].value, part[stage].value);
+            }
+        });
     for (std::size_t stage = 0; stage < stages.size(); ++stage) {
         evaluate(whole[stage], stages[stage]);
     }

@@ -10,7 +10,7 @@
 namespace sim {
 
 struct BetweennessOptions {
-    /// A node speaks once in each round, up to this part of a round late. From 0 to 0.5.
+    /// A node sends once in each round, up to this part of a round late. From 0 to 0.5.
     double jitter = 0;
     /// Each message is held back by up to this many rounds, at random. A link keeps their order.
     std::uint32_t delay = 0;

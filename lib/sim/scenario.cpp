@@ -88,7 +88,7 @@ public:
         : simulation_(simulation), random_(random), steps_(steps) {}
 
     Finding run() {
-        // Some troubles strike a network that is still starting.
+        // Some faults hit a network that is still starting.
         simulation_.run_for(random_.between(seconds(2), seconds(30)));
         for (auto count = 3 + random_.below(10); count > 0 && !simulation_.first_loop(); --count) {
             disturb();
@@ -114,7 +114,7 @@ private:
     Node any_node() { return random_.below(simulation_.network().nodes.size()); }
     LinkId any_link() { return random_.below(simulation_.network().links.size()); }
 
-    /// The next trouble comes during the repair, during the detection, or after both.
+    /// The next fault comes during the repair, during the detection, or after both.
     void pause() {
         constexpr std::array<Duration, 3> longest{milliseconds(20), seconds(2), seconds(15)};
         simulation_.run_for(random_.between({}, longest.at(random_.below(longest.size()))));

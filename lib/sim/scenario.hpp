@@ -1,4 +1,4 @@
-// Random networks put through random troubles, as a test of the protocol.
+// Random networks put through random faults, as a test of the protocol.
 #pragma once
 
 #include <cstdint>

@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::size_t ipv6_and_udp_headers = 40 + 8;
 
-/// Walks the TLVs (RFC 8966, section 4.3), so that the count does not rest on the router's word.
+/// Walks the TLVs (RFC 8966, section 4.3), so that the count is independent of the router.
 std::uint64_t count_hellos(std::span<const std::uint8_t> packet) {
     constexpr std::uint8_t pad1 = 0;
     constexpr std::uint8_t hello = 4;
@@ -77,7 +77,7 @@ Simulation::Simulation(trace::Network network, const Settings& settings)
 void Simulation::run_for(Duration duration) {
     const Time end = now_ + duration;
     while (true) {
-        const auto [time, node] = agenda_.empty() ? Wake{never, 0} : agenda_.top();
+        const auto [time, node] = wake_queue_.empty() ? Wake{never, 0} : wake_queue_.top();
         if (processors_.next_turn() <= std::min(time, end)) {
             give_turn();
             continue;
@@ -85,7 +85,7 @@ void Simulation::run_for(Duration duration) {
         if (time > end) {
             break;
         }
-        agenda_.pop();
+        wake_queue_.pop();
         if (wakes_[node] != time) {
             continue;
         }
@@ -114,7 +114,7 @@ void Simulation::schedule(Node node) {
     const Time due = hosts_[node].due();
     const Time wake = due == never ? never : std::max(due + processing_, now_);
     if (std::exchange(wakes_[node], wake) != wake && wake != never) {
-        agenda_.emplace(wake, node);
+        wake_queue_.emplace(wake, node);
     }
 }
 
@@ -199,7 +199,8 @@ void Simulation::transmit(Node sender, babel::Datagram datagram) {
 
 void Simulation::apply(trace::Event event) {
     auto loop = loops_.apply(event);
-    if (loop && !first_loop_ && !had_several_origins_[loop->prefix] && delivers_all_round(*loop)) {
+    if (loop && !first_loop_ && !had_several_origins_[loop->prefix] &&
+        loop_carries_packets(*loop)) {
         loop->time = to_seconds(now_.time_since_epoch());
         first_loop_ = std::move(loop);
     }
@@ -209,7 +210,7 @@ void Simulation::apply(trace::Event event) {
     }
 }
 
-bool Simulation::delivers_all_round(const trace::Loop& loop) const {
+bool Simulation::loop_carries_packets(const trace::Loop& loop) const {
     return std::ranges::all_of(loop.nodes, [&](Node node) {
         const auto& channels = media_[forwarding().hop(node, loop.prefix).link].channels;
         return std::ranges::all_of(channels,
@@ -258,15 +259,15 @@ void Simulation::set_drained(Node node, bool drained) {
 }
 
 void Simulation::update_carriers() {
-    const auto dark = [this](Failure target) {
+    const auto lost_carrier = [this](Failure target) {
         const auto fault = std::ranges::find(faults_, target, &Fault::target);
         return fault != faults_.end() && fault->mode == trace::Mode::carrier;
     };
     for (LinkId link = 0; link < media_.size(); ++link) {
         const auto& nodes = network_.links[link].nodes;
-        const bool end_dark =
-            nodes.size() == 2 && (dark(node_target(nodes[0])) || dark(node_target(nodes[1])));
-        const bool carrier = !end_dark && !dark(link_target(link));
+        const bool end_lost_carrier = nodes.size() == 2 && (lost_carrier(node_target(nodes[0])) ||
+                                                            lost_carrier(node_target(nodes[1])));
+        const bool carrier = !end_lost_carrier && !lost_carrier(link_target(link));
         for (std::size_t at = 0; at < nodes.size(); ++at) {
             hosts_[nodes[at]].set_carrier(media_[link].interfaces[at], carrier, now_);
         }

@@ -116,7 +116,7 @@ private:
     void transmit(Node sender, babel::Datagram datagram);
     void update_carriers();
     void apply(trace::Event event);
-    [[nodiscard]] bool delivers_all_round(const trace::Loop& loop) const;
+    [[nodiscard]] bool loop_carries_packets(const trace::Loop& loop) const;
     [[nodiscard]] std::size_t position_on(LinkId link, Node node) const;
     /// The faults and the routes, as events at time 0.
     [[nodiscard]] std::vector<trace::Event> present_state() const;
@@ -130,8 +130,8 @@ private:
     Processors processors_;
 
     Time now_{};
-    /// An entry of `agenda_` counts only while it equals its node's entry in `wakes_`.
-    std::priority_queue<Wake, std::vector<Wake>, std::greater<>> agenda_;
+    /// An entry of `wake_queue_` counts only while it equals its node's entry in `wakes_`.
+    std::priority_queue<Wake, std::vector<Wake>, std::greater<>> wake_queue_;
     std::vector<Time> wakes_;
 
     trace::LoopCheck loops_;

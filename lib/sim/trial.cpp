@@ -10,7 +10,7 @@ namespace sim {
 namespace {
 
 /// In base intervals: longer than any route, contribution or damping penalty lives.
-constexpr int patience = 300;
+constexpr int wait_limit = 300;
 
 /// Runs until routes have been quiet for `quiet` with nothing broken. At `limit` it asks only that
 /// nothing is broken.
@@ -63,7 +63,7 @@ private:
         simulation.reset_traffic();
         simulation.fail(failure_, options_.mode);
         const Duration quiet = from_seconds(options_.quiet * to_seconds(base_));
-        note("never healed", await_repair(simulation, quiet, patience * base_), true);
+        note("never healed", await_repair(simulation, quiet, wait_limit * base_), true);
         if (first) {
             trial_.result.repair_traffic = simulation.traffic();
         }
@@ -83,7 +83,7 @@ private:
     }
 
     void settle_and_dump(Simulation& simulation, const std::string& state) {
-        note("not converged when " + state, await_routes_and_loads(simulation, patience * base_),
+        note("not converged when " + state, await_routes_and_loads(simulation, wait_limit * base_),
              !options_.lossy);
         trace::write_dump(folder_ / state, dump(simulation));
     }

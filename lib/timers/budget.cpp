@@ -9,8 +9,8 @@ namespace {
 constexpr Duration centisecond = std::chrono::milliseconds(10);
 constexpr Duration longest = 0xFFFE * centisecond;
 
-/// Eq. 17 divides by the load. With this floor, idle interfaces sit at their longest interval
-/// until all others are at their shortest, and then share what is left.
+/// The interval divides by the root of the load. With this floor, idle interfaces sit at their
+/// longest interval until all others are at their shortest, and then share what is left.
 constexpr Load least_load = 1e-12;
 
 /// What a unit of load counts for when its router fails, against when one link does. A link's

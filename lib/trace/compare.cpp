@@ -20,8 +20,8 @@ namespace {
 using Components = std::vector<std::uint32_t>;
 
 /// By node, whether it computes each measure.
-struct Measuring {
-    explicit Measuring(const Dump& dump)
+struct MeasureByNode {
+    explicit MeasureByNode(const Dump& dump)
         : load(dump.network.nodes.size()), betweenness(dump.network.nodes.size()) {
         for (const RouterDump& router : dump.routers) {
             if (router.status) {
@@ -39,12 +39,11 @@ double relative_error(double value, double expected) {
 }
 
 /// The groups of routers that compute one measure and are joined without one that does not.
-Components islands(const graph::Graph& living, const Measuring& by) {
-    std::vector<graph::Link> links = living.links();
-    std::erase_if(links, [&](const graph::Link& l) {
+Components islands(const graph::Graph& living, const MeasureByNode& by) {
+    const auto mixed = [&](const graph::Link& l) {
         return !(by.load[l.a] && by.load[l.b]) && !(by.betweenness[l.a] && by.betweenness[l.b]);
-    });
-    return offline::components({living.names(), std::move(links)}).of;
+    };
+    return offline::components(living.without_links(mixed)).of;
 }
 
 void check_forwarding(const Dump& dump, const Forwarding& forwarding, const Components& component,
@@ -132,7 +131,7 @@ Comparison compare(const Dump& dump, double tolerance, std::vector<double> sent)
     if (sent.empty()) {
         sent = reported_weights(dump);
     }
-    const Measuring by(dump);
+    const MeasureByNode by(dump);
     const auto with_load = static_cast<std::size_t>(std::ranges::count(by.load, true));
     const auto with_betweenness =
         static_cast<std::size_t>(std::ranges::count(by.betweenness, true));

@@ -163,14 +163,4 @@ std::optional<Loop> LoopCheck::apply(const Event& event) {
     return std::nullopt;
 }
 
-std::optional<Loop> first_loop(const Trace& trace) {
-    LoopCheck check(trace.network);
-    for (const Event& event : trace.events) {
-        if (auto loop = check.apply(event)) {
-            return loop;
-        }
-    }
-    return std::nullopt;
-}
-
 }  // namespace trace

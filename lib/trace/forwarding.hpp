@@ -79,6 +79,4 @@ private:
     std::vector<bool> single_origin_;
 };
 
-[[nodiscard]] std::optional<Loop> first_loop(const Trace& trace);
-
 }  // namespace trace

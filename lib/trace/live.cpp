@@ -22,7 +22,7 @@ using graph::InputError;
 constexpr std::size_t max_slots = 200'000'000;
 constexpr std::size_t max_files = 40'000;
 
-struct Gathered {
+struct RouterFile {
     fs::path file;
     RouterView view;
 };
@@ -48,8 +48,8 @@ std::vector<fs::path> files_in(const fs::path& folder) {
     return files;
 }
 
-std::vector<Gathered> gather(const fs::path& folder, std::vector<std::string>& notes) {
-    std::vector<Gathered> routers;
+std::vector<RouterFile> gather(const fs::path& folder, std::vector<std::string>& notes) {
+    std::vector<RouterFile> routers;
     std::map<std::string, std::size_t> positions;
     for (const fs::path& file : files_in(folder)) {
         const std::string source = graph::printable(file.string());
@@ -63,14 +63,14 @@ std::vector<Gathered> gather(const fs::path& folder, std::vector<std::string>& n
             routers.push_back({file, std::move(*view)});
             continue;
         }
-        Gathered& earlier = routers[found.first->second];
+        RouterFile& earlier = routers[found.first->second];
         if (earlier.view.has_table && view->has_table) {
             throw InputError(fmt::format("{}: router {} has its routes in {} too; keep one", source,
                                          graph::quote(view->router_id), earlier.file.string()));
         }
         earlier.view.merge(std::move(*view));
     }
-    for (const Gathered& router : routers) {
+    for (const RouterFile& router : routers) {
         if (!router.view.has_table) {
             throw InputError(router.file.string() +
                              ": no routes; add the output of `babelctl routes --json`");
@@ -94,12 +94,13 @@ std::string name_of(fs::path file) {
     return file.string();
 }
 
-class Assembly {
+class DumpBuilder {
 public:
-    Assembly(const fs::path& folder, std::vector<Gathered> routers) : routers_(std::move(routers)) {
+    DumpBuilder(const fs::path& folder, std::vector<RouterFile> routers)
+        : routers_(std::move(routers)) {
         dump_.network.name = fs::absolute(folder / "").parent_path().filename().string();
         std::map<std::string, int> uses;
-        for (const Gathered& router : routers_) {
+        for (const RouterFile& router : routers_) {
             ++uses[name_of(router.file)];
         }
         for (const auto& [file, view] : routers_) {
@@ -211,7 +212,7 @@ private:
         }
     }
 
-    std::vector<Gathered> routers_;
+    std::vector<RouterFile> routers_;
     Dump dump_;
     std::map<std::string, Node> nodes_;
     std::map<std::string, std::set<Node>> owners_;
@@ -225,15 +226,15 @@ Dump open_dump(const fs::path& folder, std::vector<std::string>& notes) {
     if (std::error_code error; fs::exists(folder / "network.json", error)) {
         return read_dump(folder);
     }
-    std::vector<Gathered> routers = gather(folder, notes);
+    std::vector<RouterFile> routers = gather(folder, notes);
     std::size_t source_specific = 0;
-    for (const Gathered& router : routers) {
+    for (const RouterFile& router : routers) {
         source_specific += router.view.source_specific;
     }
     if (source_specific > 0) {
         notes.push_back(fmt::format("source-specific routes left out: {}", source_specific));
     }
-    Dump dump = Assembly(folder, std::move(routers)).finish();
+    Dump dump = DumpBuilder(folder, std::move(routers)).finish();
     if (const std::size_t missing = dump.network.nodes.size() - dump.routers.size(); missing > 0) {
         notes.push_back(fmt::format(
             "routers without a dump: {}, such as {}; what they send or forward is not counted",

@@ -17,14 +17,14 @@ public:
     explicit BrokenPairs(const Network& network)
         : network_(network),
           forwarding_(network),
-          standing_(standing_prefixes(network)),
+          representative_(representative_prefixes(network)),
           states_(network.nodes.size()),
           stale_(network.nodes.size()),
           returned_(network.nodes.size()),
           by_source_(network.nodes.size()),
           by_destination_(network.nodes.size()) {
         for (Node node = 0; node < states_.size(); ++node) {
-            states_[node].resize(standing_[node] ? states_.size() : 0, Fate::arrives);
+            states_[node].resize(representative_[node] ? states_.size() : 0, Fate::arrives);
         }
         reconnect();
     }
@@ -44,8 +44,8 @@ public:
         const Hop before = forwarding_.hop(event.node, event.prefix);
         forwarding_.apply(event);
         for (const Node origin : network_.prefixes[event.prefix].origins) {
-            // Those who route through a node share its fate, so theirs changes only with it.
-            if (standing_[origin] == event.prefix && !stale_[origin] &&
+            // A packet's fate upstream changes only if its fate from this node does.
+            if (representative_[origin] == event.prefix && !stale_[origin] &&
                 counts(event.node, origin) &&
                 forwarding_.fate(event.node, event.prefix) != states_[origin][event.node]) {
                 mark(origin);
@@ -57,7 +57,7 @@ public:
     void settle() {
         for (const Node destination : marked_) {
             stale_[destination] = false;
-            forwarding_.fates(*standing_[destination], fates_);
+            forwarding_.fates(*representative_[destination], fates_);
             for (Node source = 0; source < fates_.size(); ++source) {
                 set(source, destination,
                     counts(source, destination) ? fates_[source] : Fate::arrives);
@@ -72,7 +72,7 @@ public:
     }
     [[nodiscard]] const std::vector<std::uint32_t>& by_source() const { return by_source_; }
     [[nodiscard]] bool broken(Node source, Node destination) const {
-        return standing_[destination] && states_[destination][source] != Fate::arrives;
+        return representative_[destination] && states_[destination][source] != Fate::arrives;
     }
 
     /// The broken pairs with an end that has failed and come back.
@@ -97,8 +97,8 @@ private:
 
     void reconnect() {
         component_ = offline::components(to_graph(network_, forwarding_.down())).of;
-        for (Node node = 0; node < standing_.size(); ++node) {
-            if (standing_[node] && !stale_[node]) {
+        for (Node node = 0; node < representative_.size(); ++node) {
+            if (representative_[node] && !stale_[node]) {
                 mark(node);
             }
         }
@@ -125,7 +125,7 @@ private:
 
     const Network& network_;
     Forwarding forwarding_;
-    std::vector<std::optional<PrefixId>> standing_;
+    std::vector<std::optional<PrefixId>> representative_;
     std::vector<std::uint32_t> component_;
     /// By destination, then source. A pair that does not count arrives.
     std::vector<std::vector<Fate>> states_;
@@ -144,9 +144,9 @@ double tick(double time, double ticks_per_second) {
     return std::max(0.0, std::ceil(time * ticks_per_second - 1e-6)) / ticks_per_second;
 }
 
-class Meter {
+class LossMeter {
 public:
-    Meter(const Network& network, const LossOptions& options)
+    LossMeter(const Network& network, const LossOptions& options)
         : pairs_(network), timelines_(options.timelines), shown_(network.nodes.size()) {
         for (const auto& pair : options.pairs) {
             loss_.pairs.push_back({pair.first, pair.second});
@@ -247,7 +247,7 @@ private:
 }  // namespace
 
 Loss measure_loss(const Trace& trace, const LossOptions& options) {
-    return Meter(trace.network, options).measure(trace.events);
+    return LossMeter(trace.network, options).measure(trace.events);
 }
 
 }  // namespace trace

@@ -1,7 +1,7 @@
 // Turns a trace into loss: broken pairs integrated over time (docs/formats.md, "Loss").
 //
 // A pair is broken if both routers live and are physically connected, and following the next hops
-// for the destination's standing prefix does not arrive.
+// for the destination's representative prefix does not arrive.
 #pragma once
 
 #include <cstdint>

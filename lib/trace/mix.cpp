@@ -8,8 +8,8 @@
 
 #include "graph/files.hpp"
 #include "graph/node_column.hpp"
-#include "graph/random.hpp"
 #include "graph/text.hpp"
+#include "primitives/random.hpp"
 
 namespace trace {
 namespace {
@@ -26,14 +26,15 @@ bool is_variant(std::string_view text) {
     throw graph::InputError("--mix: " + problem);
 }
 
-std::vector<std::string> deal(std::string_view shares, std::size_t nodes, std::uint64_t seed) {
+std::vector<std::string> assign_by_shares(std::string_view shares, std::size_t nodes,
+                                          std::uint64_t seed) {
     std::vector<std::size_t> order(nodes);
     std::iota(order.begin(), order.end(), 0);
     // The same seed also samples the failures, which must not be the upgraded routers.
-    graph::Random(~seed).shuffle(order);
+    primitives::Random(~seed).shuffle(order);
     std::vector<std::string> assigned(nodes, "babeld");
     double total = 0;
-    for (std::size_t dealt = 0; !shares.empty();) {
+    for (std::size_t done = 0; !shares.empty();) {
         const std::string_view share = graph::trim(shares.substr(0, shares.find(',')));
         shares.remove_prefix(std::min(shares.find(','), shares.size() - 1) + 1);
         const std::size_t colon = share.find(':');
@@ -53,8 +54,8 @@ std::vector<std::string> deal(std::string_view shares, std::size_t nodes, std::u
             refuse("the shares add up to more than 100%");
         }
         const double end = std::round(total / 100 * static_cast<double>(nodes));
-        for (; static_cast<double>(dealt) < end; ++dealt) {
-            assigned[order[dealt]] = graph::fold_name(variant);
+        for (; static_cast<double>(done) < end; ++done) {
+            assigned[order[done]] = graph::fold_name(variant);
         }
     }
     return assigned;
@@ -67,7 +68,7 @@ std::vector<std::string> assign_variants(const std::string& mix,
                                          std::vector<std::string>& notes) {
     if (std::error_code error;
         mix.find_first_of("%:") != std::string::npos && !std::filesystem::exists(mix, error)) {
-        return deal(mix, nodes.size(), seed);
+        return assign_by_shares(mix, nodes.size(), seed);
     }
     std::vector<std::string> assigned;
     for (const auto& cell : graph::read_node_column(

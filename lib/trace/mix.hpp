@@ -8,7 +8,7 @@
 namespace trace {
 
 /// Each node's variant. `mix` is shares such as "link:30%,bird:20%", or the path of a table of
-/// nodes and variants. The rest run stock babeld. Shares are dealt along one seeded order of the
+/// nodes and variants. The rest run stock babeld. Shares are taken along one seeded order of the
 /// nodes, so a larger first share contains a smaller one. Throws graph::InputError.
 [[nodiscard]] std::vector<std::string> assign_variants(const std::string& mix,
                                                        const std::vector<std::string>& nodes,

@@ -8,8 +8,8 @@
 #include <numeric>
 
 #include "graph/files.hpp"
-#include "graph/random.hpp"
 #include "offline/paths.hpp"
+#include "primitives/random.hpp"
 
 namespace trace {
 namespace {
@@ -40,7 +40,7 @@ std::vector<Link> costed_links(const graph::Graph& graph) {
 /// Groups that share no node, each of a random node and some of its neighbours.
 std::vector<std::vector<Node>> neighbourhoods(const graph::Graph& graph,
                                               const NetworkOptions& options) {
-    graph::Random random(options.seed);
+    primitives::Random random(options.seed);
     std::vector<Node> centres(graph.node_count());
     std::iota(centres.begin(), centres.end(), 0);
     random.shuffle(centres);
@@ -131,15 +131,15 @@ graph::Graph to_graph(const Network& network, const std::vector<Failure>& down) 
     return {network.nodes, std::move(links)};
 }
 
-std::vector<std::optional<PrefixId>> standing_prefixes(const Network& network) {
-    std::vector<std::optional<PrefixId>> standing(network.nodes.size());
+std::vector<std::optional<PrefixId>> representative_prefixes(const Network& network) {
+    std::vector<std::optional<PrefixId>> representative(network.nodes.size());
     for (PrefixId id = 0; id < network.prefixes.size(); ++id) {
         const std::vector<Node>& origins = network.prefixes[id].origins;
-        if (origins.size() == 1 && !standing[origins[0]]) {
-            standing[origins[0]] = id;
+        if (origins.size() == 1 && !representative[origins[0]]) {
+            representative[origins[0]] = id;
         }
     }
-    return standing;
+    return representative;
 }
 
 }  // namespace trace

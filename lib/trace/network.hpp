@@ -62,7 +62,7 @@ struct NetworkOptions {
 [[nodiscard]] graph::Graph to_graph(const Network& network, const std::vector<Failure>& down = {});
 
 /// For each node, the first prefix of which it is the only origin.
-[[nodiscard]] std::vector<std::optional<PrefixId>> standing_prefixes(const Network& network);
+[[nodiscard]] std::vector<std::optional<PrefixId>> representative_prefixes(const Network& network);
 
 /// A forwarding entry.
 struct Hop {

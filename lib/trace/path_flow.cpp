@@ -30,11 +30,11 @@ std::vector<double> path_flow(const Network& network, const Forwarding& forwardi
                               const graph::Graph& living, std::span<const double> sent,
                               const std::vector<bool>& carries) {
     const std::vector<double> parallel = multiplicities(network, forwarding, living);
-    const auto standing = standing_prefixes(network);
+    const auto representative = representative_prefixes(network);
     offline::PathSearch search(living, offline::Length::weights);
     std::vector<double> flow(living.node_count());
     for (Node target = 0; target < living.node_count(); ++target) {
-        if (!standing[target]) {
+        if (!representative[target]) {
             continue;
         }
         search.run(target);

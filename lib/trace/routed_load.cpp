@@ -64,10 +64,10 @@ offline::Loads routed_load(const Network& network, const Forwarding& forwarding,
                            const graph::Graph& living, std::span<const double> sent,
                            const std::vector<bool>& carries) {
     offline::Loads loads(living);
-    const auto standing = standing_prefixes(network);
+    const auto representative = representative_prefixes(network);
     std::vector<std::vector<graph::Arc>> next_hops(living.node_count());
     for (Node destination = 0; destination < living.node_count(); ++destination) {
-        const std::optional<PrefixId> prefix = standing[destination];
+        const std::optional<PrefixId> prefix = representative[destination];
         if (!prefix || !forwarding.alive(destination)) {
             continue;
         }

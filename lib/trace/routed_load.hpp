@@ -20,8 +20,8 @@ namespace trace {
 /// For each node, the addresses in its prefixes, as `load-weight addresses` counts them.
 [[nodiscard]] std::vector<double> address_weights(const Network& network);
 
-/// Each node sends `sent[node]` to the standing prefix of each other. `living` is `to_graph` of
-/// what is up. Unless `carries` is empty, traffic ends at a node for which it is false.
+/// Each node sends `sent[node]` to the representative prefix of each other. `living` is `to_graph`
+/// of what is up. Unless `carries` is empty, traffic ends at a node for which it is false.
 [[nodiscard]] offline::Loads routed_load(const Network& network, const Forwarding& forwarding,
                                          const graph::Graph& living, std::span<const double> sent,
                                          const std::vector<bool>& carries = {});

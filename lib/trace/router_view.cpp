@@ -5,7 +5,9 @@
 #include <utility>
 
 #include "graph/files.hpp"
+#include "graph/json_outline.hpp"
 #include "graph/text.hpp"
+#include "primitives/number.hpp"
 
 namespace trace {
 namespace {
@@ -72,7 +74,7 @@ public:
     }
 
     [[nodiscard]] unsigned number(const std::string& name) const {
-        const auto value = graph::parse_number<unsigned>(text(name));
+        const auto value = primitives::parse_number<unsigned>(text(name));
         if (!value) {
             throw InputError(place_ + ": " + name + " " + graph::quote(text(name)) +
                              " is not a whole number");
@@ -179,28 +181,10 @@ RouterView decode_reply(const JsonView& root) {
     return view;
 }
 
-/// The length of the object that `text` starts with, or of all if it never closes.
-std::size_t object_length(std::string_view text) {
-    int depth = 0;
-    bool quoted = false;
-    for (std::size_t at = 0; at < text.size(); ++at) {
-        if (quoted && text[at] == '\\') {
-            ++at;
-        } else if (text[at] == '"') {
-            quoted = !quoted;
-        } else if (!quoted && text[at] == '{') {
-            ++depth;
-        } else if (!quoted && text[at] == '}' && --depth == 0) {
-            return at + 1;
-        }
-    }
-    return text.size();
-}
-
 std::optional<RouterView> parse_replies(std::string_view text, const std::string& source) {
     std::optional<RouterView> view;
     for (int count = 1; !(text = graph::trim(text)).empty(); ++count) {
-        const std::size_t length = object_length(text);
+        const std::size_t length = graph::object_length(text);
         const JsonView root = JsonView::parse(
             text.substr(0, length),
             count == 1 ? source : source + " (document " + std::to_string(count) + ')');

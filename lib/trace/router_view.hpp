@@ -1,4 +1,4 @@
-// What one router of a live network says of itself, in either daemon's words.
+// What one router of a live network reports of itself, in the format of either daemon.
 #pragma once
 
 #include <map>

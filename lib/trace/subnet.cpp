@@ -6,6 +6,7 @@
 
 #include "graph/files.hpp"
 #include "graph/text.hpp"
+#include "primitives/number.hpp"
 
 namespace trace {
 
@@ -13,9 +14,10 @@ Subnet Subnet::parse(const std::string& text, const std::string& source) {
     const std::size_t slash = std::min(text.find('/'), text.size());
     Subnet subnet{.ipv4 = text.find(':') == std::string::npos};
     const int bits = subnet.length();
-    const auto given = slash == text.size()
-                           ? std::optional(bits)
-                           : graph::parse_number<int>(std::string_view(text).substr(slash + 1));
+    const auto given =
+        slash == text.size()
+            ? std::optional(bits)
+            : primitives::parse_number<int>(std::string_view(text).substr(slash + 1));
     if (!given || *given < 0 || *given > bits ||
         inet_pton(subnet.ipv4 ? AF_INET : AF_INET6, text.substr(0, slash).c_str(),
                   subnet.address.data()) != 1) {

@@ -6,7 +6,10 @@
 #include <array>
 #include <cmath>
 
+#include <charconv>
 #include "graph/text.hpp"
+#include "primitives/columns.hpp"
+#include "primitives/number.hpp"
 
 namespace trace {
 namespace {
@@ -35,16 +38,11 @@ std::string csv_cell(const Table::Cell& cell) {
     return text;
 }
 
-/// In characters of UTF-8.
-std::size_t width(const std::string& text) {
-    return std::ranges::count_if(text, [](unsigned char c) { return (c & 0xc0U) != 0x80; });
-}
-
 }  // namespace
 
 void append_csv(std::string& text, std::string_view cell) {
     const bool formula =
-        cell.substr(0, 1).find_first_of("=+-@\t\r") == 0 && !graph::parse_number<double>(cell);
+        cell.substr(0, 1).find_first_of("=+-@\t\r") == 0 && !primitives::parse_number<double>(cell);
     const bool quoted = std::ranges::any_of(cell, [](char c) {
         return c == '"' || c == ',' || c == ';' || c == '\t' || c == '\r' || c == '\n';
     });
@@ -76,21 +74,7 @@ std::string Table::text() const {
     for (const std::vector<Cell>& row : rows) {
         std::ranges::transform(row, std::back_inserter(lines.emplace_back()), readable);
     }
-    std::vector<std::size_t> widths(columns.size());
-    for (const std::vector<std::string>& line : lines) {
-        for (std::size_t at = 0; at < line.size(); ++at) {
-            widths[at] = std::max(widths[at], width(line[at]));
-        }
-    }
-    std::string result;
-    for (const std::vector<std::string>& line : lines) {
-        for (std::size_t at = 0; at < line.size(); ++at) {
-            const std::string padding(widths[at] - width(line[at]), ' ');
-            result += at == 0 ? line[at] + padding : "  " + padding + line[at];
-        }
-        result += '\n';
-    }
-    return result;
+    return primitives::align_columns(lines, primitives::Alignment::right);
 }
 
 std::string Table::csv() const {

@@ -12,7 +12,7 @@
 namespace trace {
 namespace {
 
-using offline::rbc::ArcId;
+using graph::ArcId;
 using offline::rbc::Flow;
 using offline::rbc::Step;
 
@@ -65,7 +65,7 @@ public:
             const Hop hop = forwarding_.hop(node, prefix);
             if (const auto link = living_.link_between(node, hop.via);
                 link && forwarding_.link_up(hop.link)) {
-                arcs[node] = offline::rbc::arc_id(living_, {hop.via, *link});
+                arcs[node] = graph::arc_id(living_, {hop.via, *link});
             } else if (component_[node] == component_[target]) {
                 black_holes_.add([&] {
                     return fmt::format("router {} drops {}: {}", names[node], packets(),
@@ -119,7 +119,7 @@ public:
             if (arcs[node] == no_arc) {
                 return {};
             }
-            steps_[node] = {offline::rbc::head(living_, arcs[node]), arcs[node]};
+            steps_[node] = {graph::head(living_, arcs[node]), arcs[node]};
             return {&steps_[node], 1};
         };
         flows.resize(arcs.empty() ? 0 : 1);
@@ -140,10 +140,10 @@ private:
 
 TableRouting table_routing(const Dump& dump, const graph::Graph& living) {
     TableReader reader(dump, living);
-    const auto standing = standing_prefixes(dump.network);
+    const auto representative = representative_prefixes(dump.network);
     const auto tables = std::make_shared<Tables>(living.node_count());
     for (Node target = 0; target < living.node_count(); ++target) {
-        if (const std::optional<PrefixId> prefix = standing[target];
+        if (const std::optional<PrefixId> prefix = representative[target];
             prefix && reader.alive(target)) {
             (*tables)[target] = reader.arcs_towards(target, *prefix);
         }

@@ -11,8 +11,8 @@
 namespace trace {
 
 struct TableRouting {
-    /// Traffic for a router follows the routes to its standing prefix, and ends at a black hole or
-    /// where it enters a loop.
+    /// Traffic for a router follows the routes to its representative prefix, and ends at a black
+    /// hole or where it enters a loop.
     offline::rbc::Scheme scheme;
     /// A sentence for each of the first loops and black holes on those routes.
     std::vector<std::string> faults;

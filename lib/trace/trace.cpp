@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <iterator>
 
 #include "graph/files.hpp"
 #include "graph/text.hpp"
+#include "primitives/number.hpp"
 #include "trace/encoding.hpp"
 
 namespace trace {
@@ -51,13 +51,14 @@ bool take(std::string_view& line, std::string_view label, Number& number) {
             return false;
         }
     }
-    const auto result = std::from_chars(line.data(), line.data() + line.size(), number);
-    line.remove_prefix(result.ptr - line.data());
-    return result.ec == std::errc{};
+    const auto taken = primitives::take_number<Number>(line);
+    number = taken.value_or(0);
+    return taken.has_value();
 }
 
 /// Nearly every line is a valid route, spelt as we write it. This reads those without building a
-/// document, and leaves all others to `decode_event`.
+/// document, which makes `centrality loss` ten times as fast. It leaves all others to
+/// `decode_event`.
 std::optional<Event> scan_route(std::string_view line, const Network& network) {
     Event event{.kind = Event::Kind::route};
     const bool scanned = take(line, R"({"t": )", event.time) &&

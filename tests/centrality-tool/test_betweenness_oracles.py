@@ -4,16 +4,14 @@ import csv
 import io
 import math
 import random
-from collections import Counter
 from fractions import Fraction
 
 import igraph
 import networkx as nx
 import pytest
 from centrality_program import centrality_fixture  # noqa: F401
+from oracles import NETWORKS, exact_load
 
-NETWORKS = ["ninux", "ffgraz", "auerbach", "adorf", "interoute", "ion", "gtsce", "tatanld",
-            "hamburg"]
 MODELS = ["barabasi-albert", "erdos-renyi", "waxman", "geometric", "caveman",
           "newman-watts-strogatz", "random", "grid", "ring", "mesh"]
 WAYS = [["--method", "auto"], ["--method", "brandes"],
@@ -100,29 +98,13 @@ def test_generated_networks_equal_igraph(centrality, tmp_path, generated, direct
         check_against_igraph(centrality, path, links, weighted, directed)
 
 
-def exact_load(graph, weight):
-    """Definition 1 of the load paper."""
-    nodes, links = dict.fromkeys(graph, 0), dict.fromkeys(graph.edges, 0)
-    back = graph.reverse()
-    for target in graph:
-        hops, distance = nx.dijkstra_predecessor_and_distance(back, target, weight=weight)
-        received = Counter()
-        for node in sorted(distance.keys() - {target}, key=distance.get, reverse=True):
-            nodes[node] += received[node]
-            share = Fraction(received[node] + 1, len(hops[node]))
-            for hop in hops[node]:
-                received[hop] += share
-                links[node, hop] += share
-    return nodes, links
-
-
 @pytest.mark.parametrize("weighted, directed", [(False, False), (True, False), (True, True)])
 def test_load_of_generated_networks_equals_exact_fractions(centrality, tmp_path, generated,
                                                            weighted, directed):
     links = one_way_in_part(generated) if directed else generated
     graph = nx.DiGraph() if directed else nx.Graph()
     graph.add_weighted_edges_from(links)
-    nodes, arcs = exact_load(graph.to_directed(), "weight" if weighted else None)
+    nodes, arcs = exact_load(graph, "weight" if weighted else None)
     options = [write(tmp_path / "net.edges", links), *["--weight"] * weighted,
                *["--directed"] * directed]
     for way in WAYS[:2]:

@@ -25,6 +25,10 @@ WRITERS = {
 
 
 @pytest.mark.parametrize("path, nodes, links", [
+    ("published/ninux_30_1.edges", 126, 143), ("published/Interoute.graphml", 110, 146),
+    ("formats/freifunk-adorf.graphml", 215, 317), ("formats/netjson-ninux-roma.json", 147, 191),
+    ("formats/meshviewer.json", 279, 330), ("formats/meshnet-lab.json", 761, 1123),
+    ("large/as20000102.txt", 6474, 12572),
     ("formats/netjson-olsrd.json", 8, 5), ("formats/olsrd-jsoninfo.json", 24, 27),
     ("formats/zoo-interoute.gml", 110, 146), ("large/as-22july06.gml", 22963, 48436),
     ("large/web-webbase-2001.mtx", 16062, 25593), ("large/road-minnesota.mtx", 2642, 3303),

@@ -3,39 +3,15 @@
 import csv
 import io
 import os
-from collections import Counter
-from fractions import Fraction
 
 import networkx as nx
 import pytest
 from centrality_program import centrality_fixture  # noqa: F401
-
-NETWORKS = ["ninux", "ffgraz", "auerbach", "adorf", "interoute", "ion", "gtsce", "tatanld",
-            "hamburg"]
+from oracles import NETWORKS, exact_load, flows
 
 
 def read(data_dir, name):
     return nx.read_weighted_edgelist(data_dir / "topologies" / f"{name}.edges")
-
-
-def flows(graph, weight, destination, sources):
-    """Definition 1: what crosses each directed link on its way to the destination."""
-    next_hops, distance = nx.dijkstra_predecessor_and_distance(graph, destination, weight=weight)
-    held = Counter(dict.fromkeys(sources, Fraction(1)))
-    for node in sorted(distance, key=distance.get, reverse=True):
-        for hop in next_hops[node]:
-            share = Fraction(held[node], len(next_hops[node]))
-            held[hop] += share
-            yield node, hop, share
-
-
-def exact_load(graph, weight):
-    nodes, links = Counter(dict.fromkeys(graph, 0)), Counter()
-    for destination in graph:
-        for node, hop, share in flows(graph, weight, destination, graph):
-            links[node, hop] += share
-            nodes[hop] += share if hop != destination else 0
-    return nodes, links
 
 
 def same(values):
@@ -70,7 +46,7 @@ def test_node_and_link_load_follow_the_definition_on_ties(centrality, tmp_path, 
     nodes, links = exact_load(graph, "weight")
     assert node_load(centrality, "--weight", path) == same(nodes)
     rows = centrality.json("load", path, "--weight", "--links")
-    assert {(row["from"], row["to"]): row["value"] for row in rows if row["value"]} == same(links)
+    assert {(row["from"], row["to"]): row["value"] for row in rows} == same(links)
     assert node_load(centrality, path, "--normalized") == same(nx.load_centrality(graph))
 
 
@@ -84,16 +60,6 @@ def test_info_equals_networkx(centrality, data_dir, name):
         "diameter": nx.diameter(graph, usebounds=True), "leaves": leaves, "cut_points": cut_points,
         "bridges": len(list(nx.bridges(graph))), "two_core": len(nx.k_core(graph, 2)),
         "can_fail": len(graph) - leaves - cut_points}
-
-
-@pytest.mark.parametrize("path, nodes, links", [
-    ("published/ninux_30_1.edges", 126, 143), ("published/Interoute.graphml", 110, 146),
-    ("formats/freifunk-adorf.graphml", 215, 317), ("formats/netjson-ninux-roma.json", 147, 191),
-    ("formats/meshviewer.json", 279, 330), ("formats/meshnet-lab.json", 761, 1123),
-    ("large/as20000102.txt", 6474, 12572)])
-def test_files_read_as_their_networks_publish_them(centrality, data_dir, path, nodes, links):
-    info = centrality.json("info", data_dir / path)
-    assert (info["nodes"], info["links"]) == (nodes, links)
 
 
 @pytest.mark.parametrize("policy", ["node", "link"])
@@ -130,6 +96,11 @@ def test_timers_gain_nothing_on_a_ring(centrality):
     for policy in ["node", "link"]:
         rows = centrality.json("timers", "-", "--policy", policy, input=ring)
         assert {row["interval"] for row in rows} == {1}
+
+
+def test_a_layout_refuses_a_graph_whose_pairs_would_fill_the_memory(centrality):
+    ring = centrality.run("generate", "ring", "--nodes", 10001).stdout
+    assert "at most 10000" in centrality.run("layout", "-", input=ring, status=1).stderr
 
 
 def test_a_plan_has_costs_prefixes_and_failures(centrality):
@@ -187,7 +158,7 @@ def test_a_pipe_gets_csv_in_which_names_stay_text(centrality):
 @pytest.mark.parametrize("arguments, named", [
     ([], "subcommand"), (["load"], "TOPOLOGY"), (["load", "mesh30", "--threads", "0"], "--threads"),
     (["plan", "mesh30", "--failures", "top"], "--failures"), (["generate", "cube"], "cube"),
-    (["lod", "mesh30"], "info, load"), (["timers", "mesh30", "--hello", "nan"], "--hello"),
+    (["lod", "mesh30"], "load, loss"), (["timers", "mesh30", "--hello", "nan"], "--hello"),
     (["compare", ".", "--tolerance", "nan"], "--tolerance"),
     (["generate", "ring", "--links", "9"], "--links")])
 def test_wrong_usage_exits_with_2(centrality, arguments, named):

@@ -37,10 +37,10 @@ public:
                 tables_[from].remove_link(NeighbourId{to});
             } else {
                 tables_[from].set_link(NeighbourId{to}, {costs_[from][to], costs_[to][from]});
-                speak(from);
+                send_changes(from);
                 send(from, to, tables_[from].messages());
             }
-            speak(from);
+            send_changes(from);
         }
     }
 
@@ -54,7 +54,7 @@ public:
             if (queue->second.empty()) {
                 queues_.erase(queue);
             }
-            speak(to);
+            send_changes(to);
         }
         return !queues_.empty();
     }
@@ -75,7 +75,7 @@ private:
         }
     }
 
-    void speak(std::uint32_t from) {
+    void send_changes(std::uint32_t from) {
         const std::vector<PathMessage> changes = tables_[from].take_changes();
         for (std::uint32_t to = 0; to < nodes; ++to) {
             if (costs_[from][to] > 0) {

@@ -44,15 +44,15 @@ NextHops random_routing(std::size_t nodes, std::mt19937& random) {
     return next;
 }
 
-/// The paper's Definition 1, by following every path.
-void pour(const NextHops& next, std::size_t node, std::size_t destination, Load amount,
-          std::vector<Load>& loads) {
+/// Definition 1 of Maccari et al., by following every path.
+void add_load(const NextHops& next, std::size_t node, std::size_t destination, Load amount,
+              std::vector<Load>& loads) {
     for (const NeighbourId hop : next[node][destination]) {
         const auto to = static_cast<std::size_t>(hop);
         const Load share = amount / static_cast<Load>(next[node][destination].size());
         if (to != destination) {
             loads[to] += share;
-            pour(next, to, destination, share, loads);
+            add_load(next, to, destination, share, loads);
         }
     }
 }
@@ -89,7 +89,7 @@ TEST_CASE("loads equal Definition 1 with several next hops, also after all route
             for (std::size_t node = 0; node < nodes; ++node) {
                 for (std::size_t destination = 0; destination < nodes; ++destination) {
                     tables[node].set_next_hops(RouterId{destination}, next[node][destination]);
-                    pour(next, node, destination, 1, expected);
+                    add_load(next, node, destination, 1, expected);
                 }
             }
             exchange(tables);

@@ -1,7 +1,7 @@
 #include <doctest/doctest.h>
 
+#include "edge_text.hpp"
 #include "graph/files.hpp"
-#include "graph/generate.hpp"
 #include "graph/read.hpp"
 #include "graph/write.hpp"
 
@@ -17,7 +17,7 @@ graph::Graph parse(const std::string& text, const graph::ReadOptions& options = 
 }
 
 std::string links_of(const std::string& text, const graph::ReadOptions& options = {""}) {
-    return graph::to_edge_list(parse(text, options));
+    return to_edge_list(parse(text, options));
 }
 
 std::string repeated(const std::string& part, std::size_t times) {
@@ -67,10 +67,10 @@ TEST_CASE("a matrix has the nodes that no entry names") {
 TEST_CASE("a directed graph keeps both directions, and doubles what the file calls undirected") {
     const graph::ReadOptions directed{.directed = true};
     const graph::Graph graph = parse("a b\nb a\na b\nb c\n", directed);
-    CHECK(graph::to_edge_list(graph) == "a b 1\nb a 1\nb c 1\n");
+    CHECK(to_edge_list(graph) == "a b 1\nb a 1\nb c 1\n");
     CHECK(graph.degree(2) == 0);
-    REQUIRE(graph.arcs_in(2).size() == 1);
-    CHECK(graph.arcs_in(2)[0].to == 1);
+    CHECK(graph.link_between(1, 2));
+    CHECK_FALSE(graph.link_between(0, 2));
     for (const char* text :
          {"%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n1 2\n",
           "graph [ edge [ source 1 target 2 ] ]",

@@ -4,18 +4,12 @@
 
 #include <algorithm>
 
+#include "edge_text.hpp"
 #include "graph/files.hpp"
-#include "graph/random.hpp"
 #include "graph/read.hpp"
 #include "offline/structure.hpp"
 
 namespace {
-
-TEST_CASE("the random source gives SplitMix64's published first values") {
-    graph::Random random(0);
-    CHECK(random.next() == 0xe220a8397b1dcdafU);
-    CHECK(random.next() == 0x6e789e6aa1b965f4U);
-}
 
 TEST_CASE("the embedded network is the generator's mesh") {
     CHECK(graph::open_topology("mesh30", {""}).graph.links() == graph::mesh(30, 1).links());
@@ -68,7 +62,7 @@ TEST_CASE("generated networks have the shape that they promise") {
         CHECK(std::count(core.begin(), core.end(), false) == nodes / 4);
     }
     CHECK(graph::random_connected(5, 1000, 1).link_count() == 10);
-    CHECK(graph::to_edge_list(graph::ring(3)) == "0 1 1\n0 2 1\n1 2 1\n");
+    CHECK(to_edge_list(graph::ring(3)) == "0 1 1\n0 2 1\n1 2 1\n");
     CHECK_THROWS_AS((void)graph::ring(2), graph::InputError);
 }
 

@@ -2,8 +2,8 @@
 
 #include <doctest/doctest.h>
 
+#include "edge_text.hpp"
 #include "graph/files.hpp"
-#include "graph/generate.hpp"
 
 namespace {
 
@@ -16,7 +16,7 @@ graph::Topology parse(const std::string& text, std::optional<std::string> weight
 }
 
 std::string links_of(const std::string& text, std::optional<std::string> weight = "") {
-    return graph::to_edge_list(parse(text, std::move(weight)).graph);
+    return to_edge_list(parse(text, std::move(weight)).graph);
 }
 
 std::string graphml(const std::string& key, const std::string& body) {
@@ -62,7 +62,7 @@ TEST_CASE("numeric ids are in numeric order, and a first link is not taken for a
 
 TEST_CASE("what is merged or dropped is reported") {
     const graph::Topology topology = parse("a b 3\nb a 2\na a 1\na b 4\n");
-    CHECK(graph::to_edge_list(topology.graph) == "a b 2\n");
+    CHECK(to_edge_list(topology.graph) == "a b 2\n");
     CHECK(topology.notes ==
           std::vector<std::string>{
               "self-loops dropped: 1",

@@ -8,25 +8,25 @@
 #include <map>
 
 #include "graph/generate.hpp"
-#include "graph/random.hpp"
 #include "offline/e1c/e1c.hpp"
 #include "offline/e1c/louvain.hpp"
 #include "offline/flow/solve.hpp"
 #include "offline/load.hpp"
 #include "pair_by_pair.hpp"
+#include "primitives/random.hpp"
 
 namespace {
 
 using graph::Graph;
 using graph::Link;
 using graph::Node;
-using graph::Random;
 using offline::flow::Lanes;
 using offline::flow::Measure;
 using offline::flow::Method;
 using offline::flow::Query;
 using offline::flow::Scores;
 using offline::flow::solve;
+using primitives::Random;
 using Values = std::vector<double>;
 
 /// The largest relative difference. A zero must be exact.

@@ -24,13 +24,6 @@ Graph parse(const char* text) {
     return graph::parse_topology(text, "test", {""}).graph;
 }
 
-template <typename Drop>
-Graph without(const Graph& graph, Drop drop) {
-    std::vector<Link> links = graph.links();
-    std::erase_if(links, drop);
-    return {graph.names(), links};
-}
-
 TEST_CASE("a direct link ties with a longer path, though 0.1 + 0.2 is not 0.3 in binary") {
     const Graph graph = parse("0 1 0.1\n1 2 0.2\n0 2 0.3\n");
     const offline::Loads loads = offline::load(graph);
@@ -39,8 +32,9 @@ TEST_CASE("a direct link ties with a longer path, though 0.1 + 0.2 is not 0.3 in
 }
 
 TEST_CASE("load does not depend on the number of threads") {
-    const Graph graph = without(graph::random_connected(300, 700, 1),
-                                [](const Link& link) { return link.weight > 2.5; });
+    const Graph graph = graph::random_connected(300, 700, 1).without_links([](const Link& link) {
+        return link.weight > 2.5;
+    });
     CHECK(offline::load(graph, 1).arc == offline::load(graph, 5).arc);
 }
 
@@ -64,22 +58,23 @@ TEST_CASE("routed load follows the given next hops, and stops in a loop") {
 
 TEST_CASE("cuts and the diameter agree with their definitions") {
     for (std::uint32_t seed = 0; seed < 60; ++seed) {
-        const Graph graph = without(graph::random_connected(20, 20 + seed / 3, seed),
-                                    [](const Link& link) { return link.weight > 2.6; });
+        const Graph graph =
+            graph::random_connected(20, 20 + seed / 3, seed).without_links([](const Link& link) {
+                return link.weight > 2.6;
+            });
         const std::uint32_t parts = offline::components(graph).count;
         const offline::Cuts cuts = offline::cuts(graph);
         offline::PathSearch search(graph, offline::Length::weights);
         double longest = 0;
         for (Node node = 0; node < graph.node_count(); ++node) {
-            const Graph rest =
-                without(graph, [&](const Link& link) { return link.a == node || link.b == node; });
+            const Graph rest = graph.with_isolated(node);
             CHECK(cuts.cut_point[node] == (offline::components(rest).count > parts + 1));
             search.run(node);
             longest = std::max(longest, search.distance(search.order().back()));
         }
         for (graph::LinkId id = 0; id < graph.link_count(); ++id) {
             const Graph rest =
-                without(graph, [&](const Link& link) { return link == graph.links()[id]; });
+                graph.without_links([&](const Link& link) { return link == graph.links()[id]; });
             CHECK(cuts.bridge[id] == (offline::components(rest).count > parts));
         }
         CHECK(offline::diameter(graph, offline::Length::weights) == Approx(longest));

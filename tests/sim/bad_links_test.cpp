@@ -155,7 +155,7 @@ TEST_CASE("a long round trip is measured again, but seldom") {
 TEST_CASE("a router that restarts while it is cut off forms no loop when the link returns") {
     for (std::uint64_t seed = 1; seed <= 20; ++seed) {
         CAPTURE(seed);
-        // Node 2 sits the silence out, and without split horizon offers node 1 its own old route.
+        // Node 2 keeps the link up, and without split horizon offers node 1 its own old route.
         Settings settings{.seed = seed, .routers = variant_settings("link", 1s, true)};
         settings.routers.interface.detection_time_min = 3s;
         auto simulation = converged(line(3), settings);

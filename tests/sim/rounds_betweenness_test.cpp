@@ -10,7 +10,7 @@
 #include "centrality/path_enumeration.hpp"
 #include "graph/files.hpp"
 #include "graph/generate.hpp"
-#include "graph/random.hpp"
+#include "primitives/random.hpp"
 
 namespace sim {
 namespace {
@@ -26,7 +26,7 @@ Graph graph_of(Node nodes, std::vector<Link> links) {
 /// Small whole weights make ties between paths of different numbers of hops.
 Graph random_graph(std::uint64_t seed, std::uint32_t heaviest) {
     std::vector<Link> links = graph::erdos_renyi(12, 12 + seed % 12, seed).links();
-    graph::Random random(seed);
+    primitives::Random random(seed);
     for (Link& link : links) {
         link.weight = 1 + random.below(heaviest);
     }
@@ -77,9 +77,7 @@ TEST_CASE("betweenness converges with delayed messages, and again after any chan
     for (std::uint64_t seed = 1; seed <= 60; ++seed) {
         CAPTURE(seed);
         const Graph before = random_graph(seed, 3);
-        std::vector<Link> fewer = before.links();
-        std::erase_if(fewer, [&](const Link& link) { return link.a == 3 || link.b == 3; });
-        const Graph after = seed % 2 == 0 ? graph_of(12, fewer) : random_graph(seed + 100, 3);
+        const Graph after = seed % 2 == 0 ? before.with_isolated(3) : random_graph(seed + 100, 3);
         const auto delay = static_cast<std::uint32_t>(seed % 5);
         const auto stages =
             converge_betweenness(before, {.delay = delay, .changed = after, .threads = 1});

@@ -1,4 +1,4 @@
-// The load paper's protocols in rounds, against its definitions worked out path by path.
+// The protocols of Maccari et al. in rounds, against their definitions worked out path by path.
 #include "sim/rounds.hpp"
 
 #include <doctest/doctest.h>
@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "graph/generate.hpp"
-#include "graph/random.hpp"
+#include "primitives/random.hpp"
 
 namespace sim {
 namespace {
@@ -18,7 +18,7 @@ using graph::Node;
 
 /// With weights of 1 to `heaviest`, so that many paths tie exactly.
 Graph sample(std::uint64_t seed, std::uint32_t heaviest) {
-    graph::Random random(seed);
+    primitives::Random random(seed);
     const Node nodes = 6 + random.below(18);
     const Graph shape = seed % 5 == 0
                             ? graph::erdos_renyi(nodes, nodes, seed)
@@ -99,7 +99,7 @@ private:
 };
 
 RoundsOptions options_for(const Graph& graph, std::uint64_t seed, bool relay) {
-    graph::Random random(~seed);
+    primitives::Random random(~seed);
     RoundsOptions options{
         .relay = relay, .jitter = seed % 3 == 0 ? 0 : 0.1, .seed = seed, .threads = 1};
     const std::uint32_t coverage = relay ? 10 + random.below(91) : 100;
@@ -124,7 +124,7 @@ TEST_CASE("with and without relaying legacy routers, loads are those of Corollar
     }
 }
 
-TEST_CASE("Algorithm 1 converges within the paper's bounds") {
+TEST_CASE("Algorithm 1 converges within the bounds of Maccari et al.") {
     for (std::uint64_t seed = 1; seed <= 60; ++seed) {
         CAPTURE(seed);
         const Graph graph = sample(seed, 1);

@@ -12,6 +12,16 @@ namespace {
 
 using namespace trace;
 
+std::optional<Loop> first_loop(const Trace& trace) {
+    LoopCheck check(trace.network);
+    for (const Event& event : trace.events) {
+        if (auto loop = check.apply(event)) {
+            return loop;
+        }
+    }
+    return std::nullopt;
+}
+
 /// The definitions, applied to one pair at a time.
 struct Walker {
     const Network& network;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "graph/generate.hpp"
-#include "graph/random.hpp"
 #include "offline/paths.hpp"
+#include "primitives/random.hpp"
 #include "trace/trace.hpp"
 
 namespace trace {
@@ -24,7 +24,7 @@ inline Trace random_trace(std::uint64_t seed) {
             }
         }
     }
-    graph::Random random(seed);
+    primitives::Random random(seed);
     const Failure failure{seed % 2 == 0 ? Failure::Kind::node : Failure::Kind::link,
                           random.below(nodes)};
     double time = 1;

@@ -6,7 +6,7 @@
 #include <map>
 #include <mutex>
 
-#include "sim/parallel.hpp"
+#include "offline/parallel.hpp"
 #include "sim/scenario.hpp"
 
 namespace babel_sim {
@@ -25,8 +25,9 @@ int stress(const StressArguments& arguments, const sim::Team& team) {
     std::map<std::size_t, std::string> faults;
     std::size_t done = 0;
     std::mutex reporting;
-    sim::run_in_parallel(
-        team.share_of(arguments.scenarios), arguments.threads, [&](std::size_t own_index) {
+    offline::run_in_parallel(
+        team.share_of(arguments.scenarios), arguments.threads,
+        [&](std::size_t own_index, unsigned) {
             const std::size_t index = team.turn(own_index);
             const std::uint64_t seed = arguments.seed + index;
             const bool record = index == 0 && !arguments.trace.empty();

@@ -11,20 +11,17 @@ add_executable(centrality
   generate_command.cpp
   impact_command.cpp
   info_command.cpp
-  layout.cpp
+  input.cpp
+  layout_command.cpp
   main.cpp
   monitors_command.cpp
-  node_list.cpp
   plan_command.cpp
   plot.cpp
   progress.cpp
   rbc_command.cpp
   routing_options.cpp
   sampling_options.cpp
-  subject.cpp
-  timer_model.cpp
   timers_command.cpp
-  upgrade_model.cpp
   values.cpp
 )
 target_include_directories(centrality PRIVATE ${PROJECT_SOURCE_DIR}/tools)

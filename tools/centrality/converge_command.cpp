@@ -2,19 +2,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 #include "converge_betweenness.hpp"
 #include "graph/files.hpp"
-#include "graph/random.hpp"
 #include "graph/text.hpp"
-#include "offline/load.hpp"
+#include "input.hpp"
 #include "offline/paths.hpp"
-#include "offline/statistics.hpp"
-#include "sim/rounds.hpp"
-#include "subject.hpp"
-#include "timer_model.hpp"
+#include "sim/coverage.hpp"
 #include "trace/encoding.hpp"
 
 namespace tool {
@@ -22,76 +16,17 @@ namespace {
 
 using graph::Graph;
 using graph::Node;
-using Facts = std::vector<std::pair<std::string, std::optional<double>>>;
-
-constexpr double tolerance = 1e-9;
-
-std::vector<bool> choose_upgraded(Node nodes, double coverage, std::uint64_t seed) {
-    std::vector<Node> order(nodes);
-    std::iota(order.begin(), order.end(), 0);
-    graph::Random(~seed).shuffle(order);
-    std::vector<bool> upgraded(nodes);
-    for (Node at = 0; at < nodes; ++at) {
-        upgraded[order[at]] = at < coverage * nodes - 1e-9;
-    }
-    return upgraded;
-}
-
-/// What the upgraded nodes save by Eq. 16 when they share their own Hellos by Eq. 17.
-std::optional<double> saving(const Subject& subject, const std::vector<bool>& upgraded,
-                             const std::vector<double>& seen, int threads) {
-    const Graph& graph = subject.topology.graph;
-    const std::vector<Interface> interfaces = survey(graph, subject.sent, threads);
-    std::vector<Interface> tuned;
-    for (const Interface& interface : interfaces) {
-        if (upgraded[interface.node]) {
-            tuned.emplace_back(interface).node_load = seen[interface.node];
-        }
-    }
-    const auto chosen = tune(graph, tuned, timers::Policy::node, std::chrono::seconds(1));
-    std::vector<double> intervals(interfaces.size(), 1);
-    for (std::size_t at = 0, next = 0; at < interfaces.size(); ++at) {
-        if (upgraded[interfaces[at].node]) {
-            intervals[at] = chosen[next++];
-        }
-    }
-    return modelled_saving(graph, interfaces, intervals, offline::FailureSet::paper);
-}
-
-/// How the upgraded nodes' loads compare with those that all sources would give them.
-Facts accuracy(const std::vector<bool>& upgraded, const std::vector<double>& seen,
-               const std::vector<double>& full) {
-    std::vector<double> theirs;
-    std::vector<double> true_ones;
-    for (std::size_t node = 0; node < upgraded.size(); ++node) {
-        if (upgraded[node]) {
-            theirs.push_back(seen[node]);
-            true_ones.push_back(full[node]);
-        }
-    }
-    const auto sum = [](const std::vector<double>& all) {
-        return std::accumulate(all.begin(), all.end(), 0.0);
-    };
-    const auto shortfall = [&](double whole) {
-        return whole > 0 ? std::optional(1 - sum(theirs) / whole) : std::nullopt;
-    };
-    const double coverage = static_cast<double>(theirs.size()) / static_cast<double>(full.size());
-    return {{"upgraded", theirs.size()},
-            {"spearman", offline::spearman(theirs, true_ones)},
-            {"error", shortfall(sum(true_ones))},
-            {"normalized_error", shortfall(coverage * coverage * sum(full))}};
-}
-
-trace::Table node_table(const Graph& graph, const std::vector<bool>& upgraded,
-                        const sim::Convergence& result, const std::vector<double>& full) {
+trace::Table node_table(const Graph& graph, const sim::CoverageStudy& study) {
+    const sim::Convergence& result = study.convergence;
     trace::Table table{{"node", "value", "expected", "full", "routes_at", "own_at", "all_at"}};
     for (Node node = 0; node < graph.node_count(); ++node) {
         const auto if_upgraded = [&](const std::vector<double>& values) {
-            return upgraded[node] ? std::optional(values[node]) : std::nullopt;
+            return study.upgraded[node] ? std::optional(values[node]) : std::nullopt;
         };
         table.rows.push_back({graph.names()[node], if_upgraded(result.load),
-                              if_upgraded(result.expected), full[node], result.routes_at[node],
-                              if_upgraded(result.own_at), if_upgraded(result.all_at)});
+                              if_upgraded(result.expected), study.full_load[node],
+                              result.routes_at[node], if_upgraded(result.own_at),
+                              if_upgraded(result.all_at)});
     }
     return table;
 }
@@ -153,7 +88,7 @@ private:
             throw UsageError("--load-weight: in --algorithm betweenness every pair counts 1");
         }
         Output output;
-        betweenness_.run(open_subject(arguments, output).topology.graph,
+        betweenness_.run(open_input(arguments, output).topology.graph,
                          {.jitter = jitter_.value_or(0),
                           .seed = seed_,
                           .threads = static_cast<unsigned>(arguments.threads)},
@@ -163,38 +98,35 @@ private:
 
     [[nodiscard]] Output run_load(const Arguments& arguments) const {
         Output output;
-        const Subject subject = open_subject(arguments, output);
-        const Graph& graph = subject.topology.graph;
+        const Input input = open_input(arguments, output);
+        const Graph& graph = input.topology.graph;
         sim::RoundsOptions options = rounds_;
         options.relay = algorithm_ == "relay" || coverage_ < 1;
         options.jitter = jitter_.value_or(options.jitter);
         options.seed = seed_;
-        options.upgraded = choose_upgraded(graph.node_count(), coverage_, options.seed);
-        options.sent = subject.sent;
+        options.sent = input.sent;
         options.threads = static_cast<unsigned>(arguments.threads);
-        const sim::Convergence result = sim::converge_in_rounds(graph, options);
-        const std::vector<double> full = offline::load(graph, arguments.threads, subject.sent).node;
-
-        double all_at = 0;
-        for (Node node = 0; node < graph.node_count(); ++node) {
-            const double load = result.load[node];
-            const double expected = result.expected[node];
-            all_at = std::max(all_at, options.upgraded[node] ? result.all_at[node] : 0);
-            if (std::abs(load - expected) > tolerance * std::max(1.0, expected) &&
-                !std::exchange(output.check_failed, true)) {
-                output.notes.push_back(fmt::format("node {} converged to {}, and should have to {}",
-                                                   graph.names()[node], load, expected));
-            }
+        const sim::CoverageStudy study = sim::study_coverage(graph, options, coverage_);
+        const sim::Convergence& result = study.convergence;
+        if (const auto node = study.first_wrong) {
+            output.check_failed = true;
+            output.notes.push_back(fmt::format("node {} converged to {}, and should have to {}",
+                                               graph.names()[*node], result.load[*node],
+                                               result.expected[*node]));
         }
-        Facts facts{{"nodes", graph.node_count()},
-                    {"diameter", offline::diameter(graph)},
-                    {"routes_at", std::ranges::max(result.routes_at)},
-                    {"own_at", std::ranges::max(result.own_at)},
-                    {"all_at", all_at},
-                    {"saved", saving(subject, options.upgraded, result.load, arguments.threads)}};
-        std::ranges::move(accuracy(options.upgraded, result.load, full), std::back_inserter(facts));
+        const std::vector<std::pair<std::string, std::optional<double>>> facts{
+            {"nodes", graph.node_count()},
+            {"diameter", offline::diameter(graph)},
+            {"routes_at", std::ranges::max(result.routes_at)},
+            {"own_at", std::ranges::max(result.own_at)},
+            {"all_at", study.all_at},
+            {"saved", study.saved},
+            {"upgraded", std::ranges::count(study.upgraded, true)},
+            {"spearman", study.spearman},
+            {"error", study.error},
+            {"normalized_error", study.normalized_error}};
 
-        const trace::Table nodes = node_table(graph, options.upgraded, result, full);
+        const trace::Table nodes = node_table(graph, study);
         trace::Table summary{{"name", "value"}};
         graph::Json document = trace::document("babel-convergence");
         for (const auto& fact : facts) {

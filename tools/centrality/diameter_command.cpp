@@ -1,23 +1,13 @@
 // The subcommand that bounds the diameter, or finds it.
 #include <fmt/core.h>
 
-#include <algorithm>
-
+#include "input.hpp"
 #include "offline/diameter.hpp"
-#include "subject.hpp"
 
 namespace tool {
 namespace {
 
 using offline::DiameterMethod;
-
-/// In a large random graph, millions of nodes tie as the farthest, and phase I would search from
-/// each. Up to some thousands of nodes this limit is never reached.
-std::uint64_t usual_limit(const graph::Graph& graph, offline::Length length) {
-    const std::uint64_t size = graph.node_count() + 2 * std::uint64_t{graph.link_count()};
-    const std::uint64_t by_hops = std::max<std::uint64_t>(256, (std::uint64_t{1} << 30U) / size);
-    return length == offline::Length::hops ? by_hops : by_hops / 16;
-}
 
 class Diameter final : public Command {
 public:
@@ -38,7 +28,7 @@ public:
 
     Output run(const Arguments& arguments) override {
         Output output;
-        const graph::Graph graph = open_subject(arguments, output).topology.graph;
+        const graph::Graph graph = open_input(arguments, output).topology.graph;
         const offline::Diameter found = offline::bound_diameter(graph, choose(graph, arguments));
         if (found.cut_short) {
             output.notes.emplace_back("stopped at the limit of searches; --searches N raises it");
@@ -73,7 +63,7 @@ private:
         if (limit_ > 0) {
             options.search_limit = limit_;
         } else if (options.method == DiameterMethod::phase_one && graph.link_count() > 0) {
-            options.search_limit = usual_limit(graph, options.length);
+            options.search_limit = offline::phase_one_limit(graph, options.length);
         }
         return options;
     }

@@ -5,7 +5,7 @@
 
 #include "graph/files.hpp"
 #include "graph/text.hpp"
-#include "subject.hpp"
+#include "input.hpp"
 #include "trace/compare.hpp"
 #include "trace/live.hpp"
 #include "trace/loss.hpp"
@@ -112,19 +112,19 @@ public:
                                   router.topology, router.online ? verdict : "", router.estimated});
         }
         output.data = render(table, arguments.format);
-        const auto spelt = [](std::optional<double> value) {
+        const auto format_value = [](std::optional<double> value) {
             return value ? fmt::format("{:.4f}", *value) : "undefined";
         };
         output.notes.push_back(fmt::format(
             "{} of {} routers report a load; largest relative error {:.3g} against the tables and "
             "{:.3g} against the topology; Spearman {}",
             reporting, table.rows.size(), comparison.tables_error, comparison.topology_error,
-            spelt(comparison.spearman)));
+            format_value(comparison.spearman)));
         if (reporting > 0 && reporting < table.rows.size()) {
             output.notes.push_back(
                 "beside stock routers only the exact part of a load is checked; "
                 "Spearman of the whole against the tables " +
-                spelt(comparison.tables_spearman));
+                format_value(comparison.tables_spearman));
         }
         return output;
     }

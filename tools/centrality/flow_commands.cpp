@@ -3,12 +3,12 @@
 
 #include <algorithm>
 
-#include "node_list.hpp"
+#include "graph/node_list.hpp"
+#include "input.hpp"
 #include "offline/flow/solve.hpp"
 #include "offline/load.hpp"
 #include "progress.hpp"
 #include "ranks/ranks.hpp"
-#include "subject.hpp"
 #include "trace/routed_load.hpp"
 #include "values.hpp"
 
@@ -51,13 +51,13 @@ public:
             throw UsageError("mpirun gives standard input to one rank only; name a file");
         }
         Output output;
-        Subject subject = open_subject(arguments, output);
-        const Graph& graph = subject.topology.graph;
+        Input input = open_input(arguments, output);
+        const Graph& graph = input.topology.graph;
         flow::Scores scores;
-        if (subject.dump && is_load()) {
-            scores = follow_routes(*subject.dump, graph, subject.sent);
+        if (input.dump && is_load()) {
+            scores = follow_routes(*input.dump, graph, input.sent);
         } else {
-            choose_pairs(graph, std::move(subject.sent), output);
+            choose_pairs(graph, std::move(input.sent), output);
             scores = solve(graph, arguments, ranks);
         }
         if (ranks.rank() > 0) {
@@ -130,7 +130,7 @@ private:
         // Wrong usage should not wait for a large file to be read.
         flow::Query asked = query_;
         asked.sources.resize(sources_.size() + targets_.size());
-        if (const auto reason = flow::objection(asked, arguments.read.directed)) {
+        if (const auto reason = flow::why_unsupported(asked, arguments.read.directed)) {
             throw UsageError(*reason);
         }
     }
@@ -148,8 +148,8 @@ private:
     }
 
     void choose_pairs(const Graph& graph, std::vector<double> sent, Output& output) {
-        query_.sources = choose_nodes("--sources", sources_, graph.names(), output.notes);
-        query_.targets = choose_nodes("--targets", targets_, graph.names(), output.notes);
+        query_.sources = graph::choose_nodes("--sources", sources_, graph.names(), output.notes);
+        query_.targets = graph::choose_nodes("--targets", targets_, graph.names(), output.notes);
         if (is_load()) {
             std::ranges::transform(sent, query_.sources, sent.begin(), std::multiplies<>());
             query_.sources = std::move(sent);

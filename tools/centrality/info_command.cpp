@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
+#include "input.hpp"
 #include "offline/diameter.hpp"
 #include "offline/structure.hpp"
-#include "subject.hpp"
 
 namespace tool {
 namespace {
@@ -24,7 +24,7 @@ Facts structure(const Graph& graph) {
     };
     std::size_t can_fail = 0;
     for (graph::Node node = 0; node < graph.node_count(); ++node) {
-        can_fail += graph.degree(node) > 1 && !cuts.cut_point[node] ? 1 : 0;
+        can_fail += cuts.can_be_bypassed(graph, node) ? 1 : 0;
     }
     return {{"leaves", offline::leaves(graph).size()},
             {"cut_points", count(cuts.cut_point)},
@@ -44,7 +44,7 @@ public:
 
     Output run(const Arguments& arguments) override {
         Output output;
-        const Graph graph = open_subject(arguments, output).topology.graph;
+        const Graph graph = open_input(arguments, output).topology.graph;
         offline::DiameterOptions options{.length = arguments.read.weight ? offline::Length::weights
                                                                          : offline::Length::hops};
         if (!exact_ && graph.link_count() > large_links) {

@@ -32,18 +32,6 @@ std::string percent(double part) {
     return fmt::format("{:.1f}%", std::floor(1000 * part + 1e-9) / 10);
 }
 
-/// Whether `place` shares a direction with `other`, is the same node, or is a link of that node.
-bool touches(const graph::Graph& graph, const Monitor& place, const Monitor& other) {
-    return std::ranges::any_of(place.parts(), [&](const Monitor& part) {
-        if (part.kind == Monitor::Kind::arc && other.kind == Monitor::Kind::node) {
-            return rbc::tail(graph, part.index) == other.index ||
-                   rbc::head(graph, part.index) == other.index;
-        }
-        return std::ranges::any_of(other.parts(),
-                                   [&](const Monitor& half) { return half.same_place(part); });
-    });
-}
-
 trace::Table pick_table(const graph::Graph& graph, const Placement& placement) {
     trace::Table table{{"monitor", "rate", "added", "added_coverage", "coverage", "best_possible"}};
     for (const Placement::Pick& pick : placement.picks) {
@@ -52,15 +40,6 @@ trace::Table pick_table(const graph::Graph& graph, const Placement& placement) {
                               pick.ceiling / placement.sent});
     }
     return table;
-}
-
-/// The part of the best possible gain that the picks are known to have.
-double certified(const Placement& placement) {
-    if (placement.picks.empty()) {
-        return 1;
-    }
-    return (placement.seen() - placement.seen_before) /
-           (placement.picks.back().ceiling - placement.seen_before);
 }
 
 class Monitors final : public Command {
@@ -184,7 +163,7 @@ private:
         lines.push_back(fmt::format(
             "Guarantee: greedy picks add at least {} of what the best {} would; these, at least "
             "{}.",
-            percent(rbc::greedy_guarantee(picks)), picks, percent(certified(placement))));
+            percent(rbc::greedy_guarantee(picks)), picks, percent(placement.certified())));
         if (const auto least = fewest(placement)) {
             lines.push_back(fmt::format("No fewer than {} can reach {:g}%.", *least,
                                         100 * coverage_.value_or(1)));
@@ -200,7 +179,7 @@ private:
                              {"existing_coverage", placement.seen_before / placement.sent},
                              {"coverage", placement.seen() / placement.sent},
                              {"guarantee", rbc::greedy_guarantee(placement.picks.size())},
-                             {"certified", certified(placement)},
+                             {"certified", placement.certified()},
                              {"fewest", fewest(placement)},
                              {"picks", table.json()},
                              {"faults", routing.faults}});

@@ -1,5 +1,5 @@
 // The subcommand that plans an experiment for the lab.
-#include "subject.hpp"
+#include "input.hpp"
 #include "trace/mix.hpp"
 #include "trace/plan.hpp"
 
@@ -25,7 +25,7 @@ public:
 
     Output run(const Arguments& arguments) override {
         Output output;
-        trace::Plan plan = trace::make_plan(open_subject(arguments, output).topology, plan_);
+        trace::Plan plan = trace::make_plan(open_input(arguments, output).topology, plan_);
         for (const std::string& mix : mixes_) {
             plan.mixes.push_back(
                 trace::assign_variants(mix, plan.network.nodes, plan_.network.seed, output.notes));

@@ -10,7 +10,7 @@
 #include <set>
 
 #include "graph/write.hpp"
-#include "layout.hpp"
+#include "offline/layout.hpp"
 
 namespace tool {
 namespace {
@@ -18,6 +18,7 @@ namespace {
 using graph::escape_xml;
 using graph::Graph;
 using graph::Node;
+using offline::Point;
 
 constexpr std::size_t node_limit = 1500;
 constexpr std::size_t link_limit = 20'000;
@@ -56,7 +57,7 @@ std::string shortened(const std::string& name, std::size_t characters) {
     return name;
 }
 
-std::string spelt(double value) {
+std::string format_value(double value) {
     return value >= 1000 && value < 1e10 ? fmt::format("{:.0f}", value)
                                          : fmt::format("{:.4g}", value);
 }
@@ -148,9 +149,13 @@ private:
         }
         cut_links_ = lines_.size() > link_limit;
         lines_.resize(std::min(lines_.size(), link_limit));
-        points_ = lay_out({std::vector<std::string>(nodes_.size()), std::move(links)});
-        for (Point& point : points_) {
-            point = point * (map_side - margin) + Point(1.5 * margin, heading + margin / 2);
+        const offline::Layout layout =
+            offline::lay_out({std::vector<std::string>(nodes_.size()), std::move(links)});
+        const double side = std::max({layout.size.real(), layout.size.imag(), 1.0});
+        for (const Point point : layout.points) {
+            const Point in_unit_square = (point - layout.size / 2.0) / side + Point(0.5, 0.5);
+            points_.push_back(in_unit_square * (map_side - margin) +
+                              Point(1.5 * margin, heading + margin / 2));
         }
     }
 
@@ -176,7 +181,8 @@ private:
     }
 
     [[nodiscard]] std::string tip(std::uint32_t row) const {
-        return fmt::format("<title>{}: {}</title>", name(row, 200), spelt(values_.values[row]));
+        return fmt::format("<title>{}: {}</title>", name(row, 200),
+                           format_value(values_.values[row]));
     }
 
     void draw_links() {
@@ -232,7 +238,7 @@ private:
                             "<text x=\"{:.1f}\" y=\"{}\">{}</text>\n",
                             bars_left - 8, y + 12, name(row, 30), bars_left, y, length,
                             colour(share(row)), tip(row), bars_left + length + 6, y + 12,
-                            spelt(values_.values[row]));
+                            format_value(values_.values[row]));
     }
 
     struct Line {

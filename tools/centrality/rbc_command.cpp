@@ -22,7 +22,7 @@ struct Query {
 };
 
 void read_queries(const std::string& path, const Sampling& sampling, std::vector<Query>& queries) {
-    const auto rows = graph::split_rows(graph::decode_text(graph::read_file(path), path), path);
+    const auto rows = graph::read_rows(path);
     if (rows.empty()) {
         throw graph::InputError(path + ": no queries; give lines such as \"set,7,12\"");
     }

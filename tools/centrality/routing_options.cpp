@@ -10,8 +10,8 @@
 
 #include "graph/files.hpp"
 #include "graph/node_column.hpp"
+#include "input.hpp"
 #include "offline/rbc/explicit_routes.hpp"
-#include "subject.hpp"
 #include "trace/table_routing.hpp"
 
 namespace tool {
@@ -57,10 +57,10 @@ std::string read_unless_misspelt(const char* option, const std::string& path, co
 }
 
 /// The dumps that --routing names, which must be of the network that the topology names.
-Subject open_tables(const std::string& folder, Arguments arguments, const Subject& named,
-                    Output& output) {
+Input open_tables(const std::string& folder, Arguments arguments, const Input& named,
+                  Output& output) {
     arguments.input = (fs::path(folder) / "").string();
-    Subject dumped = open_subject(arguments, output);
+    Input dumped = open_input(arguments, output);
     if (!std::ranges::is_permutation(dumped.topology.graph.names(), named.topology.graph.names())) {
         output.notes.push_back(fmt::format("{}: its routers are not those of {}; took the dumps'",
                                            folder, named.topology.name));
@@ -130,26 +130,25 @@ Routing RoutingOptions::open(const Arguments& arguments, Output& output) const {
     if (!masses_.empty() && !traffic_.empty() && traffic_ != "gravity") {
         throw UsageError("--masses belongs to --traffic gravity");
     }
-    Subject subject = open_subject(arguments, output);
-    std::string scheme = routing_.empty() ? (subject.dump ? "tables" : "path") : routing_;
+    Input input = open_input(arguments, output);
+    std::string scheme = routing_.empty() ? (input.dump ? "tables" : "path") : routing_;
     if (std::error_code error; !is_scheme(scheme) && fs::is_directory(scheme, error)) {
-        subject = open_tables(scheme, arguments, subject, output);
+        input = open_tables(scheme, arguments, input, output);
         scheme = "tables";
     }
-    if (scheme == "max-flow" && subject.dump && arguments.read.weight) {
+    if (scheme == "max-flow" && input.dump && arguments.read.weight) {
         throw UsageError("a dump's weights are costs, not capacities; leave out --weight");
     }
 
-    Routing routing{
-        .graph = std::make_unique<const graph::Graph>(std::move(subject.topology.graph)),
-        .memory = mebibytes_ ? *mebibytes_ * mebibyte : available_memory()};
+    Routing routing{.graph = std::make_unique<const graph::Graph>(std::move(input.topology.graph)),
+                    .memory = mebibytes_ ? *mebibytes_ * mebibyte : available_memory()};
     const graph::Graph& graph = *routing.graph;
     routing.traffic = open_traffic(graph, output);
     if (scheme == "tables") {
-        if (!subject.dump) {
+        if (!input.dump) {
             throw UsageError("--routing tables needs a folder of dumps in place of the topology");
         }
-        trace::TableRouting tables = trace::table_routing(*subject.dump, graph);
+        trace::TableRouting tables = trace::table_routing(*input.dump, graph);
         routing.scheme = std::move(tables.scheme);
         routing.faults = std::move(tables.faults);
         output.notes.insert(output.notes.end(), routing.faults.begin(), routing.faults.end());

@@ -14,10 +14,10 @@ constexpr const char* a_rate = "a rate from 0 to 1, such as 0.01, 1% or 1/100";
 /// Every way to name a place, as `name_of` spells it.
 std::vector<std::string> spellings(const graph::Graph& graph) {
     std::vector<std::string> all = graph.names();
-    for (rbc::ArcId arc = 0; arc < 2 * graph.link_count(); ++arc) {
+    for (graph::ArcId arc = 0; arc < 2 * graph.link_count(); ++arc) {
         for (const char joint : {'-', '>'}) {
-            all.push_back(graph.names()[rbc::tail(graph, arc)] + joint +
-                          graph.names()[rbc::head(graph, arc)]);
+            all.push_back(graph.names()[graph::tail(graph, arc)] + joint +
+                          graph.names()[graph::head(graph, arc)]);
         }
     }
     return all;

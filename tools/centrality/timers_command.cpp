@@ -2,19 +2,20 @@
 #include <chrono>
 #include <cmath>
 
-#include "subject.hpp"
-#include "timer_model.hpp"
-#include "upgrade_model.hpp"
+#include "input.hpp"
+#include "offline/upgrade_model.hpp"
+#include "sim/timer_model.hpp"
 
 namespace tool {
 namespace {
 
 using graph::Graph;
 using offline::FailureSet;
+using sim::Interface;
 
 trace::Table interval_table(const Graph& graph, const std::vector<Interface>& interfaces,
                             timers::Policy policy, timers::Duration base) {
-    const std::vector<double> intervals = tune(graph, interfaces, policy, base);
+    const std::vector<double> intervals = sim::tuned_intervals(graph, interfaces, policy, base);
     trace::Table table{{"node", "neighbour", "load", "stub", "interval"}};
     for (std::size_t at = 0; at < interfaces.size(); ++at) {
         const Interface& interface = interfaces[at];
@@ -29,24 +30,21 @@ trace::Table saving_table(const Graph& graph, const std::vector<Interface>& inte
                           timers::Duration base) {
     trace::Table table{{"policy", "hellos", "paper", "nodes", "links"}};
     for (const timers::Policy policy : {timers::Policy::node, timers::Policy::link}) {
-        const std::vector<double> intervals = tune(graph, interfaces, policy, base);
-        double hellos = 0;
-        for (const double interval : intervals) {
-            hellos += 1 / interval / static_cast<double>(intervals.size());
-        }
+        const std::vector<double> intervals = sim::tuned_intervals(graph, interfaces, policy, base);
         auto& row = table.rows.emplace_back(1, std::string(timers::to_string(policy)));
-        row.emplace_back(hellos);
+        row.emplace_back(sim::hello_ratio(intervals));
         for (const FailureSet set : {FailureSet::paper, FailureSet::nodes, FailureSet::links}) {
-            row.emplace_back(modelled_saving(graph, interfaces, intervals, set));
+            row.emplace_back(sim::modelled_saving(graph, interfaces, intervals, set));
         }
     }
     return table;
 }
 
-trace::Table upgrade_table(const Subject& subject, FailureSet set, std::size_t count) {
-    const Graph& graph = subject.topology.graph;
+trace::Table upgrade_table(const Input& input, FailureSet set, std::size_t count) {
+    const Graph& graph = input.topology.graph;
     trace::Table table{{"node", "variant", "saved"}};
-    for (const Upgrade& upgrade : choose_upgrades(graph, subject.sent, set, count)) {
+    for (const offline::Upgrade& upgrade :
+         offline::choose_upgrades(graph, input.sent, set, count)) {
         table.rows.push_back({graph.names()[upgrade.node], "link", upgrade.saved});
     }
     return table;
@@ -79,13 +77,14 @@ public:
 
     Output run(const Arguments& arguments) override {
         Output output;
-        const Subject subject = open_subject(arguments, output);
+        const Input input = open_input(arguments, output);
         if (upgrade_ > 0) {
-            output.data = render(upgrade_table(subject, set_, upgrade_), arguments.format);
+            output.data = render(upgrade_table(input, set_, upgrade_), arguments.format);
             return output;
         }
-        const Graph& graph = subject.topology.graph;
-        const std::vector<Interface> interfaces = survey(graph, subject.sent, arguments.threads);
+        const Graph& graph = input.topology.graph;
+        const std::vector<Interface> interfaces =
+            sim::interface_loads(graph, input.sent, arguments.threads);
         const timers::Duration base = std::chrono::milliseconds(10 * std::lround(100 * hello_));
         const auto policy = policy_ == "node" ? timers::Policy::node : timers::Policy::link;
         if (saving_) {

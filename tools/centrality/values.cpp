@@ -23,7 +23,7 @@ std::vector<std::uint32_t> choose_rows(const Graph& graph, const Values& values,
     if (values.of == Values::Of::arcs) {
         for (Node node = 0; node < graph.node_count(); ++node) {
             for (const graph::Arc arc : graph.arcs(node)) {
-                rows.push_back(2 * arc.link + (graph.links()[arc.link].a == node ? 0 : 1));
+                rows.push_back(arc_id(graph, arc));
             }
         }
     } else {
@@ -159,9 +159,8 @@ void check_target(const std::string& path, const Arguments& arguments) {
 }  // namespace
 
 std::pair<Node, Node> Values::ends(const Graph& graph, std::uint32_t row) const {
-    const bool arcs = of == Of::arcs;
-    const graph::Link& link = graph.links()[arcs ? row / 2 : row];
-    return arcs && row % 2 == 1 ? std::pair(link.b, link.a) : std::pair(link.a, link.b);
+    const graph::ArcId arc = of == Of::arcs ? row : 2 * row;
+    return {tail(graph, arc), head(graph, arc)};
 }
 
 void declare_values(Options& options, Arguments& arguments) {

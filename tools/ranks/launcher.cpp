@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <thread>
 
+#include "primitives/number.hpp"
 #include "ranks/ranks.hpp"
 
 namespace tool {
@@ -12,7 +13,7 @@ unsigned launched_ranks() {
     // Open MPI's launcher sets the first; those that speak PMI set the second.
     for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
         if (const char* value = std::getenv(name)) {
-            return static_cast<unsigned>(std::max(1L, std::strtol(value, nullptr, 10)));
+            return std::max(1U, primitives::parse_number<unsigned>(value).value_or(1));
         }
     }
     return 1;

@@ -154,7 +154,7 @@ void find_external_nodes(Clustering& clustering, std::span<const Node> nodes, un
 /// Splits the classes again for each border node, so no table of nodes by border nodes is needed.
 /// A node measures each against the first that it can reach.
 std::vector<std::vector<Node>> find_classes(const Clustering& clustering, const Cluster& cluster) {
-    struct Standing {
+    struct Signature {
         std::size_t group = 0;
         double first_distance = Search::unreached;
         flow::PathCount first_paths;
@@ -162,28 +162,28 @@ std::vector<std::vector<Node>> find_classes(const Clustering& clustering, const 
     std::vector<Node> nodes;
     const Adjacency extended = clustering.extended(cluster, nodes);
     Search search(extended, extended);
-    std::vector<Standing> standings(cluster.size);
+    std::vector<Signature> signatures(cluster.size);
     std::map<std::tuple<std::size_t, double, std::pair<double, std::int64_t>>, std::size_t> groups;
     for (Node border = 0; border < cluster.borders && groups.size() < cluster.size; ++border) {
         search.run(border);
         groups.clear();
         for (Node node = 0; node < cluster.size; ++node) {
-            Standing& standing = standings[node];
-            decltype(groups)::key_type key{standing.group, Search::unreached, {}};
+            Signature& signature = signatures[node];
+            decltype(groups)::key_type key{signature.group, Search::unreached, {}};
             if (const double distance = search.distance(node); distance != Search::unreached) {
-                if (standing.first_distance == Search::unreached) {
-                    standing.first_distance = distance;
-                    standing.first_paths = search.paths(node);
+                if (signature.first_distance == Search::unreached) {
+                    signature.first_distance = distance;
+                    signature.first_paths = search.paths(node);
                 }
-                key = {standing.group, distance - standing.first_distance,
-                       search.paths(node).ratio_to(standing.first_paths)};
+                key = {signature.group, distance - signature.first_distance,
+                       search.paths(node).ratio_to(signature.first_paths)};
             }
-            standing.group = groups.try_emplace(key, groups.size()).first->second;
+            signature.group = groups.try_emplace(key, groups.size()).first->second;
         }
     }
     std::vector<std::vector<Node>> classes(groups.size());
     for (Node node = 0; node < cluster.size; ++node) {
-        classes[standings[node].group].push_back(cluster.first + node);
+        classes[signatures[node].group].push_back(cluster.first + node);
     }
     return classes;
 }
@@ -212,13 +212,13 @@ void report(const Clustering& clustering, std::size_t sub_network, flow::Runner&
 
 Adjacency Clustering::extended(const Cluster& cluster, std::vector<Node>& nodes) const {
     const auto count = static_cast<Node>(origin.size());
-    nodes.resize(cluster.is_sprawling() ? count : cluster.size);
+    nodes.resize(cluster.spans_whole_graph() ? count : cluster.size);
     for (Node at = 0; at < nodes.size(); ++at) {
         nodes[at] = (cluster.first + at) % count;
     }
     nodes.insert(nodes.end(), cluster.external.begin(), cluster.external.end());
     return subgraph(adjacency, nodes, [&](Node node) {
-        if (cluster.is_sprawling() || cluster.contains(node)) {
+        if (cluster.spans_whole_graph() || cluster.contains(node)) {
             return node >= cluster.first ? node - cluster.first : node + (count - cluster.first);
         }
         const auto found = std::ranges::lower_bound(cluster.external, node);

@@ -1,4 +1,5 @@
-// Clusters with their border nodes, external nodes and equivalence classes (the thesis, 5.3).
+// Clusters with their border nodes, external nodes and equivalence classes (Daniel's thesis,
+// section 5.3).
 #pragma once
 
 #include <cstdint>
@@ -30,8 +31,8 @@ struct Cluster {
     [[nodiscard]] bool contains(Node node) const { return node - first < size; }
     /// Whether all shortest paths between its nodes stay inside it.
     [[nodiscard]] bool is_closed() const { return external_count == 0; }
-    /// Whether the whole graph must serve as the extended cluster, for want of a list.
-    [[nodiscard]] bool is_sprawling() const { return external.size() < external_count; }
+    /// Whether its external nodes are too many to list, so that searches use the whole graph.
+    [[nodiscard]] bool spans_whole_graph() const { return external.size() < external_count; }
 };
 
 /// A graph, renumbered cluster by cluster.

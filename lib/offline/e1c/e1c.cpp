@@ -1,3 +1,5 @@
+// Equations and sections are those of Daniel's thesis.
+//
 // Eq. 5.7 sorts pairs into those within a cluster, whose traffic the local stage adds to its own
 // and its external nodes, and those across clusters, which the global stage adds by Eq. 5.8.
 //
@@ -5,7 +7,7 @@
 // that by counting twice what ends in a node's cluster. Two numbers a node suffice for it (section
 // 5.7) if no shortest path leaves the cluster and returns. Where one does, section 5.7 corrects
 // with a table of all pairs of border nodes. To keep memory linear we sum that term of Eq. 5.9
-// directly instead: a class shares what leaves by each border node for good, so a search of the
+// directly instead: all nodes of a class send the same out by each border node, so a search of the
 // extended cluster can bring it there from each of its nodes.
 #include "offline/e1c/e1c.hpp"
 

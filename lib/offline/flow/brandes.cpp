@@ -102,7 +102,7 @@ Flows brandes(Draft draft, const Rules& rules, Runner& runner) {
     bool in_lanes = !rules.weighted && rules.lanes != Lanes::off;
     if (in_lanes) {
         roots = gather_in_batches(network.in(), roots);
-        in_lanes = lanes_pay(network, roots);
+        in_lanes = lanes_are_faster(network, roots);
     }
     runner.count("searches", static_cast<double>(roots.size()));
     runner.count("searches_in_lanes", in_lanes ? static_cast<double>(roots.size()) : 0);

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "graph/files.hpp"
-#include "graph/random.hpp"
+#include "primitives/random.hpp"
 
 namespace offline::flow {
 namespace {
@@ -18,7 +18,7 @@ constexpr unsigned word_size = 8;
 
 class Hash {
 public:
-    void add(std::uint64_t word) { value_ = graph::Random(value_ ^ word).next(); }
+    void add(std::uint64_t word) { value_ = primitives::Random(value_ ^ word).next(); }
     void add_number(double number) { add(std::bit_cast<std::uint64_t>(number)); }
     [[nodiscard]] std::uint64_t value() const { return value_; }
 

@@ -11,7 +11,7 @@ namespace offline::flow {
 namespace {
 
 /// Blocks that one kernel solves, side by side. A cut point has a node in each of its blocks.
-struct Pile {
+struct BlockGroup {
     Draft draft;
     /// Each node's number in the graph.
     std::vector<Node> origin;
@@ -23,17 +23,17 @@ struct Pile {
     }
 };
 
-class Folder {
+class BlockSplitter {
 public:
-    Folder(const graph::Graph& graph, std::span<const Weights> weights, const Rules& rules)
+    BlockSplitter(const graph::Graph& graph, std::span<const Weights> weights, const Rules& rules)
         : graph_(graph),
           rules_(rules),
           blocks_(find_blocks(graph)),
           weights_(weigh_blocks(blocks_, weights, rules.endpoints)),
           place_(graph.node_count()) {}
 
-    /// Fills the piles, and returns the traffic that needs no search.
-    Flows split(Pile& chained, Pile& plain, Runner& runner) && {
+    /// Fills the groups, and returns the traffic that needs no search.
+    Flows split(BlockGroup& chained, BlockGroup& plain, Runner& runner) && {
         Flows flows{std::move(weights_.across), std::vector<double>(rules_.slots)};
         double bridges = 0;
         for (std::uint32_t block = 0; block < blocks_.list.size(); ++block) {
@@ -70,9 +70,8 @@ private:
                 }
                 ++degree;
                 if (arc.to == head || member < arc.to) {
-                    const graph::Link& link = graph_.links()[arc.link];
                     edges_.push_back(
-                        {member, arc.to, 2 * arc.link + (link.a == member ? 0 : 1), link.weight});
+                        {member, arc.to, arc_id(graph_, arc), graph_.links()[arc.link].weight});
                 }
             }
             in_chains_ += degree == 2 ? 1 : 0;
@@ -80,7 +79,7 @@ private:
     }
 
     [[nodiscard]] bool suits_chains(std::uint32_t block) const {
-        // Searches by hops have lanes and twins to lose, so they need more to gain.
+        // The chain kernel uses neither lanes nor twins, which speed up searches by hops.
         const double least_share = rules_.weighted ? 0.2 : 0.7;
         if (rules_.measure == Measure::load ||
             in_chains_ < least_share * blocks_.list[block].size) {
@@ -96,14 +95,14 @@ private:
         return !rules_.weighted || shortest > 4 * tie_tolerance * total;
     }
 
-    void add_block(std::uint32_t block, Pile& pile) {
+    void add_block(std::uint32_t block, BlockGroup& group) {
         const Node head = blocks_.list[block].head;
-        place_[head] = pile.add(head, weights_.head[block]);
+        place_[head] = group.add(head, weights_.head[block]);
         for (const Node member : blocks_.members_of(blocks_.list[block])) {
-            place_[member] = pile.add(member, weights_.member[member]);
+            place_[member] = group.add(member, weights_.member[member]);
         }
         for (const Edge& edge : edges_) {
-            pile.draft.edges.push_back({place_[edge.a], place_[edge.b], edge.slot, edge.length});
+            group.draft.edges.push_back({place_[edge.a], place_[edge.b], edge.slot, edge.length});
         }
     }
 
@@ -111,7 +110,7 @@ private:
     Rules rules_;
     Blocks blocks_;
     BlockWeights weights_;
-    /// Of the present block: its nodes' numbers in their pile, its links, and its nodes in chains.
+    /// Of the present block: its nodes' numbers in their group, its links, and its nodes in chains.
     std::vector<Node> place_;
     std::vector<Edge> edges_;
     std::uint32_t in_chains_ = 0;
@@ -134,18 +133,18 @@ Flows search_with_twins(Draft draft, const Rules& rules, Runner& runner) {
 
 Flows fold_and_search(const graph::Graph& graph, std::span<const Weights> weights, Rules rules,
                       Runner& runner) {
-    Pile chained;
-    Pile plain;
-    Flows total = Folder(graph, weights, rules).split(chained, plain, runner);
+    BlockGroup chained;
+    BlockGroup plain;
+    Flows total = BlockSplitter(graph, weights, rules).split(chained, plain, runner);
     runner.end_phase("fold");
     rules.endpoints = false;
-    const auto solve = [&](Pile& pile, const auto& kernel) {
-        if (pile.origin.empty()) {
+    const auto solve = [&](BlockGroup& group, const auto& kernel) {
+        if (group.origin.empty()) {
             return;
         }
-        const Flows flows = kernel(std::move(pile.draft), rules, runner);
-        for (Node node = 0; node < pile.origin.size(); ++node) {
-            total.node[pile.origin[node]] += flows.node[node];
+        const Flows flows = kernel(std::move(group.draft), rules, runner);
+        for (Node node = 0; node < group.origin.size(); ++node) {
+            total.node[group.origin[node]] += flows.node[node];
         }
         std::ranges::transform(total.arc, flows.arc, total.arc.begin(), std::plus<>());
     };

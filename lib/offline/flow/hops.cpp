@@ -4,7 +4,7 @@ namespace offline::flow {
 namespace {
 
 constexpr std::uint32_t unreached = std::numeric_limits<std::uint32_t>::max();
-/// Leaves room to divide small weights by a count.
+/// A small weight divided by such a count does not underflow.
 constexpr double most_paths = 1e200;
 
 }  // namespace

@@ -1,6 +1,6 @@
 // A node sums the rows of all its neighbours, with no test of which are on a shortest path: rows
-// start at zero and a level's numbers are shown only when the level is complete, so in each lane
-// only the neighbours of the adjoining level have anything to add.
+// start at zero and a level's numbers are published only when the level is complete, so in each
+// lane only the neighbours of the adjoining level have anything to add.
 #include "offline/flow/lanes.hpp"
 
 #include <algorithm>
@@ -9,7 +9,7 @@
 namespace offline::flow {
 namespace {
 
-/// Leaves room to divide small weights by a count.
+/// A small weight divided by such a count does not underflow.
 constexpr double most_paths = 1e200;
 
 template <std::size_t Width>
@@ -34,15 +34,15 @@ struct Vectors<4> {
 template <std::size_t Width>
 class Batch {
 public:
-    Batch(const Network& network, const Levels& levels, LaneRow* own, LaneRow* shown)
-        : network_(network), levels_(levels), own_(own), shown_(shown) {}
+    Batch(const Network& network, const Levels& levels, LaneRow* own, LaneRow* published)
+        : network_(network), levels_(levels), own_(own), published_(published) {}
 
     bool run(const Tally& tally) {
         const bool counted = count_paths();
-        hide_all();
+        clear_published();
         if (counted) {
             spread_traffic(tally);
-            hide_all();
+            clear_published();
         }
         return counted;
     }
@@ -96,17 +96,17 @@ private:
         }
     }
 
-    void sum_shown(std::span<const Node> nodes, Row& sum) const {
+    void sum_published(std::span<const Node> nodes, Row& sum) const {
         each_part([&](std::size_t part) { sum.part[part] = Numbers{}; });
         for (const Node node : nodes) {
-            const Numbers* row = parts_of(shown_[node]);
+            const Numbers* row = parts_of(published_[node]);
             each_part([&](std::size_t part) { sum.part[part] += row[part]; });
         }
     }
 
-    void hide_all() {
+    void clear_published() {
         for (const Node node : levels_.reached()) {
-            Numbers* row = parts_of(shown_[node]);
+            Numbers* row = parts_of(published_[node]);
             each_part([&](std::size_t part) { row[part] = Numbers{}; });
         }
     }
@@ -126,7 +126,7 @@ private:
     bool count_paths() {
         for (const Visit root : levels_.at(0)) {
             const int lane = std::countr_zero(root.lanes);
-            shown_[root.node].lane[lane] = 1;
+            published_[root.node].lane[lane] = 1;
             root_weights_.lane[lane] = network_.weights()[root.node].root;
         }
         const Adjacency& in = network_.in();
@@ -134,7 +134,7 @@ private:
             Row all{};
             for (const Visit visit : levels_.at(level)) {
                 Row paths;
-                sum_shown(in.of(visit.node), paths);
+                sum_published(in.of(visit.node), paths);
                 blend(parts_of(own_[visit.node]), paths.part, visit.lanes);
                 each_part([&](std::size_t part) { all.part[0] += paths.part[part]; });
             }
@@ -144,7 +144,7 @@ private:
             for (const Visit visit : levels_.at(level)) {
                 Row passed;
                 passed_on(visit.node, passed);
-                blend(parts_of(shown_[visit.node]), passed.part, visit.lanes);
+                blend(parts_of(published_[visit.node]), passed.part, visit.lanes);
             }
         }
         return true;
@@ -175,7 +175,7 @@ private:
                 record(through, tally.node, tally.node_squares, visit.node);
             }
             for (const Visit visit : levels_.at(level)) {
-                blend(parts_of(shown_[visit.node]), parts_of(own_[visit.node]), visit.lanes);
+                blend(parts_of(published_[visit.node]), parts_of(own_[visit.node]), visit.lanes);
             }
         }
         for (const Visit root : levels_.at(0)) {
@@ -195,13 +195,13 @@ private:
         Row factor;
         each_part([&](std::size_t part) { factor.part[part] = Numbers{}; });
         blend(factor.part, passed.part, visit.lanes);
-        sum_shown(out.of(visit.node), through);
+        sum_published(out.of(visit.node), through);
         each_part([&](std::size_t part) { through.part[part] *= factor.part[part]; });
         if (tally.arc.empty()) {
             return;
         }
         for (std::uint32_t arc = out.first[visit.node]; arc < out.first[visit.node + 1]; ++arc) {
-            const Numbers* beyond = parts_of(shown_[out.to[arc]]);
+            const Numbers* beyond = parts_of(published_[out.to[arc]]);
             Row crossing;
             each_part(
                 [&](std::size_t part) { crossing.part[part] = factor.part[part] * beyond[part]; });
@@ -213,19 +213,19 @@ private:
     const Network& network_;
     const Levels& levels_;
     LaneRow* own_;
-    LaneRow* shown_;
+    LaneRow* published_;
 };
 
 [[gnu::flatten]] bool run_portable(const Network& network, const Levels& levels, LaneRow* own,
-                                   LaneRow* shown, const Tally& tally) {
-    return Batch<2>(network, levels, own, shown).run(tally);
+                                   LaneRow* published, const Tally& tally) {
+    return Batch<2>(network, levels, own, published).run(tally);
 }
 
 #ifdef __x86_64__
 [[gnu::flatten, gnu::target("avx2")]] bool run_avx2(const Network& network, const Levels& levels,
-                                                    LaneRow* own, LaneRow* shown,
+                                                    LaneRow* own, LaneRow* published,
                                                     const Tally& tally) {
-    return Batch<4>(network, levels, own, shown).run(tally);
+    return Batch<4>(network, levels, own, published).run(tally);
 }
 #else
 constexpr auto run_avx2 = run_portable;
@@ -237,15 +237,15 @@ LaneKernel::LaneKernel(const Network& network)
     : network_(network),
       levels_(network),
       own_(network.node_count()),
-      shown_(network.node_count()) {}
+      published_(network.node_count()) {}
 
 bool LaneKernel::add(std::span<const Node> roots, const Tally& tally) {
     levels_.run(roots);
     const auto run = uses_avx2(network_.rules().lanes) ? run_avx2 : run_portable;
-    return run(network_, levels_, own_.data(), shown_.data(), tally);
+    return run(network_, levels_, own_.data(), published_.data(), tally);
 }
 
-bool lanes_pay(const Network& network, std::span<const Node> roots) {
+bool lanes_are_faster(const Network& network, std::span<const Node> roots) {
     // What a visit in vectors costs, in visits of a single search.
     constexpr std::size_t cost = 3;
     constexpr std::size_t trials = 3;

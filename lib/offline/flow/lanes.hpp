@@ -28,12 +28,12 @@ private:
     const Network& network_;
     Levels levels_;
     std::vector<LaneRow> own_;
-    std::vector<LaneRow> shown_;
+    std::vector<LaneRow> published_;
 };
 
 /// Whether searches from these roots, in the batches of `gather_in_batches`, share enough visits to
 /// pay for the vectors. Tries a few batches.
-[[nodiscard]] bool lanes_pay(const Network& network, std::span<const Node> roots);
+[[nodiscard]] bool lanes_are_faster(const Network& network, std::span<const Node> roots);
 
 /// Whether `lanes` means AVX2 on this processor.
 [[nodiscard]] bool uses_avx2(Lanes lanes);

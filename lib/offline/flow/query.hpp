@@ -11,6 +11,7 @@
 #include <string_view>
 #include <utility>
 #include <vector>
+#include "offline/paths.hpp"
 
 namespace offline::flow {
 
@@ -39,9 +40,6 @@ enum class Lanes : std::uint8_t {
     portable,
     off
 };
-
-/// Two path lengths tie if they differ by at most this share of the shorter.
-constexpr double tie_tolerance = 1e-12;
 
 struct Query {
     Measure measure = Measure::betweenness;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "graph/random.hpp"
+#include "primitives/random.hpp"
 
 namespace offline::flow {
 
@@ -19,7 +19,7 @@ Sample::Sample(std::vector<Weights>& weights, std::size_t size, std::uint64_t se
         return;
     }
     size_ = static_cast<double>(size);
-    graph::Random(seed).shuffle(roots);
+    primitives::Random(seed).shuffle(roots);
     for (const Node left_out : std::span(roots).subspan(size)) {
         weights[left_out].root = 0;
     }

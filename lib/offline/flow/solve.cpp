@@ -16,7 +16,7 @@ namespace {
 using graph::Graph;
 
 void check(const Graph& graph, const Query& query) {
-    if (const std::optional<std::string> reason = objection(query, graph.directed())) {
+    if (const std::optional<std::string> reason = why_unsupported(query, graph.directed())) {
         throw std::invalid_argument(*reason);
     }
     for (const std::vector<double>* factors : {&query.sources, &query.targets}) {
@@ -34,7 +34,7 @@ void check(const Graph& graph, const Query& query) {
     }
 }
 
-/// Load must search from the targets. Betweenness may, and does if they are fewer.
+/// Load always searches from the targets, and betweenness does if they are fewer than the sources.
 bool searches_from_targets(const Graph& graph, const Query& query) {
     const auto count = [&](const std::vector<double>& factors) {
         return graph.node_count() - std::ranges::count(factors, 0.0);
@@ -71,7 +71,7 @@ Rules rules_of(const Graph& graph, const Query& query, bool from_targets) {
     return rules;
 }
 
-void turn_round(std::vector<double>& by_slot) {
+void swap_directions(std::vector<double>& by_slot) {
     for (std::size_t slot = 0; slot < by_slot.size(); slot += 2) {
         std::swap(by_slot[slot], by_slot[slot + 1]);
     }
@@ -90,8 +90,8 @@ Scores search(const Graph& graph, const Query& query, Runner& runner) {
                            : brandes({std::move(weights), edges_of(graph)}, rules, runner);
     runner.end_phase("search");
     if (from_targets) {
-        turn_round(flows.arc);
-        turn_round(flows.arc_squares);
+        swap_directions(flows.arc);
+        swap_directions(flows.arc_squares);
     }
     if (!sample.is_partial()) {
         return {std::move(flows.node), std::move(flows.arc)};
@@ -103,7 +103,7 @@ Scores search(const Graph& graph, const Query& query, Runner& runner) {
 
 }  // namespace
 
-std::optional<std::string> objection(const Query& query, bool directed) {
+std::optional<std::string> why_unsupported(const Query& query, bool directed) {
     if (query.sample == 1) {
         return "a standard error needs a sample of at least 2";
     }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "graph/random.hpp"
+#include "primitives/random.hpp"
 
 namespace offline::flow {
 namespace {
@@ -24,13 +24,13 @@ Adjacency neighbourhoods(const Adjacency& adjacency, bool closed) {
 }
 
 /// Points each node that has the same set as an earlier one at the first of them.
-void match(const Adjacency& sets, std::vector<Node>& eldest) {
+void match(const Adjacency& sets, std::vector<Node>& representative) {
     std::vector<std::pair<std::uint64_t, Node>> hashes;
     hashes.reserve(sets.node_count());
     for (Node node = 0; node < sets.node_count(); ++node) {
         std::uint64_t hash = 0;
         for (const Node member : sets.of(node)) {
-            hash += graph::Random(member).next();
+            hash += primitives::Random(member).next();
         }
         hashes.emplace_back(hash, node);
     }
@@ -40,7 +40,7 @@ void match(const Adjacency& sets, std::vector<Node>& eldest) {
         const Node node = hashes[at].second;
         if (hashes[at - 1].first == hashes[at].first &&
             std::ranges::equal(sets.of(earlier), sets.of(node))) {
-            eldest[node] = eldest[earlier];
+            representative[node] = representative[earlier];
         }
     }
 }
@@ -50,24 +50,25 @@ void match(const Adjacency& sets, std::vector<Node>& eldest) {
 Twins merge_twins(const Draft& draft) {
     const Node nodes = draft.node_count();
     const Adjacency adjacency(nodes, draft.edges, Ways::both);
-    std::vector<Node> eldest(nodes);
-    std::iota(eldest.begin(), eldest.end(), 0);
-    match(neighbourhoods(adjacency, false), eldest);
-    const std::vector<Node> eldest_unlinked = eldest;
-    match(neighbourhoods(adjacency, true), eldest);
+    std::vector<Node> representative(nodes);
+    std::iota(representative.begin(), representative.end(), 0);
+    match(neighbourhoods(adjacency, false), representative);
+    const std::vector<Node> among_unlinked = representative;
+    match(neighbourhoods(adjacency, true), representative);
 
     Twins twins{{}, std::vector<Node>(nodes), std::vector<double>(nodes)};
     Draft& merged = twins.merged;
     std::vector<double> exchanged(nodes);
     for (Node node = 0; node < nodes; ++node) {
-        if (eldest[node] == node) {
+        if (representative[node] == node) {
             twins.merged_into[node] = merged.node_count();
             merged.weights.emplace_back();
             merged.copies.push_back(0);
         }
-        const Node into = twins.merged_into[node] = twins.merged_into[eldest[node]];
-        if (eldest_unlinked[node] != node) {
-            exchanged[eldest[node]] += traffic_between(merged.weights[into], draft.weights[node]);
+        const Node into = twins.merged_into[node] = twins.merged_into[representative[node]];
+        if (among_unlinked[node] != node) {
+            exchanged[representative[node]] +=
+                traffic_between(merged.weights[into], draft.weights[node]);
         }
         merged.weights[into] += draft.weights[node];
         ++merged.copies[into];
@@ -79,7 +80,7 @@ Twins merge_twins(const Draft& draft) {
         }
     }
     for (const Edge& edge : draft.edges) {
-        if (eldest[edge.a] == edge.a && eldest[edge.b] == edge.b) {
+        if (representative[edge.a] == edge.a && representative[edge.b] == edge.b) {
             merged.edges.push_back({twins.merged_into[edge.a], twins.merged_into[edge.b]});
         }
     }

@@ -141,7 +141,7 @@ double set_betweenness(const RoutedTraffic& routed, std::span<const Monitor> mon
     })[0];
 }
 
-std::vector<Monitor> without_stutter(std::span<const Monitor> monitors) {
+std::vector<Monitor> without_repeats(std::span<const Monitor> monitors) {
     std::vector<Monitor> distinct;
     std::unique_copy(monitors.begin(), monitors.end(), std::back_inserter(distinct),
                      [](const Monitor& a, const Monitor& b) { return a.same_place(b); });
@@ -150,7 +150,7 @@ std::vector<Monitor> without_stutter(std::span<const Monitor> monitors) {
 
 double sequence_betweenness(const RoutedTraffic& routed, std::span<const Monitor> monitors,
                             EndPoints ends) {
-    const std::vector<Monitor> sequence = without_stutter(monitors);
+    const std::vector<Monitor> sequence = without_repeats(monitors);
     double value = routed.sum(1, [&](std::span<const Flow> flows, std::span<double> passing) {
         std::vector<double> amounts;
         for (const Flow& flow : flows) {

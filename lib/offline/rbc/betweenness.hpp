@@ -35,6 +35,6 @@ struct Coverage {
                                           std::span<const Monitor> monitors, EndPoints ends);
 
 /// `monitors` without the places that repeat the one before.
-[[nodiscard]] std::vector<Monitor> without_stutter(std::span<const Monitor> monitors);
+[[nodiscard]] std::vector<Monitor> without_repeats(std::span<const Monitor> monitors);
 
 }  // namespace offline::rbc

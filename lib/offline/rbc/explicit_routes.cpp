@@ -8,8 +8,8 @@
 
 #include "graph/files.hpp"
 #include "graph/json.hpp"
+#include "graph/node_index.hpp"
 #include "graph/text.hpp"
-#include "offline/rbc/monitor.hpp"
 
 namespace offline::rbc {
 namespace {
@@ -54,7 +54,7 @@ struct RoutesToTarget {
 class RouteReader {
 public:
     explicit RouteReader(const graph::Graph& graph)
-        : graph_(graph), names_(graph), routes_(graph.node_count()) {}
+        : graph_(graph), nodes_(graph.names()), routes_(graph.node_count()) {}
 
     std::vector<RoutesToTarget> read(const JsonView& list) && {
         const std::vector<JsonView> items = list.items();
@@ -94,7 +94,7 @@ private:
     }
 
     [[nodiscard]] Node node(const std::string& name, const JsonView& place) const {
-        const auto found = names_.node(name);
+        const auto found = nodes_.find(name);
         if (!found) {
             place.fail("names " + quote(name) + ", which is no node of the network");
         }
@@ -174,7 +174,7 @@ private:
     }
 
     const graph::Graph& graph_;
-    Names names_;
+    graph::NodeIndex nodes_;
     std::vector<RoutesToTarget> routes_;
 };
 

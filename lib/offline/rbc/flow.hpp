@@ -10,20 +10,8 @@
 
 namespace offline::rbc {
 
+using graph::ArcId;
 using graph::Node;
-
-/// One direction of a link: 2 * link from its `a` to its `b`, and 2 * link + 1 back.
-using ArcId = std::uint32_t;
-
-[[nodiscard]] inline ArcId arc_id(const graph::Graph& graph, graph::Arc arc) {
-    return 2 * arc.link + (graph.links()[arc.link].b == arc.to ? 0 : 1);
-}
-[[nodiscard]] inline Node tail(const graph::Graph& graph, ArcId arc) {
-    return arc % 2 == 0 ? graph.links()[arc / 2].a : graph.links()[arc / 2].b;
-}
-[[nodiscard]] inline Node head(const graph::Graph& graph, ArcId arc) {
-    return tail(graph, arc ^ 1U);
-}
 
 /// A choice that a router has, and how likely it is: the R(s, u, v, t) of Dolev et al.
 struct Step {

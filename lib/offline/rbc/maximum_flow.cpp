@@ -53,7 +53,8 @@ private:
         return undoes(arc) ? carried_[arc ^ 1U] : capacity(arc) - carried_[arc];
     }
 
-    /// Bellman and Ford, backwards from the target, over the arcs that have room.
+    /// Bellman-Ford, backwards from the target, over the arcs that have room. Undoing flow has a
+    /// negative cost, which PathSearch cannot take.
     void search(Node target) {
         distance_.assign(graph_.node_count(), unreached);
         onward_.resize(graph_.node_count());
@@ -77,7 +78,8 @@ private:
         }
     }
 
-    /// The least of the cuts that are plain to see, which mostly spares the last, vain search.
+    /// An upper bound on the flow, from the links of its two ends and the bridges on its way. A
+    /// flow that reaches it needs no last search to prove that it is the maximum.
     [[nodiscard]] double ceiling(Node source, Node target, const std::vector<ArcId>& onward) const {
         double least = unlimited;
         for (const Node end : {source, target}) {

@@ -36,6 +36,16 @@ Places sampling_rates(const graph::Graph& graph, std::span<const Monitor> monito
     return rates;
 }
 
+bool touches(const graph::Graph& graph, const Monitor& place, const Monitor& other) {
+    return std::ranges::any_of(place.parts(), [&](const Monitor& part) {
+        if (part.kind == Monitor::Kind::arc && other.kind == Monitor::Kind::node) {
+            return tail(graph, part.index) == other.index || head(graph, part.index) == other.index;
+        }
+        return std::ranges::any_of(other.parts(),
+                                   [&](const Monitor& half) { return half.same_place(part); });
+    });
+}
+
 std::string name_of(const graph::Graph& graph, const Monitor& monitor) {
     const std::vector<std::string>& names = graph.names();
     if (monitor.kind == Monitor::Kind::node) {
@@ -44,21 +54,6 @@ std::string name_of(const graph::Graph& graph, const Monitor& monitor) {
     const ArcId arc = monitor.parts()[0].index;
     return names[tail(graph, arc)] + (monitor.kind == Monitor::Kind::link ? '-' : '>') +
            names[head(graph, arc)];
-}
-
-Names::Names(const graph::Graph& graph) : graph_(graph) {
-    for (Node node = 0; node < graph.node_count(); ++node) {
-        nodes_.emplace(graph.names()[node], node);
-    }
-}
-
-std::optional<Node> Names::node(std::string_view name) const {
-    auto found = nodes_.find(name);
-    // Our CSV shields a name that looks like a formula.
-    if (found == nodes_.end() && name.starts_with('\'')) {
-        found = nodes_.find(name.substr(1));
-    }
-    return found == nodes_.end() ? std::nullopt : std::optional(found->second);
 }
 
 Monitor Names::monitor(std::string_view name, const std::string& place) const {

@@ -6,10 +6,10 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
 #include "graph/graph.hpp"
+#include "graph/node_index.hpp"
 #include "offline/rbc/flow.hpp"
 
 namespace offline::rbc {
@@ -47,15 +47,20 @@ struct Places {
 /// 0 where there is no monitor. A place that is named twice counts once, at its higher rate.
 [[nodiscard]] Places sampling_rates(const graph::Graph& graph, std::span<const Monitor> monitors);
 
+/// Whether `place` shares a direction with `other`, is the same node, or is a link of that node.
+[[nodiscard]] bool touches(const graph::Graph& graph, const Monitor& place, const Monitor& other);
+
 /// A node's id, "a-b" for a link, or "a>b" for an arc.
 [[nodiscard]] std::string name_of(const graph::Graph& graph, const Monitor& monitor);
 
 /// Looks up what users write. The graph must outlive it.
 class Names {
 public:
-    explicit Names(const graph::Graph& graph);
+    explicit Names(const graph::Graph& graph) : graph_(graph), nodes_(graph.names()) {}
 
-    [[nodiscard]] std::optional<Node> node(std::string_view name) const;
+    [[nodiscard]] std::optional<Node> node(std::string_view name) const {
+        return nodes_.find(name);
+    }
 
     /// Reads what `name_of` writes; a node's id comes first, whatever it looks like. Throws
     /// graph::InputError, with `place` before the cause.
@@ -63,7 +68,7 @@ public:
 
 private:
     const graph::Graph& graph_;
-    std::unordered_map<std::string_view, Node> nodes_;
+    graph::NodeIndex nodes_;
 };
 
 }  // namespace offline::rbc

@@ -27,6 +27,10 @@ bool Placement::reaches(double coverage) const {
     return seen() >= coverage * sent * (1 - tolerance);
 }
 
+double Placement::certified() const {
+    return picks.empty() ? 1 : (seen() - seen_before) / (picks.back().ceiling - seen_before);
+}
+
 std::size_t Placement::fewest_for(double coverage) const {
     const auto too_few = std::ranges::count_if(
         picks, [&](const Pick& pick) { return pick.ceiling < coverage * sent * (1 - tolerance); });

@@ -41,6 +41,8 @@ struct Placement {
 
     [[nodiscard]] double seen() const { return picks.empty() ? seen_before : picks.back().seen; }
     [[nodiscard]] bool reaches(double coverage) const;
+    /// The part of the best possible gain that the picks are known to have.
+    [[nodiscard]] double certified() const;
     /// No fewer candidates than this reach `coverage`, which the picks must.
     [[nodiscard]] std::size_t fewest_for(double coverage) const;
 };

@@ -177,7 +177,7 @@ double Precomputed::sequence(std::span<const Monitor> monitors, EndPoints ends) 
     std::vector<Passed> passed;
     std::vector<double> onward(graph_.node_count());
     double rate = 1;
-    for (const Monitor& monitor : without_stutter(monitors)) {
+    for (const Monitor& monitor : without_repeats(monitors)) {
         std::vector<Passed> next;
         for (const Monitor& part : monitor.parts()) {
             Passed now{member(part, ends), std::vector<double>(onward.size())};

@@ -2,16 +2,14 @@
 
 #include <algorithm>
 #include <atomic>
-#include <exception>
 #include <stdexcept>
-#include <thread>
 #include <utility>
+#include "offline/parallel.hpp"
 
 namespace offline::rbc {
 namespace {
 
-/// Targets are summed in blocks, and the blocks in order, so that rounding is the same for any
-/// number of threads.
+/// The targets whose traffic one job sums.
 constexpr Node block_size = 16;
 
 std::size_t bytes_of(std::span<const Flow> flows) {
@@ -30,13 +28,11 @@ RoutedTraffic::RoutedTraffic(const graph::Graph& graph, Scheme scheme, Traffic t
     : graph_(graph),
       scheme_(std::move(scheme)),
       traffic_(std::move(traffic)),
-      threads_(threads > 0 ? threads
-                           : static_cast<int>(std::max(1U, std::thread::hardware_concurrency()))),
+      threads_(thread_count(static_cast<unsigned>(threads))),
       kept_(graph.node_count()) {
     if (graph.directed()) {
         throw std::invalid_argument("routing betweenness needs an undirected graph");
     }
-    threads_ = std::min(threads_, static_cast<int>(graph.node_count() / block_size + 1));
 }
 
 void RoutedTraffic::keep_routes(std::size_t bytes) {
@@ -57,52 +53,38 @@ std::vector<double> RoutedTraffic::sum(std::size_t size, const Tally& tally) con
 std::vector<double> RoutedTraffic::sum_while(std::size_t size, const Tally& tally,
                                              const std::function<bool()>& wanted) const {
     const Node nodes = graph_.node_count();
-    std::vector<double> total(size);
-    std::exception_ptr failure;
-#pragma omp parallel num_threads(threads_)
-    {
+    // Aligned so that threads share no cache line.
+    struct alignas(64) Buffers {
         Scheme::Finder find;
-        std::vector<double> part;
         std::vector<double> sent;
         std::vector<Flow> flows;
-        const auto add_target = [&](Node target) {
-            if (const auto& kept = kept_[target]) {
-                tally(*kept, part);
-                return;
-            }
-            sent.resize(nodes);
-            traffic_.fill_column(target, sent);
-            if (std::ranges::any_of(sent, [](double volume) { return volume > 0; })) {
-                if (!find) {
-                    find = scheme_.make_finder();
-                }
-                find(target, sent, flows);
-                tally(flows, part);
-            }
-        };
-#pragma omp for ordered schedule(dynamic)
-        for (Node first = 0; first < nodes; first += block_size) {
-            std::exception_ptr thrown;
-            try {
-                part.assign(size, 0);
-                const Node last = std::min(nodes, first + block_size);
-                for (Node target = first; target < last && wanted(); ++target) {
-                    add_target(target);
-                }
-            } catch (...) {
-                // No exception may leave a parallel region.
-                thrown = std::current_exception();
-            }
-#pragma omp ordered
-            {
-                failure = failure ? failure : thrown;
-                std::ranges::transform(total, part, total.begin(), std::plus<>());
-            }
+    };
+    const auto add_target = [&](Node target, Buffers& own, std::span<double> part) {
+        if (const auto& kept = kept_[target]) {
+            tally(*kept, part);
+            return;
         }
-    }
-    if (failure) {
-        std::rethrow_exception(failure);
-    }
+        own.sent.resize(nodes);
+        traffic_.fill_column(target, own.sent);
+        if (std::ranges::any_of(own.sent, [](double volume) { return volume > 0; })) {
+            if (!own.find) {
+                own.find = scheme_.make_finder();
+            }
+            own.find(target, own.sent, own.flows);
+            tally(own.flows, part);
+        }
+    };
+    std::vector<Buffers> buffers(threads_);
+    const auto work = [&](Node block, unsigned thread, std::vector<double>& part) {
+        part.assign(size, 0);
+        const Node last = std::min(nodes, (block + 1) * block_size);
+        for (Node target = block * block_size; target < last && wanted(); ++target) {
+            add_target(target, buffers[thread], part);
+        }
+    };
+    std::vector<double> total(size);
+    merge_in_order<std::vector<double>>((nodes + block_size - 1) / block_size, threads_, work,
+                                        [&](const auto& part) { add_to(total, part); });
     return total;
 }
 

@@ -22,7 +22,7 @@ public:
     RoutedTraffic(const graph::Graph& graph, Scheme scheme, Traffic traffic, int threads = 0);
 
     [[nodiscard]] const graph::Graph& graph() const { return graph_; }
-    [[nodiscard]] const Traffic& traffic() const { return traffic_; }
+
     [[nodiscard]] bool source_dependent() const { return scheme_.source_dependent; }
 
     /// For many passes: keeps about `bytes` of the routes, and finds the rest anew each time.
@@ -38,7 +38,7 @@ private:
     const graph::Graph& graph_;
     Scheme scheme_;
     Traffic traffic_;
-    int threads_;
+    unsigned threads_;
     /// By target.
     std::vector<std::optional<std::vector<Flow>>> kept_;
 };

@@ -1,25 +1,14 @@
 #include "offline/rbc/scheme.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <utility>
 
+#include "offline/flow/path_count.hpp"
 #include "offline/paths.hpp"
 
 namespace offline::rbc {
 namespace {
 
-/// A chain of 1,024 diamonds has more shortest paths than a double can count.
-struct PathCount {
-    static constexpr int scale_step = 512;
-
-    double value = 1;
-    int scale = 0;
-
-    [[nodiscard]] double at_scale(int other) const {
-        return scale == other ? value : std::ldexp(value, scale - other);
-    }
-};
+using flow::PathCount;
 
 class ShortestPathFinder {
 public:
@@ -51,7 +40,7 @@ public:
 
 private:
     void share_out(Flow& flow) {
-        paths_.assign(flow.stops.size(), {});
+        paths_.assign(flow.stops.size(), PathCount(1));
         for (std::size_t stop = flow.stops.size() - 1; stop-- > 0;) {
             const std::size_t count = flow.steps_from(stop).size();
             const std::span<Step> steps(&flow.steps[flow.stops[stop].end_of_steps - count], count);
@@ -65,20 +54,14 @@ private:
 
     /// In proportion to the paths beyond each step, and returns their sum.
     [[nodiscard]] PathCount share_among(std::span<Step> steps) const {
-        PathCount sum{.value = 0};
+        PathCount sum;
         for (const Step& step : steps) {
-            sum.scale = std::max(sum.scale, paths_[step.to].scale);
-        }
-        for (const Step& step : steps) {
-            sum.value += paths_[step.to].at_scale(sum.scale);
+            sum += paths_[step.to];
         }
         for (Step& step : steps) {
-            step.share = paths_[step.to].at_scale(sum.scale) / sum.value;
+            step.share = paths_[step.to] / sum;
         }
-        const int larger = sum.scale + PathCount::scale_step;
-        return std::ilogb(sum.value) < PathCount::scale_step
-                   ? sum
-                   : PathCount{sum.at_scale(larger), larger};
+        return sum;
     }
 
     const graph::Graph& graph_;

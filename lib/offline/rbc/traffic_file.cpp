@@ -8,14 +8,15 @@
 
 #include "graph/files.hpp"
 #include "graph/node_column.hpp"
+#include "graph/node_index.hpp"
 #include "graph/rows.hpp"
 #include "graph/text.hpp"
-#include "offline/rbc/monitor.hpp"
 #include "offline/rbc/traffic.hpp"
 
 namespace offline::rbc {
 namespace {
 
+using graph::Node;
 using graph::quote;
 using graph::Row;
 using Rows = std::span<const Row>;
@@ -55,7 +56,7 @@ class TrafficReader {
 public:
     TrafficReader(const std::string& source, const graph::Graph& graph,
                   std::vector<std::string>& notes)
-        : source_(source), graph_(graph), names_(graph), notes_(notes) {}
+        : source_(source), graph_(graph), nodes_(graph.names()), notes_(notes) {}
 
     std::vector<Traffic::Entry> read(Rows rows) && {
         for (std::size_t at = 0; at < std::min(rows.size(), title_limit); ++at) {
@@ -87,11 +88,11 @@ private:
     }
 
     [[nodiscard]] bool is_node(std::string_view cell) const {
-        return names_.node(cell).has_value();
+        return nodes_.find(cell).has_value();
     }
 
     [[nodiscard]] Node node(const Row& row, std::size_t column) const {
-        const auto found = names_.node(row.cell(column));
+        const auto found = nodes_.find(row.cell(column));
         if (!found) {
             fail(row, "the network has no node " + quote(row.cell(column)) +
                           "; give the ids of the topology, as they are spelt there");
@@ -247,11 +248,11 @@ private:
         const auto is_zero = [&](std::size_t at) {
             return graph::parse_decimal(rows[at].cell(at)) == 0.0;
         };
-        const bool hollow = is_zero(0) && is_zero(1) && is_zero(2);
-        if (pairs && hollow) {
+        const bool zero_diagonal = is_zero(0) && is_zero(1) && is_zero(2);
+        if (pairs && zero_diagonal) {
             fail(rows[0], "this may be three pairs or a table of three nodes; add a header");
         }
-        return hollow;
+        return zero_diagonal;
     }
 
     void read_without_list_header(Rows rows) {
@@ -281,7 +282,7 @@ private:
 
     const std::string& source_;
     const graph::Graph& graph_;
-    Names names_;
+    graph::NodeIndex nodes_;
     std::vector<std::string>& notes_;
     std::vector<Traffic::Entry> entries_;
     const Row* comma_row_ = nullptr;

@@ -20,7 +20,7 @@ using graph::Json;
 using Table = std::map<std::tuple<Node, Node, Node>, std::map<Node, double>>;
 constexpr Node anybody = 99;
 
-Graph small_graph(graph::Random& random) {
+Graph small_graph(primitives::Random& random) {
     const Node nodes = 5 + random.below(4);
     const Graph drawn = graph::erdos_renyi(nodes, nodes + random.below(6), random.next());
     std::vector<graph::Link> links = drawn.links();
@@ -31,12 +31,12 @@ Graph small_graph(graph::Random& random) {
     return {drawn.names(), links};
 }
 
-double any_rate(graph::Random& random) {
+double any_rate(primitives::Random& random) {
     return random.below(3) == 0 ? 1 : random.fraction();
 }
 
 /// Nodes join in a random order and forward to some that joined before, which makes detours.
-void add_random_routes(const Graph& graph, Node source, Node target, graph::Random& random,
+void add_random_routes(const Graph& graph, Node source, Node target, primitives::Random& random,
                        Table& table) {
     std::set<Node> joined{target};
     for (int attempt = 0; attempt < 200; ++attempt) {
@@ -164,7 +164,7 @@ std::vector<Monitor> Case::along_a_route() {
             if (at > 0 && arc.to == path[at - 1] && random.below(3) == 0) {
                 monitors.push_back(random.below(2) == 0 ? Monitor{Monitor::Kind::link, arc.link}
                                                         : Monitor{Monitor::Kind::arc,
-                                                                  rbc::arc_id(*graph, arc) ^ 1U});
+                                                                  graph::arc_id(*graph, arc) ^ 1U});
             }
         }
         if (random.below(2) == 0 || (monitors.empty() && at + 1 == path.size())) {

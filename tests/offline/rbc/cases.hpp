@@ -5,8 +5,8 @@
 #include <memory>
 
 #include "enumeration.hpp"
-#include "graph/random.hpp"
 #include "offline/rbc/routed_traffic.hpp"
+#include "primitives/random.hpp"
 
 namespace enumeration {
 
@@ -23,7 +23,7 @@ struct Case {
     /// Some of the places that one route passes, in its order.
     [[nodiscard]] std::vector<Monitor> along_a_route();
 
-    graph::Random random;
+    primitives::Random random;
     std::unique_ptr<Graph> graph;
     offline::rbc::Scheme scheme;
     offline::rbc::Traffic traffic;

@@ -164,7 +164,7 @@ TEST_CASE("sequences equal the enumeration, by every algorithm") {
             }
             for (const EndPoints ends : both_ends) {
                 const double expected =
-                    sequence_value(*c.graph, c.routes, rbc::without_stutter(sequence), ends);
+                    sequence_value(*c.graph, c.routes, rbc::without_repeats(sequence), ends);
                 long_and_used += expected > 0 && sequence.size() >= 3 ? 1 : 0;
                 for (const rbc::RoutedTraffic& routed : both_ways(c)) {
                     CHECK(rbc::sequence_betweenness(routed, sequence, ends) == about(expected));

@@ -1,13 +1,13 @@
-#include "layout.hpp"
+#include "offline/layout.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "graph/random.hpp"
 #include "offline/paths.hpp"
 #include "offline/structure.hpp"
+#include "primitives/random.hpp"
 
-namespace tool {
+namespace offline {
 namespace {
 
 using graph::Node;
@@ -18,14 +18,13 @@ struct Part {
 };
 
 /// Lessens the stress by stochastic gradient descent (Zheng, Pawar and Goodman).
-void relax(offline::PathSearch& search, const std::vector<Node>& nodes,
-           std::vector<Point>& points) {
+void relax(PathSearch& search, const std::vector<Node>& nodes, std::vector<Point>& points) {
     struct Pair {
         Node a;
         Node b;
         double hops;
     };
-    graph::Random random(1);
+    primitives::Random random(1);
     std::vector<Pair> pairs;
     double longest = 1;
     for (const Node a : nodes) {
@@ -97,24 +96,20 @@ Point pack(std::vector<Part>& parts, std::vector<Point>& points) {
 
 }  // namespace
 
-std::vector<Point> lay_out(const graph::Graph& graph) {
-    const offline::Components components = offline::components(graph);
+Layout lay_out(const graph::Graph& graph) {
+    const Components components = offline::components(graph);
     std::vector<Part> parts(components.count);
     for (Node node = 0; node < graph.node_count(); ++node) {
         parts[components.of[node]].nodes.push_back(node);
     }
     std::vector<Point> points(graph.node_count());
-    offline::PathSearch search(graph, offline::Length::hops);
+    PathSearch search(graph, Length::hops);
     for (Part& part : parts) {
         relax(search, part.nodes, points);
         part.size = to_origin(part.nodes, points);
     }
-    const Point whole = pack(parts, points);
-    const double side = std::max({whole.real(), whole.imag(), 1.0});
-    for (Point& point : points) {
-        point = (point - whole / 2.0) / side + Point(0.5, 0.5);
-    }
-    return points;
+    const Point size = pack(parts, points);
+    return {std::move(points), size};
 }
 
-}  // namespace tool
+}  // namespace offline

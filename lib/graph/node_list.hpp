@@ -4,14 +4,14 @@
 #include <string>
 #include <vector>
 
-namespace tool {
+namespace graph {
 
 /// 1 for each node that is named and 0 for the others; empty if `given` is. Each item is a node's
 /// id, or else a file of ids, or else ids with commas between them. A file with a header gives its
-/// column `node`; in one without, every cell is an id. Throws graph::InputError.
+/// column `node`; in one without, every cell is an id. Throws InputError.
 [[nodiscard]] std::vector<double> choose_nodes(const std::string& option,
                                                const std::vector<std::string>& given,
                                                const std::vector<std::string>& names,
                                                std::vector<std::string>& notes);
 
-}  // namespace tool
+}  // namespace graph

@@ -1,4 +1,4 @@
-#include "timer_model.hpp"
+#include "sim/timer_model.hpp"
 
 #include <algorithm>
 
@@ -6,7 +6,7 @@
 #include "offline/paths.hpp"
 #include "offline/structure.hpp"
 
-namespace tool {
+namespace sim {
 namespace {
 
 using graph::Arc;
@@ -15,9 +15,7 @@ using graph::Node;
 
 /// For each node, the size of its component once `dead` is gone.
 std::vector<std::size_t> side_sizes(const Graph& graph, Node dead) {
-    std::vector<graph::Link> links = graph.links();
-    std::erase_if(links, [&](const graph::Link& link) { return link.a == dead || link.b == dead; });
-    const offline::Components sides = offline::components({graph.names(), std::move(links)});
+    const offline::Components sides = offline::components(graph.with_isolated(dead));
     std::vector<std::size_t> of_side(sides.count);
     for (const std::uint32_t side : sides.of) {
         ++of_side[side];
@@ -29,7 +27,8 @@ std::vector<std::size_t> side_sizes(const Graph& graph, Node dead) {
 
 }  // namespace
 
-std::vector<Interface> survey(const Graph& graph, std::span<const double> sent, int threads) {
+std::vector<Interface> interface_loads(const Graph& graph, std::span<const double> sent,
+                                       int threads) {
     const offline::Loads loads = offline::load(graph, threads, sent);
     const std::vector<bool> core = offline::two_core(graph);
     const std::vector<bool> cut_point = offline::cuts(graph).cut_point;
@@ -44,9 +43,9 @@ std::vector<Interface> survey(const Graph& graph, std::span<const double> sent, 
             // Traffic for each node behind a cut point enters it just as its own does.
             const std::size_t cut_off = cut_point[node] ? search.order().size() - sides[arc.to] : 1;
             const double load = loads.entering(graph, arc.link, node);
-            const double doomed =
+            const double undeliverable =
                 static_cast<double>(cut_off) * own.entering(graph, arc.link, node);
-            const double reroutable = load - doomed > 1e-9 * load ? load - doomed : 0;
+            const double reroutable = load - undeliverable > 1e-9 * load ? load - undeliverable : 0;
             interfaces.push_back(
                 {node, arc, load, reroutable, loads.node[node], !core[node] || !core[arc.to]});
         }
@@ -54,8 +53,8 @@ std::vector<Interface> survey(const Graph& graph, std::span<const double> sent, 
     return interfaces;
 }
 
-std::vector<double> tune(const Graph& graph, const std::vector<Interface>& interfaces,
-                         timers::Policy policy, timers::Duration base) {
+std::vector<double> tuned_intervals(const Graph& graph, const std::vector<Interface>& interfaces,
+                                    timers::Policy policy, timers::Duration base) {
     const timers::Range range = timers::Range::around(base);
     std::vector<timers::Claim> claims;
     for (const Interface& interface : interfaces) {
@@ -76,6 +75,14 @@ std::vector<double> tune(const Graph& graph, const std::vector<Interface>& inter
                static_cast<double>(base.count());
     });
     return intervals;
+}
+
+double hello_ratio(const std::vector<double>& intervals) {
+    double ratio = 0;
+    for (const double interval : intervals) {
+        ratio += 1 / interval / static_cast<double>(intervals.size());
+    }
+    return ratio;
 }
 
 std::optional<double> modelled_saving(const Graph& graph, const std::vector<Interface>& interfaces,
@@ -99,4 +106,4 @@ std::optional<double> modelled_saving(const Graph& graph, const std::vector<Inte
     return equal > 0 ? std::optional(1 - tuned / equal) : std::nullopt;
 }
 
-}  // namespace tool
+}  // namespace sim

@@ -1,4 +1,4 @@
-#include "upgrade_model.hpp"
+#include "offline/upgrade_model.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,20 +8,20 @@
 #include "offline/load.hpp"
 #include "offline/paths.hpp"
 
-namespace tool {
+namespace offline {
 namespace {
 
 using graph::Arc;
 using graph::Graph;
 using graph::Node;
 
-/// Base intervals until a router gives a dead neighbour up. babeld waits out two Hellos and more.
+/// Base intervals until a router declares a neighbour down. babeld waits for over two Hellos.
 /// We probe after one, but must allow for babeld's Hellos running late.
-constexpr double stock_notices = 2.9;
-constexpr double we_notice_stock = 1.2;
-constexpr double we_notice_ours = 0.3;
+constexpr double stock_detection = 2.9;
+constexpr double detection_of_stock = 1.2;
+constexpr double detection_of_upgraded = 0.3;
 /// Base intervals from there to a new route, if every router on the way round is stock.
-constexpr double stock_repairs = 1.4;
+constexpr double stock_repair = 1.4;
 
 /// For one node: the traffic that comes from one neighbour and goes on to another.
 using Crossings = std::map<std::pair<Node, Node>, double>;
@@ -29,12 +29,12 @@ using Crossings = std::map<std::pair<Node, Node>, double>;
 std::vector<Crossings> find_crossings(const Graph& graph, std::span<const double> sent,
                                       const std::vector<bool>& fails) {
     std::vector<Crossings> crossings(graph.node_count());
-    offline::PathSearch search(graph, offline::Length::weights);
+    PathSearch search(graph, Length::weights);
     for (Node destination = 0; destination < graph.node_count(); ++destination) {
         search.run(destination);
         const auto next_hops = offline::next_hops(graph, search);
-        offline::Loads loads(graph);
-        offline::add_routed_load(graph, destination, next_hops, loads, sent);
+        Loads loads(graph);
+        add_routed_load(graph, destination, next_hops, loads, sent);
         for (const Node node : search.order()) {
             for (const Arc in : graph.arcs(node)) {
                 const double entering = fails[node] ? loads.entering(graph, in.link, node) : 0;
@@ -52,25 +52,23 @@ std::vector<Crossings> find_crossings(const Graph& graph, std::span<const double
 class Model {
 public:
     explicit Model(Node nodes)
-        : watched_(nodes), watchers_(nodes), repairs_(nodes), upgraded_(nodes) {}
+        : sent_to_(nodes), received_from_(nodes), repairs_(nodes), upgraded_(nodes) {}
 
     void add_failure(const Graph& graph, Node dead, const Crossings& crossings) {
-        std::vector<graph::Link> links = graph.links();
-        std::erase_if(links, [&](const graph::Link& l) { return l.a == dead || l.b == dead; });
-        const Graph rest(graph.names(), std::move(links));
-        offline::PathSearch search(rest, offline::Length::weights);
+        const Graph rest = graph.with_isolated(dead);
+        PathSearch search(rest, Length::weights);
         for (const auto& [ends, traffic] : crossings) {
             if (search.order().empty() || search.order()[0] != ends.first) {
                 search.run(ends.first);
             }
             const std::vector<Node> detour = path_to_root(rest, search, ends.second);
             for (const Node node : detour) {
-                repairs_[node] += stock_repairs * traffic / static_cast<double>(detour.size());
+                repairs_[node] += stock_repair * traffic / static_cast<double>(detour.size());
             }
             if (!detour.empty()) {
-                watched_[ends.first][dead] += traffic;
-                watchers_[dead][ends.first] += traffic;
-                stock_loss_ += (stock_notices + stock_repairs) * traffic;
+                sent_to_[ends.first][dead] += traffic;
+                received_from_[dead][ends.first] += traffic;
+                stock_loss_ += (stock_detection + stock_repair) * traffic;
             }
         }
     }
@@ -81,20 +79,19 @@ public:
     /// What upgrading the node would save; negative if it is upgraded.
     [[nodiscard]] double gain(Node node) const {
         double saved = repairs_[node];
-        for (const auto& [other, traffic] : watched_[node]) {
-            saved +=
-                traffic * (stock_notices - (upgraded_[other] ? we_notice_ours : we_notice_stock));
+        for (const auto& [other, traffic] : sent_to_[node]) {
+            saved += traffic * (stock_detection -
+                                (upgraded_[other] ? detection_of_upgraded : detection_of_stock));
         }
-        for (const auto& [other, traffic] : watchers_[node]) {
-            saved += upgraded_[other] ? traffic * (we_notice_stock - we_notice_ours) : 0;
+        for (const auto& [other, traffic] : received_from_[node]) {
+            saved += upgraded_[other] ? traffic * (detection_of_stock - detection_of_upgraded) : 0;
         }
         return upgraded_[node] ? -1 : saved;
     }
 
 private:
     /// Empty if there is none.
-    static std::vector<Node> path_to_root(const Graph& graph, const offline::PathSearch& search,
-                                          Node from) {
+    static std::vector<Node> path_to_root(const Graph& graph, const PathSearch& search, Node from) {
         if (!std::isfinite(search.distance(from))) {
             return {};
         }
@@ -107,8 +104,8 @@ private:
     }
 
     /// The traffic with a way round that a node sends into each neighbour, and the other way.
-    std::vector<std::map<Node, double>> watched_;
-    std::vector<std::map<Node, double>> watchers_;
+    std::vector<std::map<Node, double>> sent_to_;
+    std::vector<std::map<Node, double>> received_from_;
     std::vector<double> repairs_;
     std::vector<bool> upgraded_;
     double stock_loss_ = 0;
@@ -117,9 +114,9 @@ private:
 }  // namespace
 
 std::vector<Upgrade> choose_upgrades(const Graph& graph, std::span<const double> sent,
-                                     offline::FailureSet set, std::size_t count) {
+                                     FailureSet set, std::size_t count) {
     std::vector<bool> fails(graph.node_count());
-    for (const offline::Failure failure : offline::failure_set(graph, set)) {
+    for (const Failure failure : failure_set(graph, set)) {
         fails[failure.index] = true;
     }
     Model model(graph.node_count());
@@ -144,4 +141,4 @@ std::vector<Upgrade> choose_upgrades(const Graph& graph, std::span<const double>
     return upgrades;
 }
 
-}  // namespace tool
+}  // namespace offline

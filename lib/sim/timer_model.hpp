@@ -1,6 +1,6 @@
-// The Hello intervals that routers would agree on, and what they save by the load paper's Eq. 16:
+// The Hello intervals that routers would agree on, and the loss that they save. In the model,
 // traffic that enters a failed node or link, and has another way, is lost for a time proportional
-// to the interval of the interface by which it enters.
+// to the interval of the interface by which it enters (Maccari et al., Eq. 16).
 #pragma once
 
 #include <optional>
@@ -12,7 +12,7 @@
 #include "timers/budget.hpp"
 #include "timers/policy.hpp"
 
-namespace tool {
+namespace sim {
 
 struct Interface {
     graph::Node node = 0;
@@ -28,13 +28,16 @@ struct Interface {
 };
 
 /// Every interface, in the order of their nodes. Costs as much as the graph's load.
-[[nodiscard]] std::vector<Interface> survey(const graph::Graph& graph, std::span<const double> sent,
-                                            int threads);
+[[nodiscard]] std::vector<Interface> interface_loads(const graph::Graph& graph,
+                                                     std::span<const double> sent, int threads);
 
 /// Each interface's interval, as a multiple of `base`. The policy is `node` or `link`.
-[[nodiscard]] std::vector<double> tune(const graph::Graph& graph,
-                                       const std::vector<Interface>& interfaces,
-                                       timers::Policy policy, timers::Duration base);
+[[nodiscard]] std::vector<double> tuned_intervals(const graph::Graph& graph,
+                                                  const std::vector<Interface>& interfaces,
+                                                  timers::Policy policy, timers::Duration base);
+
+/// The Hellos that `intervals` send, over those that the base interval does.
+[[nodiscard]] double hello_ratio(const std::vector<double>& intervals);
 
 /// The fraction of loss that `intervals` save against the base; unset if none is lost.
 [[nodiscard]] std::optional<double> modelled_saving(const graph::Graph& graph,
@@ -42,4 +45,4 @@ struct Interface {
                                                     const std::vector<double>& intervals,
                                                     offline::FailureSet set);
 
-}  // namespace tool
+}  // namespace sim

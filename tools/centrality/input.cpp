@@ -1,4 +1,4 @@
-#include "subject.hpp"
+#include "input.hpp"
 
 #include <filesystem>
 
@@ -76,29 +76,29 @@ std::vector<double> dump_weights(const Arguments& arguments, const trace::Dump& 
                : given_weights(arguments.load_weight, dump.network.nodes, output);
 }
 
-Subject open_subject(const Arguments& arguments, Output& output) {
-    Subject subject;
+Input open_input(const Arguments& arguments, Output& output) {
+    Input input;
     if (is_dump_folder(arguments)) {
         if (arguments.read.directed) {
             throw UsageError("--directed: the links in a folder of dumps have no direction");
         }
         const trace::Dump& dump =
-            subject.dump.emplace(trace::open_dump(arguments.input, output.notes));
+            input.dump.emplace(trace::open_dump(arguments.input, output.notes));
         const graph::Graph living = trace::to_graph(dump.network, trace::replay(dump).down());
         std::vector<graph::Link> links = living.links();
         for (graph::Link& link : links) {
             link.weight = arguments.read.weight ? link.weight : 1;
         }
-        subject.topology = {dump.network.name, {living.names(), std::move(links)}};
-        subject.sent = dump_weights(arguments, dump, output);
-        return subject;
+        input.topology = {dump.network.name, {living.names(), std::move(links)}};
+        input.sent = dump_weights(arguments, dump, output);
+        return input;
     }
-    subject.topology = graph::open_topology(arguments.input, arguments.read);
-    for (const std::string& note : subject.topology.notes) {
-        output.notes.push_back(subject.topology.name + ": " + note);
+    input.topology = graph::open_topology(arguments.input, arguments.read);
+    for (const std::string& note : input.topology.notes) {
+        output.notes.push_back(input.topology.name + ": " + note);
     }
-    subject.sent = given_weights(arguments.load_weight, subject.topology.graph.names(), output);
-    return subject;
+    input.sent = given_weights(arguments.load_weight, input.topology.graph.names(), output);
+    return input;
 }
 
 }  // namespace tool

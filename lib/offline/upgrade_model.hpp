@@ -9,7 +9,7 @@
 #include "graph/graph.hpp"
 #include "offline/failures.hpp"
 
-namespace tool {
+namespace offline {
 
 struct Upgrade {
     graph::Node node = 0;
@@ -20,7 +20,7 @@ struct Upgrade {
 /// Picks `count` nodes greedily, against the failures of a set of nodes. Costs O(nodes * sum of
 /// squared degrees + links^2).
 [[nodiscard]] std::vector<Upgrade> choose_upgrades(const graph::Graph& graph,
-                                                   std::span<const double> sent,
-                                                   offline::FailureSet set, std::size_t count);
+                                                   std::span<const double> sent, FailureSet set,
+                                                   std::size_t count);
 
-}  // namespace tool
+}  // namespace offline

@@ -9,7 +9,7 @@
 
 namespace tool {
 
-struct Subject {
+struct Input {
     graph::Topology topology;
     /// Set for a folder. The topology is then what lives of its network.
     std::optional<trace::Dump> dump;
@@ -24,7 +24,7 @@ void declare_directed(Options& options, Arguments& arguments);
 void declare_load_weight(Options& options, Arguments& arguments);
 
 /// Adds its notes to `output`.
-[[nodiscard]] Subject open_subject(const Arguments& arguments, Output& output);
+[[nodiscard]] Input open_input(const Arguments& arguments, Output& output);
 
 /// What `--load-weight` says, or without it what the routers report.
 [[nodiscard]] std::vector<double> dump_weights(const Arguments& arguments, const trace::Dump& dump,

@@ -1,47 +1,36 @@
-#include "node_list.hpp"
+#include "graph/node_list.hpp"
 
 #include <algorithm>
 #include <array>
 #include <filesystem>
 #include <optional>
-#include <unordered_map>
 
 #include "graph/files.hpp"
+#include "graph/node_index.hpp"
 #include "graph/rows.hpp"
 #include "graph/text.hpp"
 
-namespace tool {
+namespace graph {
 namespace {
 
-using graph::InputError;
-using graph::quote;
-using graph::Row;
-
-class Chooser {
+class NodeSet {
 public:
-    explicit Chooser(const std::vector<std::string>& names) : chosen(names.size()) {
-        for (std::size_t node = 0; node < names.size(); ++node) {
-            positions_.emplace(names[node], node);
-        }
-    }
+    explicit NodeSet(const std::vector<std::string>& names)
+        : chosen(names.size()), positions_(names) {}
 
     /// False if no node has this id.
     bool take(std::string_view id) {
-        auto found = positions_.find(id);
-        // Our CSV shields a name that looks like a formula.
-        if (found == positions_.end() && id.starts_with('\'')) {
-            found = positions_.find(id.substr(1));
+        const auto node = positions_.find(id);
+        if (node) {
+            chosen[*node] = 1;
         }
-        if (found != positions_.end()) {
-            chosen[found->second] = 1;
-        }
-        return found != positions_.end();
+        return node.has_value();
     }
 
     void take_list(const std::string& option, std::string_view list) {
         for (std::size_t at = 0; at <= list.size();) {
             const std::size_t end = std::min(list.find(',', at), list.size());
-            if (const std::string_view id = graph::trim(list.substr(at, end - at)); !take(id)) {
+            if (const std::string_view id = trim(list.substr(at, end - at)); !take(id)) {
                 throw InputError(option + ": the network has no node " + quote(id) +
                                  (end - at == list.size() ? ", and there is no such file" : ""));
             }
@@ -50,8 +39,7 @@ public:
     }
 
     void take_file(const std::string& path, std::vector<std::string>& notes) {
-        const std::vector<Row> rows =
-            graph::split_rows(graph::decode_text(graph::read_file(path), path), path);
+        const std::vector<Row> rows = read_rows(path);
         const auto place = [&](const Row& row) {
             return path + ':' + std::to_string(row.line) + ": ";
         };
@@ -94,7 +82,7 @@ private:
             "name", "source", "sources", "target", "targets"};
         for (std::size_t at = 0; at < row.cells.size(); ++at) {
             if (!positions_.contains(row.cells[at]) &&
-                std::ranges::count(headers, graph::fold_name(row.cells[at])) > 0) {
+                std::ranges::count(headers, fold_name(row.cells[at])) > 0) {
                 return at;
             }
         }
@@ -136,7 +124,7 @@ private:
         return std::nullopt;
     }
 
-    std::unordered_map<std::string_view, std::size_t> positions_;
+    NodeIndex positions_;
 };
 
 }  // namespace
@@ -147,18 +135,18 @@ std::vector<double> choose_nodes(const std::string& option, const std::vector<st
     if (given.empty()) {
         return {};
     }
-    Chooser chooser(names);
+    NodeSet set(names);
     for (const std::string& item : given) {
-        if (chooser.take(item)) {
+        if (set.take(item)) {
             continue;
         }
         if (std::error_code error; std::filesystem::exists(item, error)) {
-            chooser.take_file(item, notes);
+            set.take_file(item, notes);
         } else {
-            chooser.take_list(option, item);
+            set.take_list(option, item);
         }
     }
-    return std::move(chooser.chosen);
+    return std::move(set.chosen);
 }
 
-}  // namespace tool
+}  // namespace graph

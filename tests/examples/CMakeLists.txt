@@ -1,0 +1,1 @@
+add_pytest(examples PATHS .)
