@@ -11,10 +11,12 @@
 
 namespace babel {
 
+/// A neighbour's link-local address, or unset for the multicast group.
+using Recipient = std::optional<Address>;
+
 struct Datagram {
     InterfaceId interface {};
-    /// A neighbour's link-local address; the multicast group if unset.
-    std::optional<Address> destination;
+    Recipient destination;
     std::vector<std::uint8_t> payload;
 };
 

@@ -27,6 +27,10 @@ enum class InterfaceId : std::uint32_t {};
 
 inline constexpr InterfaceId no_interface{~std::uint32_t{0}};
 
+[[nodiscard]] constexpr std::size_t index_of(InterfaceId id) {
+    return static_cast<std::size_t>(id);
+}
+
 /// An interval as the wire carries it.
 using Centiseconds = std::chrono::duration<std::uint16_t, std::centi>;
 

@@ -169,7 +169,7 @@ TEST_CASE("Hellos that our own socket dropped count against no neighbour, but no
     script.hellos = script.ihus = script.acks = false;
     const auto overflow_for = [&](Duration duration) {
         for (const Time end = bench.now + duration; bench.now < end; bench.run(20ms)) {
-            bench.router.note_deafness(bench.now);
+            bench.router.note_dropped_input(bench.now);
         }
     };
     overflow_for(21s);

@@ -173,7 +173,7 @@ void Scene::change_settings(Babbler& babbler) {
             break;
         }
         case 5:
-            router.note_deafness(bench.now);
+            router.note_dropped_input(bench.now);
             break;
         case 6:
             router.doubt_seqno(bench.now);

@@ -15,11 +15,11 @@ constexpr unsigned most_probes = 40;
 constexpr Duration closest_spacing = 10ms;
 /// The accepted chance, for each Hello, of taking a living link down.
 constexpr double risk = 1e-7;
-/// For how many base intervals a link's long silences are held against it in full.
+/// For how many base intervals a link's long silences lengthen its rounds in full.
 constexpr int long_memory = 600;
 /// Routers are at their busiest when they or their links have just come up, so the silences of the
-/// first base intervals are soon forgiven.
-constexpr int youth = 24;
+/// first base intervals are soon forgotten.
+constexpr int first_intervals = 24;
 constexpr int short_memory = 4;
 
 }  // namespace
@@ -28,9 +28,9 @@ void FailureDetector::on_hello(Duration interval, unsigned lost, bool punctual,
                                const InterfaceSettings& settings, Time now) {
     first_hello_ = std::min(first_hello_, now);
     hello_loss_.record(lost, 1);
-    if (std::exchange(outlived_silence_, false) && lost > 0) {
+    if (std::exchange(long_silence_ended_, false) && lost > 0) {
         // No stall, then, but a burst of loss, and longer ones will follow.
-        expect_silences(stock_timeout(settings), settings, now);
+        lengthen_rounds(stock_timeout(settings), settings, now);
     }
     if (interval == Duration{}) {
         return;
@@ -55,7 +55,7 @@ void FailureDetector::expect_hello_within(Duration interval, Time now) {
     }
 }
 
-FailureDetector::Relief FailureDetector::on_packet(const InterfaceSettings& settings, Time now) {
+FailureDetector::Finding FailureDetector::on_packet(const InterfaceSettings& settings, Time now) {
     const bool probing = std::exchange(next_step_, never) != never && sent_ > 0;
     if (hello_due_ != never && hello_due_ + lateness_.allowance() <= now) {
         // That Hello is lost, but its sender lives: wait for the next.
@@ -63,21 +63,21 @@ FailureDetector::Relief FailureDetector::on_packet(const InterfaceSettings& sett
     }
     if (std::exchange(dead_, false)) {
         if (now - began_ >= stock_timeout(settings)) {
-            return Relief::revived;
+            return Finding::revived;
         }
         on_mistake(now - began_, settings, now);
-        outlived_silence_ = true;
-        return Relief::false_down;
+        long_silence_ended_ = true;
+        return Finding::false_down;
     }
     if (!probing) {
-        return Relief::none;
+        return Finding::none;
     }
     if (sent_ > plan_.probes / 2) {
         // A near miss is the cheapest way to learn of a link's bursts.
-        expect_silences(2 * (now - began_), settings, now);
-        outlived_silence_ = true;
+        lengthen_rounds(2 * (now - began_), settings, now);
+        long_silence_ended_ = true;
     }
-    return cause_ == Cause::late_hello ? Relief::false_alarm : Relief::none;
+    return cause_ == Cause::late_hello ? Finding::false_alarm : Finding::none;
 }
 
 void FailureDetector::on_answer(Time sent, Time now) {
@@ -96,27 +96,27 @@ bool FailureDetector::wants_round_trip(const InterfaceSettings& settings, Time n
 }
 
 Duration FailureDetector::memory(const InterfaceSettings& settings, Time now) const {
-    const bool young = now - youth * settings.hello_interval < first_hello_;
-    return (young ? short_memory : long_memory) * settings.hello_interval;
+    const bool is_new = now - first_intervals * settings.hello_interval < first_hello_;
+    return (is_new ? short_memory : long_memory) * settings.hello_interval;
 }
 
 void FailureDetector::on_mistake(Duration silence, const InterfaceSettings& settings, Time now) {
-    // One may be a hiccup. After two, haste on this link does more harm than good.
+    // One may be chance. After two, fast detection on this link does more harm than good.
     const bool again = now < mistake_counts_until_;
     mistake_counts_until_ = now + memory(settings, now);
-    expect_silences(again ? stock_timeout(settings) : 3 * silence, settings, now);
+    lengthen_rounds(again ? stock_timeout(settings) : 3 * silence, settings, now);
 }
 
-void FailureDetector::expect_silences(Duration length, const InterfaceSettings& settings,
+void FailureDetector::lengthen_rounds(Duration length, const InterfaceSettings& settings,
                                       Time now) {
-    if (length > patience(now)) {
-        patience_ = std::min(length, stock_timeout(settings));
-        patient_since_ = now;
+    if (length > least_round(now)) {
+        least_round_ = std::min(length, stock_timeout(settings));
+        lengthened_at_ = now;
         half_life_ = memory(settings, now);
     }
 }
 
-bool FailureDetector::doubt(Cause cause, Time now) {
+bool FailureDetector::start_round(Cause cause, Time now) {
     if (dead_ || next_step_ != never) {
         return false;
     }
@@ -126,16 +126,16 @@ bool FailureDetector::doubt(Cause cause, Time now) {
     return true;
 }
 
-void FailureDetector::excuse(Time now) {
+void FailureDetector::restart_round(Time now) {
     if (!dead_ && next_step_ != never) {
         next_step_ = now;
         sent_ = 0;
     }
 }
 
-Duration FailureDetector::patience(Time now) const {
-    const auto halvings = (now - patient_since_) / half_life_;
-    return halvings < 32 ? patience_ / (Duration::rep{1} << halvings) : Duration{};
+Duration FailureDetector::least_round(Time now) const {
+    const auto halvings = (now - lengthened_at_) / half_life_;
+    return halvings < 32 ? least_round_ / (Duration::rep{1} << halvings) : Duration{};
 }
 
 FailureDetector::Plan FailureDetector::plan(const InterfaceSettings& settings, Time now) const {
@@ -150,7 +150,7 @@ FailureDetector::Plan FailureDetector::plan(const InterfaceSettings& settings, T
     plan.probes =
         static_cast<unsigned>(std::clamp<double>(std::ceil(needed), fewest_probes, most_probes));
     plan.timeout = round_trip_.timeout(settings.hello_interval);
-    const Duration at_least = std::max(settings.detection_time_min, patience(now));
+    const Duration at_least = std::max(settings.detection_time_min, least_round(now));
     plan.spacing = std::max({closest_spacing, plan.timeout / 8,
                              (at_least - plan.timeout) / (plan.probes - 1) + Duration(1)});
     return plan;
@@ -166,7 +166,7 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
         next_step_ = recent ? now + settings.hello_interval / 4 : never;
         return {.probe = recent};
     }
-    doubt(Cause::late_hello, now);
+    start_round(Cause::late_hello, now);
     if (sent_ == 0) {
         plan_ = plan(settings, now);
         // The witness has had probes go unanswered already, so we can finish when it does.
@@ -190,7 +190,7 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
         return step;
     }
     step.probe = true;
-    step.insist = unanswered;
+    step.also_multicast = unanswered;
     next_step_ = now + (++sent_ == plan_.probes ? plan_.timeout : plan_.spacing);
     return step;
 }

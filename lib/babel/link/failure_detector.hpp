@@ -8,7 +8,7 @@
 
 namespace babel {
 
-/// 2-out-of-3 sits out a silence of this length, so there is no use in being slower still.
+/// 2-out-of-3 tolerates a silence of this length, so there is no use in being slower still.
 [[nodiscard]] inline Duration stock_timeout(const InterfaceSettings& settings) {
     return settings.hello_interval * 5 / 2;
 }
@@ -21,7 +21,7 @@ public:
     struct Step {
         bool probe = false;
         /// The first probes are unanswered, so also try by multicast.
-        bool insist = false;
+        bool also_multicast = false;
         /// The neighbour is most likely gone: tell its other neighbours.
         bool wake = false;
         bool died = false;
@@ -30,14 +30,14 @@ public:
     enum class Cause : std::uint8_t { late_hello, no_acknowledgment, woken };
 
     /// What a packet proved.
-    enum class Relief : std::uint8_t { none, false_alarm, revived, false_down };
+    enum class Finding : std::uint8_t { none, false_alarm, revived, false_down };
 
     /// `lost` Hellos preceded this one. A `punctual` neighbour is known to keep its promises.
     void on_hello(Duration interval, unsigned lost, bool punctual,
                   const InterfaceSettings& settings, Time now);
     /// For a neighbour that was alive when we last ran. Zero promises nothing.
     void expect_hello_within(Duration interval, Time now);
-    Relief on_packet(const InterfaceSettings& settings, Time now);
+    Finding on_packet(const InterfaceSettings& settings, Time now);
     /// The probe that left at `sent` has been answered.
     void on_answer(Time sent, Time now);
     /// Whether to send a probe just to time it.
@@ -45,9 +45,9 @@ public:
     /// A living link was taken down, by either end, after this silence.
     void on_mistake(Duration silence, const InterfaceSettings& settings, Time now);
     /// Starts a round unless one is on. Returns whether it did.
-    bool doubt(Cause cause, Time now);
+    bool start_round(Cause cause, Time now);
     /// We were not running ourselves, so the round so far proves nothing.
-    void excuse(Time now);
+    void restart_round(Time now);
 
     Step poll(const InterfaceSettings& settings, Time now);
     [[nodiscard]] Time deadline() const;
@@ -66,22 +66,22 @@ private:
         Duration timeout{};
     };
 
-    void expect_silences(Duration length, const InterfaceSettings& settings, Time now);
+    void lengthen_rounds(Duration length, const InterfaceSettings& settings, Time now);
     [[nodiscard]] Duration memory(const InterfaceSettings& settings, Time now) const;
     [[nodiscard]] Plan plan(const InterfaceSettings& settings, Time now) const;
-    [[nodiscard]] Duration patience(Time now) const;
+    [[nodiscard]] Duration least_round(Time now) const;
 
     LossRate hello_loss_;
     LossRate probe_loss_;
     RoundTrip round_trip_;
     Time answered_at_;
     Lateness lateness_;
-    /// The least length of a round, from the silences that the neighbour has outlived.
-    Duration patience_{};
-    Time patient_since_;
+    /// The least length of a round, from the silences after which the neighbour was alive.
+    Duration least_round_{};
+    Time lengthened_at_;
     Duration half_life_ = Duration::max();
     /// A long silence has ended, and the next Hello will show whether packets were lost in it.
-    bool outlived_silence_ = false;
+    bool long_silence_ended_ = false;
     Time mistake_counts_until_ = Time::min();
 
     Duration interval_{};

@@ -21,12 +21,12 @@ void HelloHistory::resume(const Record& record, Duration away, Duration fallback
     interval_ = scheduled_ ? record.interval : fallback;
     deadline_ = now + interval_ * 3 / 2;
     // A tuned interval may have gone from its maximum to its minimum meanwhile.
-    pardoned_ = static_cast<int>(std::min<Duration::rep>(4 + 40 * away / interval_, 0x4000));
+    uncounted_gap_ = static_cast<int>(std::min<Duration::rep>(4 + 40 * away / interval_, 0x4000));
 }
 
 bool HelloHistory::is_break(Seqno seqno) const {
     const int ahead = seqno.since(expected_);
-    return ever_heard() && (ahead < -16 || ahead > 16 + pardoned_);
+    return ever_heard() && (ahead < -16 || ahead > 16 + uncounted_gap_);
 }
 
 void HelloHistory::shift(unsigned count) {
@@ -36,7 +36,7 @@ void HelloHistory::shift(unsigned count) {
 
 unsigned HelloHistory::receive(Seqno seqno, Duration interval, Duration fallback, Time now) {
     int ahead = ever_heard() ? seqno.since(expected_) : 0;
-    ahead = std::clamp(ahead - std::clamp(ahead, 0, std::exchange(pardoned_, 0)), -16, 16);
+    ahead = std::clamp(ahead - std::clamp(ahead, 0, std::exchange(uncounted_gap_, 0)), -16, 16);
     if (ahead < 0) {
         bits_ >>= -ahead;
         length_ -= std::min(length_, static_cast<unsigned>(-ahead));
@@ -68,16 +68,16 @@ bool HelloHistory::expire(Time now) {
     return true;
 }
 
-void HelloHistory::excuse(Time now) {
+void HelloHistory::postpone_overdue(Time now) {
     if (deadline_ <= now) {
         deadline_ = now + interval_;
     }
 }
 
-void HelloHistory::pardon(Time now) {
+void HelloHistory::extend_deadline(Time now) {
     if (ever_heard()) {
         deadline_ = std::max(deadline_, now + interval_ * 3 / 2);
-        pardoned_ = std::max(pardoned_, 16);
+        uncounted_gap_ = std::max(uncounted_gap_, 16);
     }
 }
 

@@ -30,9 +30,9 @@ public:
     /// Records the Hellos that are overdue. Returns whether there were any.
     bool expire(Time now);
     /// We were not listening: give an overdue Hello one more interval.
-    void excuse(Time now);
+    void postpone_overdue(Time now);
     /// Packets were dropped at our end, so a gap before the next Hello is no loss on the link.
-    void pardon(Time now);
+    void extend_deadline(Time now);
 
     [[nodiscard]] Time deadline() const { return deadline_; }
     [[nodiscard]] bool ever_heard() const { return length_ > 0; }
@@ -53,7 +53,7 @@ private:
     unsigned length_ = 0;
     Seqno expected_;
     /// So many Hellos may be missing before the next without counting.
-    int pardoned_ = 0;
+    int uncounted_gap_ = 0;
     /// Without a promised interval the history still ages, but no seqno is taken as used up.
     bool scheduled_ = false;
     Duration interval_{};

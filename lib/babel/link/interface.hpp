@@ -10,7 +10,6 @@
 
 #include "babel/auth/authenticator.hpp"
 #include "babel/link/neighbour.hpp"
-#include "babel/link/outbox.hpp"
 #include "babel/link/schedule.hpp"
 #include "babel/load/stream.hpp"
 #include "babel/settings.hpp"
@@ -22,6 +21,9 @@ struct Interface {
     InterfaceId id{};
     std::string name;
     InterfaceSettings settings;
+    /// Where Babel is spoken, for MACs.
+    Address group;
+    std::uint16_t port = udp_port;
     /// Its id is free for another interface.
     bool removed = false;
     bool up = false;
@@ -30,21 +32,22 @@ struct Interface {
 
     std::vector<Neighbour> neighbours;
     Schedule schedule;
-    Outbox outbox;
     Feed feed;
     Counters counters;
     Authenticator authenticator;
     /// They outlast the neighbours' entries.
     std::map<Address, Metric> fixed_costs;
 
-    /// For the present round of `Holds`.
-    Awaited awaited_for_holds;
-
-    /// The retractions with which we start: how many have gone, and when the next is due.
-    int greetings_sent = 0;
-    Time next_greeting = never;
-
     [[nodiscard]] Duration base() const { return settings.hello_interval; }
+    /// For an extra Hello or update, so that the routers of a segment do not all send at once.
+    [[nodiscard]] Time shortly(Random& random, Time now) const {
+        return now + random.jitter(base() / 8);
+    }
+    /// How often something urgent is sent where nobody acknowledges it.
+    [[nodiscard]] int unacknowledged_copies() const { return settings.link_quality ? 3 : 2; }
+    [[nodiscard]] bool is_addressee(const wire::Ihu& ihu) const {
+        return !ihu.address || ihu.address == link.link_local || ihu.address == link.ipv4;
+    }
 
     /// Unset if IPv4 routes cannot be announced here.
     [[nodiscard]] std::optional<Address> ipv4_next_hop() const {
@@ -74,6 +77,11 @@ struct Interface {
     /// A usable neighbour lacks the capability.
     [[nodiscard]] bool has_neighbour_without(std::uint8_t capability) const {
         return any_usable([&](const Neighbour& n) { return !n.peer.can(capability); });
+    }
+
+    [[nodiscard]] Neighbour* find(const Address& address) {
+        const auto found = std::ranges::find(neighbours, address, &Neighbour::address);
+        return found == neighbours.end() ? nullptr : &*found;
     }
 
     [[nodiscard]] Neighbour* find(NeighbourId wanted) {

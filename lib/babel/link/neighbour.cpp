@@ -7,26 +7,19 @@ namespace babel {
 namespace {
 
 constexpr unsigned history_length = 16;
-/// ETX gives a link up after this many Hellos are missed in a row.
-constexpr unsigned etx_patience = 6;
-
-/// Appendix A.2.2. A cost below 256 is an operator's choice rather than a count of transmissions.
-/// It is treated as babeld treats it, so that a configuration gives the same metrics.
-Metric both_ways(Metric txcost, Metric rxcost) {
-    constexpr Metric lossless{256};
-    if (std::max(txcost, rxcost) < lossless) {
-        return txcost;
-    }
-    const std::uint64_t there = std::max(txcost, lossless).value;
-    return Metric::saturated((there * std::max(rxcost, lossless).value + 128) / 256);
-}
 
 }  // namespace
 
 Neighbour::Record Neighbour::record(Time now) const {
-    return {
-        address,     router_id, peer.capabilities,        multicast_.record(),  unicast_.record(),
-        hello_seqno, txcost_,   announced(ihu_interval_), delay.round_trip(now)};
+    return {address,
+            router_id,
+            peer.capabilities,
+            multicast_.record(),
+            unicast_.record(),
+            hello_seqno,
+            txcost_,
+            announced(ihu_interval_),
+            cost.delay.round_trip(now)};
 }
 
 void Neighbour::resume(const Record& record, Duration away, const InterfaceSettings& settings,
@@ -39,10 +32,10 @@ void Neighbour::resume(const Record& record, Duration away, const InterfaceSetti
     hello_seqno = record.hello_seqno;
     receive(wire::Ihu{{}, record.txcost, record.ihu_interval}, now);
     if (record.delay) {
-        delay.resume(*record.delay, now);
+        cost.delay.resume(*record.delay, now);
     }
     // The link was up. One Hello that was missing then must not take it down now.
-    rxcost_ = settings.rxcost;
+    cost.assume_heard(settings);
     detector.expect_hello_within(hellos().record().interval, now);
 }
 
@@ -59,7 +52,7 @@ void Neighbour::receive(const wire::Hello& hello, bool punctual, const Interface
     paused_until_ = hello.unicast ? paused_until_ : never;
     if (&history == &hellos()) {
         // Hellos missed while the link was down say nothing about its loss when it is up.
-        detector.on_hello(hello.interval, rxcost_.is_finite() ? lost : 0, punctual, settings, now);
+        detector.on_hello(hello.interval, cost.is_heard() ? lost : 0, punctual, settings, now);
     }
 }
 
@@ -72,13 +65,12 @@ void Neighbour::receive(const wire::Ihu& ihu, Time now) {
 void Neighbour::reset(DownReason reason) {
     multicast_ = unicast_ = {};
     detector = {};
-    delay = {};
+    cost.reset();
     peer = {};
     router_id.reset();
     echoes_until = Time::min();
-    rxcost_ = txcost_ = Metric::infinity();
+    txcost_ = Metric::infinity();
     ihu_expiry_ = paused_until_ = never;
-    delivery_ = 1;
     down_since_ = never;
     reset_for_ = reason;
 }
@@ -86,7 +78,7 @@ void Neighbour::reset(DownReason reason) {
 bool Neighbour::expire(Time now) {
     bool changed = multicast_.expire(now);
     changed |= unicast_.expire(now);
-    changed |= damper_.expire(now);
+    changed |= cost.expire(now);
     if (ihu_expiry_ <= now) {
         ihu_expiry_ = never;
         txcost_ = Metric::infinity();
@@ -95,29 +87,28 @@ bool Neighbour::expire(Time now) {
     return changed;
 }
 
-void Neighbour::excuse(Time now) {
-    multicast_.excuse(now);
-    unicast_.excuse(now);
-    detector.excuse(now);
+void Neighbour::postpone_overdue(Time now) {
+    multicast_.postpone_overdue(now);
+    unicast_.postpone_overdue(now);
+    detector.restart_round(now);
     if (ihu_expiry_ <= now) {
         ihu_expiry_ = now + ihu_interval_;
     }
 }
 
-void Neighbour::pardon(Time now) {
+void Neighbour::extend_deadlines(Time now) {
     if (now - last_hello_ >= history_length * hellos().interval()) {
         return;
     }
-    multicast_.pardon(now);
-    unicast_.pardon(now);
-    detector.excuse(now);
+    multicast_.extend_deadline(now);
+    unicast_.extend_deadline(now);
+    detector.restart_round(now);
     ihu_expiry_ = std::max(ihu_expiry_, now + ihu_interval_ * 3 / 2);
 }
 
 Time Neighbour::deadline(const InterfaceSettings& settings) const {
     return std::min(
-        {multicast_.deadline(), unicast_.deadline(), ihu_expiry_, paused_until_, damper_.deadline(),
-         is_watched(settings) ? detector.deadline() : never,
+        {multicast_.deadline(), unicast_.deadline(), ihu_expiry_, paused_until_, cost.deadline(),
          hellos().ever_heard() ? never : last_hello_ + history_length * settings.hello_interval});
 }
 
@@ -131,11 +122,11 @@ const HelloHistory& Neighbour::hellos() const {
 }
 
 DownReason Neighbour::last_down() const {
-    return damper_.is_damped() && is_usable() ? DownReason::flapping : last_down_;
+    return cost.is_damped() && is_usable() ? DownReason::flapping : last_down_;
 }
 
 /// Why we do not hear the neighbour, or `none` if we do.
-DownReason Neighbour::deafness(const InterfaceSettings& settings, Time now) const {
+DownReason Neighbour::why_unheard(const InterfaceSettings& settings, Time now) const {
     if (settings.fast_repair && detector.is_dead()) {
         return DownReason::probes_unanswered;
     }
@@ -146,61 +137,49 @@ DownReason Neighbour::deafness(const InterfaceSettings& settings, Time now) cons
     }
     const unsigned missed = settings.link_quality ? multicast_.missed() : hellos().missed();
     if (!settings.fast_repair || !is_usable()) {
-        const bool holds = settings.link_quality && rxcost_.is_finite() && missed < etx_patience;
+        const bool holds = settings.link_quality && cost.is_heard() && missed < etx_missed_limit;
         return holds ? DownReason::none : DownReason::hellos_missed;
     }
     // Answered probes vouch for the link until chance can no longer explain the missing Hellos.
     const double by_chance =
         std::log(1e-5) / std::log(std::min(detector.hello_loss().cautious(), 0.9));
     const double limit =
-        std::clamp<double>(by_chance, settings.link_quality ? etx_patience : 4, history_length);
+        std::clamp<double>(by_chance, settings.link_quality ? etx_missed_limit : 4, history_length);
     const bool lost = missed >= limit && now - last_hello_ >= stock_timeout(settings);
     return lost ? DownReason::multicast_lost : DownReason::none;
 }
 
-/// Appendix A.2.2.
-Metric Neighbour::expected_transmissions(const InterfaceSettings& settings) {
-    // Each step of the cost moves routes all over the network, so small ones are not taken.
-    const double delivery = std::max(multicast_.delivery(), 1.0 / 16);
-    if (delivery == 1 || std::abs(std::log2(delivery / delivery_)) > 0.25) {
-        delivery_ = delivery;
-    }
-    // Without probes, a run of misses is the only sign of a failure: double for each but the first.
-    const unsigned run =
-        settings.fast_repair ? 1 : std::clamp(multicast_.missed(), 1U, etx_patience);
-    const auto cost = static_cast<std::uint64_t>(std::lround(settings.rxcost.value / delivery_));
-    return Metric::saturated(cost << (run - 1));
-}
-
-void Neighbour::update_costs(const InterfaceSettings& settings, Time now) {
-    const DownReason deaf = deafness(settings, now);
+LinkChange Neighbour::update_link(const InterfaceSettings& settings, Time now) {
+    const DownReason unheard = why_unheard(settings, now);
     const DownReason reset_for = std::exchange(reset_for_, DownReason::none);
-    if (deaf != DownReason::none) {
-        rxcost_ = Metric::infinity();
-    } else {
-        rxcost_ = settings.link_quality ? expected_transmissions(settings) : settings.rxcost;
-    }
+    const bool was_usable = is_usable();
+    const Metric old_rxcost = cost.rxcost();
+    const Metric old_cost = cost.total();
+    const LinkStatus works = unheard != DownReason::none ? LinkStatus::unheard
+                             : !txcost_.is_finite()      ? LinkStatus::one_way
+                             : now < blocked_until       ? LinkStatus::blocked
+                                                         : LinkStatus::up;
+    status_ = cost.update(works, txcost_, multicast_, settings, now);
 
-    Metric cost = Metric::infinity();
-    if (rxcost_.is_finite() && txcost_.is_finite() && now >= held_until) {
-        cost = std::max(settings.link_quality ? both_ways(txcost_, rxcost_) : txcost_, Metric{1});
-        cost = fixed_cost.value_or(cost + delay.update_penalty(settings.delay, now));
-    }
-    if (is_usable() && !cost.is_finite()) {
+    LinkChange change{.came_up = is_usable() && !was_usable,
+                      .went_down = was_usable && !is_usable(),
+                      .new_cost = cost.total() != old_cost,
+                      .new_rxcost = cost.rxcost() != old_rxcost,
+                      .new_hearing = cost.rxcost().is_finite() != old_rxcost.is_finite()};
+    if (change.went_down) {
         last_down_ = reset_for != DownReason::none ? reset_for
-                     : deaf != DownReason::none    ? deaf
+                     : unheard != DownReason::none ? unheard
                                                    : DownReason::not_heard;
-        damper_.went_down(settings.hello_interval, now);
         down_since_ = reset_for == DownReason::none ? now : never;
-    } else if (!is_usable() && cost.is_finite() && settings.fast_repair) {
-        damper_.came_up(settings.hello_interval, now);
-        // The neighbour gave us up and thought better of it. What fooled it would fool us.
-        if (last_down_ == DownReason::not_heard && down_since_ != never &&
-            !is_long_gone(settings, now)) {
+    } else if (change.came_up && down_since_ != never) {
+        change.back_after_long = now - down_since_ >= stock_timeout(settings);
+        // The neighbour gave us up by mistake. The same silence would mislead us.
+        if (settings.fast_repair && last_down_ == DownReason::not_heard &&
+            !change.back_after_long) {
             detector.on_mistake(detector.detection_time(settings, now), settings, now);
         }
     }
-    cost_ = cost + penalty();
+    return change;
 }
 
 }  // namespace babel

@@ -60,7 +60,7 @@ void update_branches(std::span<Interface> interfaces, bool gateway, Time now) {
         if (interface.up && branch != interface.feed.branch) {
             interface.feed.branch = branch;
             interface.feed.branch_changed = true;
-            interface.feed.hurry(now);
+            interface.feed.send_by(now);
         }
     }
 }

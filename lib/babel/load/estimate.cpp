@@ -65,7 +65,7 @@ private:
     /// Its metric is ours plus the link's cost, give or take the wobble of ETX.
     [[nodiscard]] bool is_echo(const Route& theirs, const Route& ours) const {
         const Metric link =
-            interface_->settings.link_quality ? neighbour_->cost() : neighbour_->rxcost();
+            interface_->settings.link_quality ? neighbour_->cost.total() : neighbour_->cost.rxcost();
         return theirs.advertised.value >= ours.metric.value + link.value * 3 / 4;
     }
 

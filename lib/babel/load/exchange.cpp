@@ -36,7 +36,7 @@ void flood(std::span<Interface> interfaces, const Interface* heard_on, RouterId 
     for (Interface& interface : interfaces) {
         if (&interface != heard_on && has_listener(interface)) {
             interface.feed.reports[origin] = true;
-            interface.feed.hurry(verdict == Verdict::changed ? soon(interface, now) : never);
+            interface.feed.send_by(verdict == Verdict::changed ? soon(interface, now) : never);
         }
     }
 }
@@ -55,7 +55,7 @@ void LoadExchange::set_next_hops(std::span<Interface> interfaces, const Survey& 
             for (Interface& interface : interfaces) {
                 if (has_listener(interface)) {
                     interface.feed.path_counts[destination] = true;
-                    interface.feed.hurry(soon(interface, now));
+                    interface.feed.send_by(soon(interface, now));
                 }
             }
         }
@@ -72,7 +72,7 @@ void LoadExchange::start_over(Interface& interface, Neighbour& neighbour, Time n
     paths_.forget(peer);
     peer = {peer.capabilities, peer.serial, peer.last_container};
     if (neighbour.is_usable() && peer.can(wire::can_load)) {
-        interface.feed.hurry(soon(interface, now));
+        interface.feed.send_by(soon(interface, now));
     } else if (neighbour.is_usable()) {
         peer.synced_at = now;
     }
@@ -92,7 +92,7 @@ bool LoadExchange::follow_serial(Interface& interface, Neighbour& from, Seqno se
     if (ahead != 1) {
         peer.receiving.reset();
         if (std::exchange(peer.in_sync, false) || !peer.serial) {
-            interface.feed.hurry(soon(interface, now));
+            interface.feed.send_by(soon(interface, now));
         }
     }
     if (!peer.serial) {
@@ -104,7 +104,7 @@ bool LoadExchange::follow_serial(Interface& interface, Neighbour& from, Seqno se
 
 LoadExchange::News LoadExchange::receive(std::span<Interface> interfaces, Neighbour& from,
                                          const wire::Extension& container, Time now) {
-    Interface& interface = interfaces[static_cast<std::size_t>(from.ref.interface)];
+    Interface& interface = interfaces[index_of(from.ref.interface)];
     News news;
     if (!follow_serial(interface, from, container.serial, now)) {
         return news;
@@ -159,12 +159,12 @@ void LoadExchange::receive(Interface& interface, Neighbour& from, const wire::Sy
 
 void LoadExchange::receive(std::span<Interface> interfaces, Neighbour& from,
                            const wire::LoadReport& report, News& news, Time now) {
-    Interface& interface = interfaces[static_cast<std::size_t>(from.ref.interface)];
+    Interface& interface = interfaces[index_of(from.ref.interface)];
     const Verdict verdict = directory_.accept(
         report.origin, {report.version, report.load, report.attachment, now + report.lifetime});
     if (verdict == Verdict::outdated) {
         interface.feed.reports[report.origin] = true;
-        interface.feed.hurry(soon(interface, now));
+        interface.feed.send_by(soon(interface, now));
     } else if (verdict == Verdict::impostor) {
         renewal_ = now;
         news.own_report = true;
@@ -210,7 +210,7 @@ void LoadExchange::advance(std::span<Interface> interfaces, Time now) {
                 continue;
             }
             if (neighbour.peer.can(wire::can_load)) {
-                interface.feed.hurry(soon(interface, now));
+                interface.feed.send_by(soon(interface, now));
             } else {
                 forget(neighbour.ref.id);
             }

@@ -49,7 +49,7 @@ struct Feed {
     Time full_allowed = Time::min();
     Time next_refresh;
 
-    void hurry(Time time) { due = std::min(due, time); }
+    void send_by(Time time) { due = std::min(due, time); }
     [[nodiscard]] Time deadline() const { return std::min(due, full_due); }
 };
 

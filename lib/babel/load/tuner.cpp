@@ -66,7 +66,7 @@ Load entering_load(const Interface& interface, const std::map<NeighbourId, Load>
     return total;
 }
 
-Tuner::Wish Tuner::link_wish(const Interface& interface, Load entering, Time now) {
+Tuner::Demand Tuner::link_demand(const Interface& interface, Load entering, Time now) {
     if (interface.any_usable([&](const Neighbour& n) { return settles_at(interface, n) > now; })) {
         return {Reason::learning};
     }
@@ -75,7 +75,7 @@ Tuner::Wish Tuner::link_wish(const Interface& interface, Load entering, Time now
     // IHUs ride with Hellos, and on a lossy link too few of them would let its cost lapse.
     const bool lossy = interface.is_lossy();
     if (role == LinkRole::stub) {
-        return lossy ? Wish{Reason::lossy_link} : Wish{Reason::stub, timers::stub_claim(range)};
+        return lossy ? Demand{Reason::lossy_link} : Demand{Reason::stub, timers::stub_claim(range)};
     }
     Reason reason = Reason::link_load;
     if (faces_stock(interface)) {
@@ -90,10 +90,10 @@ Tuner::Wish Tuner::link_wish(const Interface& interface, Load entering, Time now
 
 void Tuner::allow_for_waking(std::span<const Interface> interfaces, Load own_load) {
     std::vector<Claim*> claims;
-    for (std::size_t index = 0; index < wishes_.size(); ++index) {
-        if (auto& claim = wishes_[index].claim; claim && claim->pace == timers::Pace::stepped &&
-                                                interfaces[index].settings.fast_repair &&
-                                                !faces_stock(interfaces[index])) {
+    for (std::size_t index = 0; index < demandes_.size(); ++index) {
+        if (auto& claim = demandes_[index].claim; claim && claim->pace == timers::Pace::stepped &&
+                                                  interfaces[index].settings.fast_repair &&
+                                                  !faces_stock(interfaces[index])) {
             claims.push_back(&*claim);
         }
     }
@@ -110,21 +110,21 @@ std::string Tuner::claim(std::span<Interface> interfaces, const centrality::Load
     const auto degree = static_cast<std::uint32_t>(
         std::count_if(interfaces.begin(), interfaces.end(),
                       [](const Interface& i) { return i.usable_count() > 0; }));
-    wishes_.clear();
+    demandes_.clear();
     for (const Interface& interface : interfaces) {
-        Wish& wish = wishes_.emplace_back();
+        Demand& demand = demandes_.emplace_back();
         if (interface.settings.hello_policy == timers::Policy::fixed) {
             continue;
         }
         if (interface.usable_count() == 0) {
-            wish.reason = Reason::no_neighbour;
+            demand.reason = Reason::no_neighbour;
         } else if (interface.settings.hello_policy == timers::Policy::node) {
             Claim claim = timers::node_claim(range_of(interface), own_load, degree);
             claim.load = wire::rounded_claim_load(claim.load, 128);
             claim.count = 1;
-            wish = {Reason::node_load, claim};
+            demand = {Reason::node_load, claim};
         } else {
-            wish = link_wish(interface, entering_load(interface, loads), now);
+            demand = link_demand(interface, entering_load(interface, loads), now);
         }
     }
 
@@ -133,12 +133,12 @@ std::string Tuner::claim(std::span<Interface> interfaces, const centrality::Load
     // A hub's claims may not fit in a report. Coarser loads merge; if that is not enough, the
     // last interfaces stay out of the budget.
     std::string encoded;
-    std::size_t claimants = wishes_.size();
+    std::size_t claimants = demandes_.size();
     for (int steps = link_steps;; steps /= 2) {
         profile.claims.clear();
-        for (const Wish& wish : wishes_) {
-            if (wish.claim) {
-                profile.claims.push_back(*wish.claim);
+        for (const Demand& demand : demandes_) {
+            if (demand.claim) {
+                profile.claims.push_back(*demand.claim);
             }
         }
         profile.claims = merged(std::move(profile.claims));
@@ -147,18 +147,18 @@ std::string Tuner::claim(std::span<Interface> interfaces, const centrality::Load
             break;
         }
         if (steps <= 1) {
-            wishes_[--claimants] = {};
+            demandes_[--claimants] = {};
         }
-        for (Wish& wish : wishes_) {
-            if (wish.claim) {
-                wish.claim->load =
-                    wire::rounded_claim_load(wish.claim->load, std::max(steps / 2, 1));
+        for (Demand& demand : demandes_) {
+            if (demand.claim) {
+                demand.claim->load =
+                    wire::rounded_claim_load(demand.claim->load, std::max(steps / 2, 1));
             }
         }
     }
 
     for (Interface& interface : interfaces) {
-        if (interface.up && !wishes_[static_cast<std::size_t>(interface.id)].claim) {
+        if (interface.up && !demandes_[index_of(interface.id)].claim) {
             interface.schedule.set_interval(interface.base(), now);
         }
     }
@@ -167,24 +167,25 @@ std::string Tuner::claim(std::span<Interface> interfaces, const centrality::Load
 
 void Tuner::settle(std::span<Interface> interfaces, std::vector<Claim> claims, Time now) const {
     const double scale = timers::solve_scale(merged(std::move(claims)));
-    for (std::size_t index = 0; index < wishes_.size(); ++index) {
-        if (const auto& claim = wishes_[index].claim; claim && interfaces[index].up) {
+    for (std::size_t index = 0; index < demandes_.size(); ++index) {
+        if (const auto& claim = demandes_[index].claim; claim && interfaces[index].up) {
             interfaces[index].schedule.set_interval(timers::interval_at(*claim, scale), now);
         }
     }
 }
 
 bool Tuner::has_claims() const {
-    return std::any_of(wishes_.begin(), wishes_.end(), [](const Wish& wish) { return wish.claim; });
+    return std::any_of(demandes_.begin(), demandes_.end(),
+                       [](const Demand& demand) { return demand.claim; });
 }
 
 Reason Tuner::reason(const Interface& interface) const {
-    const auto index = static_cast<std::size_t>(interface.id);
-    if (index >= wishes_.size()) {
+    const auto index = index_of(interface.id);
+    if (index >= demandes_.size()) {
         const bool tuned = interface.settings.hello_policy != timers::Policy::fixed;
         return tuned ? Reason::learning : Reason::fixed;
     }
-    const auto& [reason, claim] = wishes_[index];
+    const auto& [reason, claim] = demandes_[index];
     if (claim && (reason == Reason::node_load || reason == Reason::link_load ||
                   reason == Reason::estimated_load)) {
         if (faces_stock(interface) && interface.schedule.interval() == claim->range.base) {

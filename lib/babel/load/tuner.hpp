@@ -26,16 +26,16 @@ public:
     [[nodiscard]] timers::Reason reason(const Interface& interface) const;
 
 private:
-    struct Wish {
+    struct Demand {
         timers::Reason reason = timers::Reason::fixed;
         std::optional<timers::Claim> claim;
     };
 
-    static Wish link_wish(const Interface& interface, Load entering, Time now);
+    static Demand link_demand(const Interface& interface, Load entering, Time now);
 
     void allow_for_waking(std::span<const Interface> interfaces, Load own_load);
 
-    std::vector<Wish> wishes_;
+    std::vector<Demand> demandes_;
 };
 
 /// Moves the Hellos of the interfaces with fast repair apart in time.

@@ -41,7 +41,7 @@ static void fields(Coder& coder, Source& source) {
 
 void fields(Coder& coder, Snapshot& snapshot) {
     coder(snapshot.id, snapshot.seqno, snapshot.taken, snapshot.absence, snapshot.drained,
-          snapshot.earlier_life_ends, snapshot.links, snapshot.prefixes, snapshot.sources);
+          snapshot.old_routes_expire, snapshot.links, snapshot.prefixes, snapshot.sources);
     coder.require(is_valid(snapshot.id) && snapshot.absence <= longest_absence);
 }
 

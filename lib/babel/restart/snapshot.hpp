@@ -50,7 +50,7 @@ struct Snapshot {
     Duration absence{};
     bool drained = false;
     /// Until then, a neighbour that is not in here may still use routes from before a cold start.
-    Time earlier_life_ends;
+    Time old_routes_expire;
     std::vector<Link> links;
     std::vector<Announced> prefixes;
     std::vector<std::pair<RouteKey, Source>> sources;

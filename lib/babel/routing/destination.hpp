@@ -14,6 +14,11 @@
 
 namespace babel {
 
+/// When what an update says expires. An interval of 0xFFFF is never repeated (section 4.6.9).
+[[nodiscard]] inline Time expiry_after(Centiseconds interval, Time now) {
+    return interval.count() == 0xFFFF ? never : now + Duration(interval) * 7 / 2;
+}
+
 struct Route {
     NeighbourRef from;
     RouterId router_id{};
@@ -46,6 +51,9 @@ struct Route {
 struct Source {
     using Expiry = std::chrono::time_point<Time::clock, std::chrono::duration<std::int32_t>>;
 
+    /// Section 3.7.3's three minutes, or four of the longest update intervals.
+    static constexpr Duration longest_life = 4 * Duration(Centiseconds(0xFFFF));
+
     [[nodiscard]] static Expiry round_up(Time time);
 
     RouterId router_id{};
@@ -77,7 +85,7 @@ struct Destination {
     bool has_requests = false;
     [[no_unique_address]] SmallList<Source> sources;
     Slot slot = no_slot;
-    /// What the shell was last told: see `Router::installed`.
+    /// What the shell was last told: see `Rib::installed`.
     Pooled<Forwarding> installed;
     [[no_unique_address]] SmallList<Route> routes;
     OptionalId<NeighbourId> selected_id;

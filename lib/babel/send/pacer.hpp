@@ -23,8 +23,8 @@ public:
     /// Counts a burst, and returns whether it needs a mark.
     bool count(std::size_t packets, std::size_t bytes, bool more_to_come, Time now);
     /// An unanswered mark stops counting after a few times as long as the last answer took, and
-    /// after `most_patience` at the latest.
-    void mark(Awaited awaited, Duration most_patience, Time now);
+    /// after `timeout_limit` at the latest.
+    void mark(Awaited awaited, Duration timeout_limit, Time now);
     void acknowledge(NeighbourId from, std::uint16_t opaque, Time now);
 
     /// When the next burst may leave, unless an acknowledgment comes first.
@@ -41,7 +41,7 @@ private:
     /// Oldest first. Those that no longer count stay a while, since a late answer tells the pace.
     std::vector<Mark> marks_;
     Duration answer_time_{};
-    Duration most_patience_{};
+    Duration timeout_limit_{};
     /// What the packets since the last mark take of a receiver's buffer.
     std::size_t unmarked_ = 0;
     Time quiet_from_ = Time::min();

@@ -7,15 +7,14 @@
 #include <utility>
 #include <vector>
 
-#include "babel/link/pacer.hpp"
+#include "babel/output.hpp"
 #include "babel/routing/slot_set.hpp"
+#include "babel/send/pacer.hpp"
 #include "babel/wire/tlv.hpp"
 
 namespace babel {
 
-/// A neighbour's address, or unset for the multicast group.
-using Recipient = std::optional<Address>;
-
+/// What is queued for one recipient.
 struct Parcel {
     /// Routes are named, not copied, so that each transmission says what is true by then.
     SlotSet updates;
@@ -26,7 +25,7 @@ struct Parcel {
     Slot dump_next = 0;
     std::vector<wire::Tlv> requests;
     /// Sent once, ahead of the rest.
-    std::vector<wire::Tlv> once;
+    std::vector<wire::Tlv> leading;
     /// `updates` and `requests` are worth sending again.
     bool urgent = false;
     /// Though it goes to one neighbour, it stands for a multicast, so split horizon applies.

@@ -1,4 +1,4 @@
-#include "babel/link/outbox.hpp"
+#include "babel/send/outbox.hpp"
 
 #include <algorithm>
 #include <iterator>

@@ -1,4 +1,4 @@
-#include "babel/link/pacer.hpp"
+#include "babel/send/pacer.hpp"
 
 #include <algorithm>
 
@@ -10,22 +10,22 @@ constexpr std::size_t window = 2;
 constexpr std::size_t packet_overhead = 768;
 constexpr std::size_t most_unmarked = 24 << 10;
 constexpr Duration quiet_time = std::chrono::milliseconds(50);
-constexpr Duration usual_patience = std::chrono::milliseconds(200);
-constexpr Duration longest_patience = std::chrono::seconds(4);
+constexpr Duration shortest_timeout = std::chrono::milliseconds(200);
+constexpr Duration longest_timeout = std::chrono::seconds(4);
 
 }  // namespace
 
 bool Pacer::count(std::size_t packets, std::size_t bytes, bool more_to_come, Time now) {
     answer_time_ = is_idle(now) ? Duration{} : answer_time_;
-    std::erase_if(marks_, [&](const Mark& mark) { return mark.sent + most_patience_ <= now; });
+    std::erase_if(marks_, [&](const Mark& mark) { return mark.sent + timeout_limit_ <= now; });
     const bool first = std::exchange(quiet_from_, now + quiet_time) <= now;
     unmarked_ = (first ? 0 : unmarked_) + bytes + packets * packet_overhead;
     return more_to_come || (!first && unmarked_ >= most_unmarked);
 }
 
-void Pacer::mark(Awaited awaited, Duration most_patience, Time now) {
+void Pacer::mark(Awaited awaited, Duration timeout_limit, Time now) {
     unmarked_ = 0;
-    most_patience_ = std::min(most_patience, longest_patience);
+    timeout_limit_ = std::min(timeout_limit, longest_timeout);
     marks_.push_back({std::move(awaited), now});
 }
 
@@ -41,12 +41,12 @@ void Pacer::acknowledge(NeighbourId from, std::uint16_t opaque, Time now) {
 }
 
 Time Pacer::opens_at() const {
-    const Duration patience = std::min(std::max(3 * answer_time_, usual_patience), most_patience_);
-    return marks_.size() < window ? Time::min() : marks_[marks_.size() - window].sent + patience;
+    const Duration timeout = std::min(std::max(3 * answer_time_, shortest_timeout), timeout_limit_);
+    return marks_.size() < window ? Time::min() : marks_[marks_.size() - window].sent + timeout;
 }
 
 bool Pacer::is_idle(Time now) const {
-    return quiet_from_ <= now && (marks_.empty() || marks_.back().sent + most_patience_ <= now);
+    return quiet_from_ <= now && (marks_.empty() || marks_.back().sent + timeout_limit_ <= now);
 }
 
 }  // namespace babel

@@ -1,0 +1,121 @@
+#include "babel/lifecycle.hpp"
+
+namespace babel {
+namespace {
+
+constexpr int max_retractions = 5;
+
+}  // namespace
+
+void Lifecycle::interface_added(InterfaceId id) {
+    retractions_.resize(std::max(retractions_.size(), index_of(id) + 1));
+    retractions_of(id) = {};
+}
+
+void Lifecycle::interface_up(const Interface& interface, Time now) {
+    Retractions& retractions = retractions_of(interface.id);
+    if (starting_) {
+        const Time until = now + interface.base() * 3 / 2;
+        starting_until_ = starting_until_ == never ? until : std::max(starting_until_, until);
+        old_routes_expire_ =
+            std::max(old_routes_expire_, now + interface.schedule.update_interval() * 7 / 2);
+        retractions.sent = 0;
+    }
+    retractions.next = retractions.sent == 0 ? now : never;
+}
+
+void Lifecycle::neighbour_added(Interface& interface, Neighbour& neighbour, Time now) const {
+    if (!starting_) {
+        // It may have missed our retraction, and any packet of ours would revive the routes of our
+        // previous run. A Hello leaves first, and shows the restart.
+        interface.schedule.add_hello(now);
+        neighbour.blocked_until = old_routes_expire_;
+    }
+}
+
+bool Lifecycle::acknowledge(Neighbour& from, std::uint16_t opaque, Time now) const {
+    if (opaque != opaque_) {
+        return false;
+    }
+    from.acknowledged_start = true;
+    return std::exchange(from.blocked_until, Time::min()) > now;
+}
+
+void Lifecycle::retract_old_routes(const Interface& interface, const Recipient& to,
+                                   Transmitter& transmitter, const Context& context) const {
+    const Centiseconds interval = announced(interface.schedule.update_interval());
+    transmitter.send_by(interface, to, wire::RetractAll{context.self.id(), interval}, context.now);
+    transmitter.send_by(interface, to, wire::AckRequest{opaque_, prompt_answer}, context.now);
+}
+
+void Lifecycle::retract_if_due(Interface& interface, Transmitter& transmitter,
+                               const Context& context) {
+    Retractions& retractions = retractions_of(interface.id);
+    if (context.now < retractions.next) {
+        return;
+    }
+    retract_old_routes(interface, {}, transmitter, context);
+    for (const Neighbour& neighbour : interface.neighbours) {
+        // Where multicast is dead, our answers to its probes keep our old routes in use.
+        if (!neighbour.acknowledged_start) {
+            retract_old_routes(interface, neighbour.address, transmitter, context);
+        }
+    }
+    interface.schedule.add_hello(context.now);
+    const bool again = ++retractions.sent < max_retractions && starting_;
+    retractions.next = again ? context.now + interface.base() / 4 : never;
+}
+
+bool Lifecycle::finish_starting(Links& links, Time now) {
+    // A second copy is for the neighbours on a segment that we have not heard yet.
+    const auto has_acknowledged = [&](const Interface& interface) {
+        return retractions_of(interface.id).sent >= 2 && !interface.neighbours.empty() &&
+               std::ranges::all_of(interface.neighbours, &Neighbour::acknowledged_start);
+    };
+    const std::span<Interface> interfaces = links.interfaces();
+    if (!starting_ ||
+        (now < starting_until_ &&
+         (interfaces.empty() || !std::ranges::all_of(interfaces, has_acknowledged)))) {
+        return false;
+    }
+    for (Interface& interface : interfaces) {
+        if (Retractions& retractions = retractions_of(interface.id); retractions.sent > 0) {
+            retractions.next = never;
+        }
+        for (Neighbour& neighbour : interface.neighbours) {
+            if (!neighbour.acknowledged_start) {
+                neighbour.blocked_until = old_routes_expire_;
+            }
+        }
+    }
+    starting_ = false;
+    starting_until_ = never;
+    return true;
+}
+
+Time Lifecycle::deadline() const {
+    Time earliest = starting_until_;
+    for (const Retractions& retractions : retractions_) {
+        earliest = std::min(earliest, retractions.next);
+    }
+    return earliest;
+}
+
+void Lifecycle::pause(Duration absence, Links& links, Time now) {
+    absence_ = std::min<Duration>(announced(absence), longest_absence);
+    pause_by_ = now;
+    for (Interface& interface : links.interfaces()) {
+        if (interface.up) {
+            interface.schedule.announce_absence(absence_, now);
+            pause_by_ = std::max(pause_by_, now + interface.schedule.update_interval());
+        }
+    }
+}
+
+void Lifecycle::resume(Time old_routes_expire) {
+    starting_ = false;
+    starting_until_ = never;
+    old_routes_expire_ = old_routes_expire;
+}
+
+}  // namespace babel

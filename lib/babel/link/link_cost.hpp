@@ -1,0 +1,66 @@
+// What a link costs (RFC 8966, section 3.4.3 and appendix A.2).
+#pragma once
+
+#include <optional>
+
+#include "babel/link/delay_meter.hpp"
+#include "babel/link/flap_damper.hpp"
+#include "babel/link/hello_history.hpp"
+
+namespace babel {
+
+/// Under ETX a link is given up after this many Hellos are missed in a row.
+inline constexpr unsigned etx_missed_limit = 6;
+
+/// Whether a link carries traffic, and if not, what it lacks first.
+enum class LinkStatus : std::uint8_t {
+    /// We do not hear the neighbour.
+    unheard,
+    /// It does not hear us.
+    one_way,
+    /// It may still route through our previous run.
+    blocked,
+    /// The link works, but its cost is infinite.
+    too_costly,
+    up,
+};
+
+/// Every term of a cost is added here: loss, delay, the operator's choice and damping. Whether the
+/// link works is for the `Neighbour` to say. The costs change only in `update`.
+class LinkCost {
+public:
+    /// `status` is `up` if the link works. Returns the status that the cost leaves it with.
+    LinkStatus update(LinkStatus status, Metric txcost, const HelloHistory& multicast,
+                      const InterfaceSettings& settings, Time now);
+    /// Forgets all but the operator's cost and the record of flapping.
+    void reset();
+    /// After a graceful restart, until the first `update`.
+    void assume_heard(const InterfaceSettings& settings) { rxcost_ = settings.rxcost; }
+    [[nodiscard]] bool is_heard() const { return rxcost_.is_finite(); }
+
+    /// What our IHUs tell the neighbour.
+    [[nodiscard]] Metric rxcost() const { return rxcost_ + damping(); }
+    /// What a route over the link adds.
+    [[nodiscard]] Metric total() const { return total_; }
+
+    /// Runs the timer of damping. Returns whether an `update` is called for.
+    bool expire(Time now) { return damper_.expire(now); }
+    [[nodiscard]] Time deadline() const { return damper_.deadline(); }
+    [[nodiscard]] bool is_damped() const { return damper_.is_damped(); }
+
+    DelayMeter delay;
+    /// The operator's, in place of the measured cost while the link works.
+    std::optional<Metric> fixed;
+
+private:
+    Metric expected_transmissions(const HelloHistory& multicast, const InterfaceSettings& settings);
+    [[nodiscard]] Metric damping() const { return is_damped() ? FlapDamper::penalty : Metric{}; }
+
+    /// The share of Hellos on which the ETX cost rests. It follows the history in steps.
+    double delivery_ = 1;
+    Metric rxcost_ = Metric::infinity();
+    Metric total_ = Metric::infinity();
+    FlapDamper damper_;
+};
+
+}  // namespace babel

@@ -1,0 +1,275 @@
+#include "babel/load/agent.hpp"
+
+#include "babel/load/branches.hpp"
+#include "babel/load/estimate.hpp"
+
+namespace babel {
+namespace {
+
+/// Reports that no route vouches for could be made up without end, and so could claims. These
+/// limits keep the work of a retuning too short to delay a probe's answer.
+constexpr std::size_t max_unrouted_reports = 256;
+constexpr std::size_t max_claims = 1 << 15;
+
+/// A neighbour's capabilities, with `can_load` set only if it computes our measure.
+std::uint8_t seen_under(Measure measure, std::uint8_t capabilities) {
+    if (measure == Measure::load) {
+        return capabilities;
+    }
+    if ((capabilities & wire::can_load) != 0) {
+        return (capabilities ^ wire::can_load) | wire::can_betweenness;
+    }
+    return (capabilities & wire::can_betweenness) != 0
+               ? capabilities ^ wire::can_betweenness ^ wire::can_load
+               : capabilities;
+}
+
+}  // namespace
+
+LoadAgent::LoadAgent(const RouterSettings& settings)
+    : self_(settings.id),
+      enabled_(settings.centrality),
+      measure_(settings.measure),
+      weight_(settings.weight),
+      exchange_(settings.id) {}
+
+std::uint8_t LoadAgent::capabilities() const {
+    const std::uint8_t measure = measure_ == Measure::load ? wire::can_load : wire::can_betweenness;
+    return wire::can_wake | (enabled_ ? measure : 0);
+}
+
+void LoadAgent::note_capabilities(Interface& interface, Neighbour& from, std::uint8_t capabilities,
+                                  const Context& context) {
+    from.peer.last_container = context.now;
+    const std::uint8_t seen = seen_under(measure_, capabilities);
+    if (std::exchange(from.peer.capabilities, seen) != seen) {
+        if (from.is_usable()) {
+            exchange_.start_over(interface, from, context.now);
+            stale_ = true;
+        }
+        review_soon(context);
+    }
+}
+
+void LoadAgent::receive(Neighbour& from, const wire::Extension& container, Links& links,
+                        const Context& context) {
+    if (enabled_ && from.peer.can(wire::can_load)) {
+        const LoadExchange::News news =
+            exchange_.receive(links.interfaces(), from, container, context.now);
+        if (news.own_report) {
+            review_soon(context);
+        }
+        if (news.budget) {
+            retune_soon(context);
+        }
+    }
+}
+
+/// A container goes with every scheduled IHU, so IHUs without any come from a stock router.
+void LoadAgent::note_ihu(Interface& interface, Neighbour& from, const wire::Ihu& ihu, Time now) {
+    if (from.is_upgraded() && now - from.peer.last_container > Duration(ihu.interval) * 7 / 2) {
+        from.peer = {};
+        exchange_.start_over(interface, from, now);
+        stale_ = true;
+    }
+}
+
+void LoadAgent::note_echo(Neighbour& from, const wire::Update& update, Time now) {
+    stale_ |= estimating_ && from.echoes_until <= now;
+    from.echoes_until = expiry_after(update.interval, now);
+}
+
+void LoadAgent::note_link_change(Interface& interface, Neighbour& neighbour,
+                                 const Context& context) {
+    exchange_.start_over(interface, neighbour, context.now);
+    review_soon(context);
+}
+
+void LoadAgent::report_traffic(double rate, const Context& context) {
+    const Load before = traffic_.value();
+    traffic_.record(rate);
+    if (traffic_.value() != before) {
+        stale_ = true;
+        review_soon(context);
+    }
+}
+
+/// Calls `visit(origin, report, profile)` for the routers that are part of our island now.
+template <class Visitor>
+void LoadAgent::for_each_report(Visitor visit) const {
+    std::size_t unrouted = 0;
+    for (const auto& [origin, report] : exchange_.directory().reports()) {
+        const bool ours = origin == self_;
+        if (!ours && !exchange_.table().reaches(origin) &&
+            (wire::announces(report.attachment) || ++unrouted > max_unrouted_reports)) {
+            continue;
+        }
+        const std::optional<wire::Profile> profile = wire::read_profile(report.attachment);
+        if (profile && (ours || island_.counts(profile->roll_call))) {
+            visit(origin, report, *profile);
+        }
+    }
+}
+
+bool LoadAgent::reaches_beyond_island() const {
+    const std::vector<RouterId> reachable = exchange_.table().reachable();
+    return estimating_ || std::any_of(reachable.begin(), reachable.end(), [&](RouterId id) {
+               return exchange_.directory().find(id) == nullptr;
+           });
+}
+
+void LoadAgent::describe(RouterStatus& status, const Links& links) const {
+    const centrality::LoadTable& table = exchange_.table();
+    status.load = table.own_load();
+    status.estimated_load = table.estimated_load();
+    status.weight = table.weight();
+    status.measure = measure_;
+    for_each_report([&](RouterId origin, const centrality::Report& report, const wire::Profile&) {
+        status.loads[origin] = report.load;
+    });
+    if (enabled_) {
+        status.loads[self_] = status.load;
+    }
+    const std::map<NeighbourId, Load> entering = table.load_by_neighbour();
+    for (InterfaceStatus& interface : status.interfaces) {
+        interface.load = entering_load(links.at(interface.id), entering);
+        interface.reason = enabled_ ? tuner_.reason(links.at(interface.id)) : timers::Reason::fixed;
+    }
+    for (NeighbourStatus& neighbour : status.neighbours) {
+        const auto load = entering.find(neighbour.id);
+        neighbour.load = load == entering.end() ? 0 : load->second;
+    }
+}
+
+Time LoadAgent::deadline() const {
+    return std::min(
+        {next_review_, next_retune_, island_.deadline(), exchange_.table().next_expiry()});
+}
+
+/// Waits a base interval for more news, and four since the last retuning.
+void LoadAgent::retune_soon(const Context& context) {
+    next_retune_ = std::min(next_retune_, std::max(context.now + context.base, retune_allowed_));
+}
+
+void LoadAgent::advance(Rib::Movement movement, const RouteTable& table, Links& links,
+                        const Context& context) {
+    const Time now = context.now;
+    const std::span<Interface> interfaces = links.interfaces();
+    if (!enabled_) {
+        next_review_ = next_retune_ = never;
+        return;
+    }
+    if (std::exchange(stale_, false) || movement.routes ||
+        (movement.paths && (estimating_ || measure_ == Measure::betweenness))) {
+        moving_since_ = std::min(moving_since_, now);
+        moved_at_ = now;
+    }
+    if (moving_since_ != never) {
+        // Loads taken in mid-repair are soon wrong, and flooding them would slow the repair down.
+        next_review_ = std::min(moved_at_ + 2 * context.base, moving_since_ + 4 * context.base);
+    }
+    if (next_review_ <= now) {
+        review(table, interfaces, context);
+    }
+    if (std::min(next_retune_, island_.deadline()) <= now) {
+        retune(interfaces, context);
+    }
+    exchange_.advance(interfaces, now);
+    if (moving_since_ == never && exchange_.table().revision() != reviewed_revision_) {
+        review_soon(context);
+    }
+}
+
+/// Brings our next hops, our weight and the estimates for stock neighbours up to date.
+void LoadAgent::follow_routes(const RouteTable& table, std::span<Interface> interfaces, Time now) {
+    Survey routes = survey(table, self_);
+    exchange_.set_next_hops(interfaces, routes, measure_, now);
+
+    const auto addresses = weight_.kind == LoadWeight::Kind::addresses
+                               ? count_addresses(table, self_)
+                               : centrality::RouterMap<Load>();
+    const auto weight_of = [&](RouterId id) -> Load {
+        if (weight_.kind == LoadWeight::Kind::addresses) {
+            return addresses.find(id) == nullptr ? 0 : *addresses.find(id);
+        }
+        if (weight_.kind == LoadWeight::Kind::traffic) {
+            return traffic_.value();
+        }
+        return id == self_ ? weight_.number : 1;
+    };
+    exchange_.table().set_weight(weight_of(self_));
+    estimating_ = std::any_of(interfaces.begin(), interfaces.end(), [](const Interface& i) {
+        return i.has_neighbour_without(wire::can_load);
+    });
+    if (estimating_) {
+        find_ways_round(interfaces, table, routes, now);
+        estimate_contributions(interfaces, routes, self_, weight_of, exchange_.table(), now);
+    }
+    rivals_ = std::move(routes.rivals);
+    announces_ = routes.announces;
+    announces_default_ = routes.announces_default;
+}
+
+/// Brings our contributions, branches, claims and report up to date.
+void LoadAgent::review(const RouteTable& table, std::span<Interface> interfaces,
+                       const Context& context) {
+    const Time now = context.now;
+    bool changed = std::exchange(moving_since_, never) != never;
+    if (changed || exchange_.has_new_path_counts()) {
+        follow_routes(table, interfaces, now);
+    }
+    reviewed_revision_ = exchange_.table().revision();
+    const bool mixed = reaches_beyond_island();
+    island_.watch(interfaces, mixed && exchange_.directory().reports().size() > 1, context.base,
+                  now);
+    // A stock router that sees a second default route has no way to name us as its rival.
+    update_branches(interfaces,
+                    rivals_.contains(self_) || named_as_rival_ || (announces_default_ && mixed),
+                    now);
+
+    wire::Profile profile{.announces = announces_, .roll_call = island_.roll_call()};
+    for (const RouterId rival : rivals_) {
+        if (rival != self_ && profile.rivals.size() < wire::Profile::max_rivals) {
+            profile.rivals.push_back(rival);
+        }
+    }
+    std::string claims = tuner_.claim(interfaces, exchange_.table(), std::move(profile), now);
+    next_review_ = exchange_.publish(interfaces, std::move(claims), context.base, now, changed);
+    for (const Interface& interface : interfaces) {
+        for (const Neighbour& neighbour : interface.neighbours) {
+            if (const Time settled = settles_at(interface, neighbour); settled > now) {
+                next_review_ = std::min(next_review_, settled);
+            }
+        }
+    }
+    if (changed) {
+        retune_soon(context);
+    }
+}
+
+void LoadAgent::retune(std::span<Interface> interfaces, const Context& context) {
+    const Time now = context.now;
+    next_retune_ = never;
+    retune_allowed_ = now + 4 * context.base;
+    std::vector<timers::Claim> claims;
+    bool named = false;
+    std::uint32_t roll_call = 0;
+    island_.advance(context.base, now);
+    for_each_report([&](RouterId, const centrality::Report&, const wire::Profile& profile) {
+        if (claims.size() < max_claims) {
+            claims.insert(claims.end(), profile.claims.begin(), profile.claims.end());
+        }
+        roll_call = std::max(roll_call, profile.roll_call);
+        named |= std::count(profile.rivals.begin(), profile.rivals.end(), self_) > 0;
+    });
+    const bool called = island_.hear(roll_call, context.base, now);
+    if (std::exchange(named_as_rival_, named) != named || called) {
+        review_soon(context);
+    }
+    if (tuner_.has_claims()) {
+        tuner_.settle(interfaces, std::move(claims), now);
+    }
+    spread_hellos(interfaces, now);
+}
+
+}  // namespace babel

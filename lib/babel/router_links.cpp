@@ -1,0 +1,223 @@
+// What follows from a change to an interface or a neighbour (RFC 8966, section 3.4).
+#include "babel/router.hpp"
+
+namespace babel {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Waking this late means that we were not running, rather than that the timer is coarse.
+constexpr Duration stall_threshold = 15ms;
+
+}  // namespace
+
+InterfaceId Router::add_interface(std::string name, const InterfaceSettings& settings) {
+    const InterfaceId id = links_.add(std::move(name), settings);
+    lifecycle_.interface_added(id);
+    transmitter_.reset(id);
+    return id;
+}
+
+std::vector<Datagram> Router::remove_interface(InterfaceId id, Time now) {
+    Interface& interface = links_.at(id);
+    std::vector<Datagram> others = std::exchange(output_.datagrams, {});
+    if (interface.up) {
+        transmitter_.send_last_packets(interface, rib_, context_at(now));
+    }
+    interface_down(id, now);
+    for (const Neighbour& neighbour : interface.neighbours) {
+        load_.forget(neighbour.ref.id);
+    }
+    links_.remove(id);
+    holds_.forget(id);
+    transmitter_.reset(id);
+    load_.review_soon(context_at(now));
+    const auto is_its = [&](const auto& item) { return item.interface == id; };
+    std::erase_if(others, is_its);
+    std::erase_if(output_.events, is_its);
+    return std::exchange(output_.datagrams, std::move(others));
+}
+
+void Router::restart_schedule(Interface& interface, Seqno seqno, const Context& context) {
+    const Duration period = interface.settings.update_interval.value_or(4 * interface.base());
+    const Duration phase = period - random_.up_to(period - 1us);
+    interface.schedule = Schedule(interface.base(), period, seqno, phase, context.now);
+    interface.schedule.add_hello(context.now);
+    if (lifecycle_.absence() > Duration{}) {
+        interface.schedule.announce_absence(lifecycle_.absence(), context.now);
+    }
+    load_.review_soon(context);
+}
+
+void Router::configure_interface(InterfaceId id, const InterfaceSettings& settings, Time now) {
+    const InterfaceSettings before = links_.configure(id, settings);
+    const Context context = context_at(now);
+    Interface& interface = links_.at(id);
+    if (!interface.up) {
+        return;
+    }
+    if (before.hello_interval != interface.base() ||
+        before.update_interval != interface.settings.update_interval) {
+        restart_schedule(interface, interface.schedule.seqno(), context);
+        interface.schedule.add_dump(now);
+    }
+    if (before.ipv4_via_ipv6 != settings.ipv4_via_ipv6 && !interface.link.ipv4) {
+        announce_ipv4_routes(interface, context);
+    }
+    for (Neighbour& neighbour : interface.neighbours) {
+        update_link(neighbour, context);
+    }
+    load_.review_soon(context);
+    load_.retune_soon(context);
+}
+
+void Router::interface_up(InterfaceId id, const LinkState& link, Time now) {
+    const Context context = context_at(now);
+    Interface& interface = links_.at(id);
+    if (interface.up && interface.link.link_local == link.link_local) {
+        if (std::exchange(interface.link, link).ipv4 != link.ipv4) {
+            announce_ipv4_routes(interface, context);
+        }
+        return;
+    }
+    interface_down(id, now);
+    interface.up = true;
+    interface.link = link;
+    transmitter_.reset(id, static_cast<std::uint16_t>(lifecycle_.opaque() + 1));
+    interface.feed = {.serial = {random_.next16()}, .next_refresh = now};
+    // A fresh seqno makes the neighbours start over with us, as we do with them.
+    restart_schedule(interface, {random_.next16()}, context);
+    lifecycle_.interface_up(interface, now);
+}
+
+void Router::interface_down(InterfaceId id, Time now) {
+    Interface& interface = links_.at(id);
+    if (!std::exchange(interface.up, false)) {
+        return;
+    }
+    for (Neighbour& neighbour : interface.neighbours) {
+        reset_neighbour(neighbour, DownReason::interface_down, context_at(now));
+    }
+    lifecycle_.interface_down(id);
+    transmitter_.reset(id);
+    interface.feed = {};
+}
+
+void Router::set_cost(InterfaceId id, const Address& address, std::optional<Metric> cost,
+                      Time now) {
+    if (Neighbour* neighbour = links_.set_cost(id, address, cost)) {
+        update_link(*neighbour, context_at(now));
+    }
+}
+
+void Router::set_drained(bool drained, Time now) {
+    if (links_.set_drained(drained)) {
+        for (Interface& interface : links_.interfaces()) {
+            interface.schedule.add_hello(now);
+        }
+    }
+}
+
+/// Makes the entry if there is none. Null at the limit.
+Neighbour* Router::neighbour_at(Interface& interface, const Address& address, Time now) {
+    if (Neighbour* known = interface.find(address)) {
+        return known;
+    }
+    Neighbour* added = links_.add_neighbour(interface, address, now);
+    if (added != nullptr) {
+        lifecycle_.neighbour_added(interface, *added, now);
+    }
+    return added;
+}
+
+void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded,
+                    const Context& context) {
+    Interface& interface = links_.at(from.ref.interface);
+    if (from.is_restart(hello)) {
+        reset_neighbour(from, DownReason::restarted, context);
+    }
+    // The newcomer needs two of our Hellos, and the next may be four base intervals away.
+    if (!from.hellos().ever_heard() ||
+        (!from.is_usable() && !from.txcost().is_finite() && from.hellos().reach() == 0x8000)) {
+        interface.schedule.add_hello(interface.shortly(random_, context.now));
+    }
+    from.receive(hello, upgraded, interface.settings, context.now);
+    update_link(from, context);
+    if (context.now < from.blocked_until) {
+        lifecycle_.retract_old_routes(interface, from.address, transmitter_, context);
+    }
+    Prober::time_round_trip(interface, from, transmitter_, context.now);
+}
+
+void Router::handle(Neighbour& from, const wire::Ihu& ihu, const Context& context) {
+    if (Interface& interface = links_.at(from.ref.interface); interface.is_addressee(ihu)) {
+        from.receive(ihu, context.now);
+        load_.note_ihu(interface, from, ihu, context.now);
+        update_link(from, context);
+    }
+}
+
+void Router::run_neighbour_timers(Interface& interface, const Context& context) {
+    const Time now = context.now;
+    for (auto neighbour = interface.neighbours.begin(); neighbour != interface.neighbours.end();) {
+        if (deadline_ < now - stall_threshold) {
+            neighbour->postpone_overdue(now);
+        }
+        if (neighbour->is_overdue(now)) {
+            reset_neighbour(*neighbour, DownReason::restart_overdue, context);
+        }
+        if (neighbour->expire(now)) {
+            update_link(*neighbour, context);
+        }
+        if (prober_.poll(*neighbour, links_, transmitter_, context)) {
+            update_link(*neighbour, context);
+        }
+        if (neighbour->has_lapsed(interface.settings, now)) {
+            reset_neighbour(*neighbour, DownReason::hellos_missed, context);
+            report(NeighbourEvent::Kind::forgotten, *neighbour, output_);
+            load_.forget(neighbour->ref.id);
+            neighbour = interface.neighbours.erase(neighbour);
+        } else {
+            ++neighbour;
+        }
+    }
+}
+
+void Router::reset_neighbour(Neighbour& neighbour, DownReason reason, const Context& context) {
+    neighbour.reset(reason);
+    update_link(neighbour, context);
+    rib_.drop(neighbour, context, reconsider_each(context));
+}
+
+/// Every change to a link's status or cost ends here.
+void Router::update_link(Neighbour& neighbour, const Context& context) {
+    Interface& interface = links_.at(neighbour.ref.interface);
+    const LinkChange change = neighbour.update_link(interface.settings, context.now);
+    if (change.back_after_long) {
+        // If it has restarted, it would take our copy of its old routes for good ones.
+        rib_.drop(neighbour, context, reconsider_each(context));
+    }
+    if (change.new_rxcost && interface.up) {
+        transmitter_.send(interface, {}, links_.ihu_for(neighbour),
+                          change.new_hearing ? Urgency::urgent : Urgency::routine, context);
+    }
+    if (change.went_down) {
+        report(NeighbourEvent::Kind::down, neighbour, output_);
+        load_.note_link_change(interface, neighbour, context);
+        holds_.release_none_before(context.now + stock_timeout(interface.settings));
+    } else if (change.came_up) {
+        report(NeighbourEvent::Kind::up, neighbour, output_);
+        load_.note_link_change(interface, neighbour, context);
+        identity_.check_soon(context.base, context.now);
+        // Updates may have been lost either way while the link was down, and so may our IHU.
+        transmitter_.send(interface, neighbour.address, links_.ihu_for(neighbour), Urgency::urgent,
+                          context);
+        transmitter_.request(neighbour.ref, wire::RouteRequest{}, links_, context);
+        interface.schedule.add_dump(interface.shortly(random_, context.now));
+    }
+    if (change.new_cost) {
+        rib_.reprice(neighbour, context, reconsider_each(context));
+    }
+}
+
+}  // namespace babel

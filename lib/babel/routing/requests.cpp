@@ -1,0 +1,272 @@
+#include "babel/routing/requests.hpp"
+
+namespace babel {
+namespace {
+
+constexpr std::uint8_t initial_hop_count = 64;
+constexpr int max_resends = 3;
+
+template <class Value>
+bool contains(const std::vector<Value>& values, const Value& wanted) {
+    return std::find(values.begin(), values.end(), wanted) != values.end();
+}
+
+/// Appendix B's two seconds at a Hello interval of four, doubling. With fast repair each hop is
+/// acknowledged, and the first repeat comes as soon as an answer could have crossed a network.
+Duration request_timeout(const Links& links, NeighbourRef to, int resends) {
+    const Interface& interface = links.at(to.interface);
+    const Duration usual = interface.base() / 2;
+    const Neighbour* neighbour = links.find(to);
+    if (!interface.settings.fast_repair || neighbour == nullptr) {
+        return usual * (1 << resends);
+    }
+    const Duration first = 4 * neighbour->detector.round_trip().timeout(usual);
+    return std::min(first * (1 << (2 * resends)), usual * (1 << resends));
+}
+
+}  // namespace
+
+/// Section 3.8.1.2: the selected route, else a feasible one, else any; never back to a requester.
+const Route* Requests::Pending::route_towards_origin(const Destination& destination) const {
+    const auto rank = [&](const Route& route) {
+        return std::tuple(destination.selected_id != route.from.id, !destination.is_feasible(route),
+                          route.metric);
+    };
+    const Route* best = nullptr;
+    for (const Route& route : destination.routes) {
+        if (route.metric.is_finite() && !contains(requesters, route.from) &&
+            (best == nullptr || rank(route) < rank(*best))) {
+            best = &route;
+        }
+    }
+    return best;
+}
+
+/// Whether a neighbour that has the request can still take it towards the origin.
+bool Requests::Pending::is_under_way(const Destination& destination) const {
+    return std::any_of(destination.routes.begin(), destination.routes.end(),
+                       [&](const Route& route) {
+                           return route.metric.is_finite() && contains(asked, route.from.id) &&
+                                  !contains(requesters, route.from);
+                       });
+}
+
+/// Sends the request along `route`, unless there is none or that neighbour has it already.
+void Requests::Pending::ask(const Destination& destination, const Route* route, std::uint8_t hops,
+                            const Links& links, Transmitter& transmitter, const Context& context) {
+    if (route != nullptr && !contains(asked, route->from.id)) {
+        asked.push_back(route->from.id);
+        asked_at = context.now;
+        transmitter.request(route->from,
+                            wire::SeqnoRequest{destination.key, router_id, seqno, hops}, links,
+                            context);
+    }
+}
+
+std::span<Requests::Pending> Requests::pending_for(const Destination& destination) {
+    return destination.has_requests ? pending_.at(destination.slot) : std::span<Pending>();
+}
+
+template <class Predicate>
+void Requests::drop(Destination& destination, Predicate doomed) {
+    if (!destination.has_requests) {
+        return;
+    }
+    const auto entry = pending_.find(destination.slot);
+    count_ -= std::erase_if(entry->second, doomed);
+    if (entry->second.empty()) {
+        pending_.erase(entry);
+        destination.has_requests = false;
+    }
+}
+
+void Requests::keep_until(Slot slot, Pending& request, Time expiry) {
+    if (expiry > request.expiry) {
+        revisits_.erase({std::exchange(request.expiry, expiry), slot});
+        revisits_.emplace(expiry, slot);
+    }
+}
+
+/// The table's entry for this request, made or raised to `seqno` as needed. Null at the limit.
+Requests::Pending* Requests::add(Destination& destination, RouterId id, Seqno seqno,
+                                 const Context& context) {
+    const Time now = context.now;
+    const std::span<Pending> requests = pending_for(destination);
+    Pending* const end = requests.data() + requests.size();
+    Pending* request = std::ranges::find(requests.data(), end, id, &Pending::router_id);
+    if (request == end) {
+        if (count_ >= limit_) {
+            ++refused_;
+            return nullptr;
+        }
+        ++count_;
+        destination.has_requests = true;
+        request = &pending_[destination.slot].emplace_back(
+            Pending{.router_id = id, .seqno = seqno, .asked_at = now, .expiry = now});
+    } else if (seqno.newer_than(request->seqno)) {
+        // Those who wait for the lower seqno are served by the higher one too.
+        *request = {id,    seqno, request->hop_count, std::move(request->requesters), {}, now,
+                    never, 0,     request->expiry};
+    }
+    if (request->expiry < now + 2 * context.base) {
+        keep_until(destination.slot, *request, now + 4 * context.base);
+    }
+    return request;
+}
+
+void Requests::relay(NeighbourRef from, const wire::SeqnoRequest& request, Destination& destination,
+                     const Links& links, Transmitter& transmitter, const Context& context) {
+    Pending* entry = add(destination, request.router_id, request.seqno, context);
+    if (entry == nullptr) {
+        return;
+    }
+    // A repeat after this long is no duplicate: the requester thinks the first was lost.
+    if (context.now - entry->asked_at >= request_timeout(links, from, 0) / 2) {
+        entry->asked.clear();
+    }
+    if (!contains(entry->requesters, from)) {
+        entry->requesters.push_back(from);
+    }
+    entry->hop_count = static_cast<std::uint8_t>(request.hop_count - 1);
+    entry->ask(destination, entry->route_towards_origin(destination), entry->hop_count, links,
+               transmitter, context);
+}
+
+void Requests::note_new_route(const Destination& destination, NeighbourId from, bool same_path) {
+    // A seqno that merely falls short is a reason to repeat our own requests, but not another's.
+    for (Pending& request : pending_for(destination)) {
+        if (!same_path || request.resend_at != never) {
+            std::erase(request.asked, from);
+        }
+    }
+}
+
+void Requests::request_seqno(Destination& destination, const Route& route, Seqno seqno,
+                             const Links& links, Transmitter& transmitter, const Context& context) {
+    destination.asking = true;
+    Pending* request = add(destination, route.router_id, seqno, context);
+    if (request == nullptr) {
+        postponed_.insert(destination.slot);
+        return;
+    }
+    if (request->resend_at == never) {
+        request->resend_at = context.now + request_timeout(links, route.from, request->resends);
+        revisits_.emplace(request->resend_at, destination.slot);
+        keep_until(destination.slot, *request, request->resend_at + context.base);
+    }
+    request->ask(destination, &route, initial_hop_count, links, transmitter, context);
+}
+
+SlotSet Requests::take_postponed() {
+    return !postponed_.empty() && count_ < limit_ ? postponed_.take(limit_ - count_) : SlotSet();
+}
+
+/// Passes answers on and runs the timers. Returns false if a request has had its last resend.
+bool Requests::serve(Destination& destination, const Advert& advert, const Links& links,
+                     Transmitter& transmitter, const Context& context) {
+    const Time now = context.now;
+    bool given_up = false;
+    for (Pending& request : pending_for(destination)) {
+        if (advert.satisfies(request.router_id, request.seqno)) {
+            for (const NeighbourRef requester : std::exchange(request.requesters, {})) {
+                answer(requester, destination, advert, links, transmitter, context);
+            }
+        } else if (advert.metric.is_finite() && !request.requesters.empty() &&
+                   now < request.expiry && !request.is_under_way(destination)) {
+            // The route that the request went down has gone, and the request with it.
+            request.ask(destination, request.route_towards_origin(destination), request.hop_count,
+                        links, transmitter, context);
+        }
+        if (request.resend_at <= now) {
+            request.resend_at = never;
+            request.asked.clear();
+            if (++request.resends > max_resends) {
+                revisits_.erase({request.expiry, destination.slot});
+                request.expiry = now;
+                given_up = true;
+            }
+        }
+    }
+    drop(destination, [&](const Pending& request) { return request.expiry <= now; });
+    return !given_up;
+}
+
+/// Section 3.8.2.
+void Requests::follow_up(Destination& destination, const Advert& advert, const Links& links,
+                         Transmitter& transmitter, const Context& context) {
+    if (!serve(destination, advert, links, transmitter, context)) {
+        // The neighbour's next periodic update makes us ask again.
+        return;
+    }
+    destination.asking = false;
+    const Route* selected = destination.selected();
+    for (const Route& route : destination.routes) {
+        const Source* source = destination.source(route.router_id);
+        if (destination.local || source == nullptr || !route.metric.is_finite() ||
+            !route.installable) {
+            continue;
+        }
+        if (&route == selected ? route.outdated : selected == nullptr) {
+            request_seqno(destination, route, source->seqno.next(), links, transmitter, context);
+        } else if (selected != nullptr && route.metric < selected->metric &&
+                   !destination.is_feasible(route)) {
+            // A better route that only lags behind needs no new seqno from the origin.
+            const bool lags = route.advertised < source->metric;
+            request_seqno(destination, route, lags ? source->seqno : source->seqno.next(), links,
+                          transmitter, context);
+        }
+    }
+    // An answered request makes room for another at once.
+    drop(destination, [&](const Pending& request) {
+        return !destination.asking && request.requesters.empty() &&
+               advert.satisfies(request.router_id, request.seqno);
+    });
+}
+
+void answer(NeighbourRef requester, const Destination& destination, const Advert& advert,
+            const Links& links, Transmitter& transmitter, const Context& context) {
+    const Interface& interface = links.at(requester.interface);
+    if (const Neighbour* neighbour = links.find(requester); neighbour != nullptr && interface.up) {
+        // Split horizon would turn a multicast answer into a retraction.
+        const bool hidden = interface.settings.split_horizon && advert.learnt_on == interface.id;
+        transmitter.announce(interface, hidden ? Recipient(neighbour->address) : Recipient(),
+                             destination, context);
+    }
+}
+
+void ask_stock_neighbours(const Destination& destination, RouterId lost, const Links& links,
+                          Transmitter& transmitter, const Context& context) {
+    const Source* source = destination.source(lost);
+    for (const Interface& interface : links.interfaces()) {
+        if (source != nullptr && interface.has_neighbour_without(wire::can_wake)) {
+            transmitter.request(
+                interface, {},
+                wire::SeqnoRequest{destination.key, lost, source->seqno.next(), initial_hop_count},
+                context);
+        }
+    }
+}
+
+std::optional<RouteKey> ask_about_own_prefix(const Rib& rib, const Links& links,
+                                             Transmitter& transmitter, const Context& context) {
+    const Destination* own = nullptr;
+    for (const Destination& destination : rib.table()) {
+        if (destination.local && (own == nullptr || own->key.destination.is_ipv4())) {
+            own = &destination;
+        }
+    }
+    std::optional<RouteKey> asked;
+    for (const Interface& interface : links.interfaces()) {
+        for (const Neighbour& neighbour : interface.neighbours) {
+            if (own != nullptr && neighbour.is_usable() && !neighbour.is_upgraded() &&
+                rib.is_visible(own->key, rib.advert_for(*own, context.self), interface)) {
+                transmitter.request(neighbour.ref, wire::RouteRequest{own->key}, links, context);
+                transmitter.announce(interface, neighbour.address, *own, context);
+                asked = own->key;
+            }
+        }
+    }
+    return asked;
+}
+
+}  // namespace babel

@@ -1,0 +1,264 @@
+// Acquiring, selecting and expiring routes.
+#include "babel/routing/rib.hpp"
+
+namespace babel {
+namespace {
+
+/// Beyond so many routes about to expire, a neighbour is asked for its whole table.
+constexpr int max_reminders = 64;
+
+}  // namespace
+
+Destination* Rib::announce(const RouteKey& key, Metric metric) {
+    if (key.destination.is_martian() || key.source.is_martian()) {
+        return nullptr;
+    }
+    Destination& destination = table_[key];
+    local_count_ += std::exchange(destination.local, metric) ? 0 : 1;
+    movement_.routes = true;
+    return &destination;
+}
+
+Destination* Rib::withdraw(const RouteKey& key, const Context& context) {
+    Destination* found = table_.find(key);
+    if (found == nullptr || !found->local) {
+        return nullptr;
+    }
+    found->local.reset();
+    --local_count_;
+    movement_.routes = true;
+    sweep_by(context.now + context.base);
+    return found;
+}
+
+/// Whether a new route is taken. Prefixes that have lost theirs take room for a while too.
+bool Rib::admits(const RouteKey& key) {
+    if (key.destination.is_martian() || key.source.is_martian()) {
+        return false;
+    }
+    const bool room =
+        route_count_ < limits_.routes && table_.size() - local_count_ < 2 * limits_.routes;
+    refused_.routes += room ? 0 : 1;
+    return room;
+}
+
+Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::Update& update,
+                       const Context& context) {
+    Destination* known = table_.find(update.key);
+    const Metric surcharge = input_surcharge(update.key, update.router_id, interface, from);
+    // Our own routes come back to us where there is no split horizon. They are of no use.
+    const bool finite =
+        update.metric.is_finite() && update.router_id != context.self.id() && surcharge.is_finite();
+    Route* route = known != nullptr ? known->route_from(from.ref.id) : nullptr;
+    if (route == nullptr ? !finite || !admits(update.key)
+                         : !finite && !route->advertised.is_finite()) {
+        return {};
+    }
+    Destination& destination = known != nullptr ? *known : table_[update.key];
+    if (route == nullptr) {
+        route = &destination.routes.push_back(Route{from.ref});
+        ++route_count_;
+    }
+
+    const bool same_path =
+        finite && route->router_id == update.router_id && route->advertised == update.metric;
+    if (finite) {
+        if (update.metric == Metric{} && !from.router_id) {
+            from.router_id = update.router_id;
+        }
+        // Section 3.5.3 lets us go on forwarding while we ask for a seqno that makes it feasible.
+        route->outdated = destination.selected_id == from.ref.id &&
+                          route->router_id == update.router_id &&
+                          !destination.is_feasible(update.router_id, update.seqno, update.metric);
+        if (route->outdated) {
+            return {&destination};
+        }
+        route->interval = update.interval;
+        route->expiry = expiry_after(update.interval, context.now);
+        route->reminders = 0;
+        sweep_by(route->expiry - Duration(update.interval));
+        if (same_path && route->seqno == update.seqno &&
+            next_hops_[route->next_hop] == update.next_hop) {
+            return {destination.asking ? &destination : nullptr};
+        }
+        route->router_id = update.router_id;
+        route->seqno = update.seqno;
+        route->next_hop = next_hops_.add(update.next_hop.value_or(from.address));
+        route->surcharge = surcharge;
+        route->installable = is_installable(update.key, *route, interface);
+    } else if (route->expiry == never) {
+        route->expiry = context.now + context.base;
+        sweep_by(route->expiry);
+    }
+    movement_.routes |= finite != route->advertised.is_finite();
+    movement_.paths |= !same_path;
+    route->advertised = finite ? update.metric : Metric::infinity();
+    destination.set_metric(*route, from.cost.total(), smoothing(context), context.now);
+    return {&destination, same_path ? Learnt::Effect::same_path : Learnt::Effect::new_path};
+}
+
+void Rib::reprice(const Neighbour& neighbour, const Context& context, const OnChange& changed) {
+    movement_.routes = true;
+    for (Destination& destination : table_) {
+        if (Route* route = destination.route_from(neighbour.ref.id)) {
+            destination.set_metric(*route, neighbour.cost.total(), smoothing(context), context.now);
+            changed(destination);
+        }
+    }
+}
+
+void Rib::drop(const Neighbour& neighbour, const Context& context, const OnChange& changed) {
+    movement_.routes = true;
+    for (Destination& destination : table_) {
+        if (destination.routes.erase_if(
+                [&](const Route& route) { return route.from == neighbour.ref; }) > 0) {
+            --route_count_;
+            changed(destination);
+            sweep_by(context.now + context.base);
+        }
+    }
+}
+
+void Rib::start_selecting(const OnChange& changed) {
+    selecting_ = true;
+    for (Destination& destination : table_) {
+        changed(destination);
+    }
+}
+
+bool Rib::select(Destination& destination, const Context& context) {
+    if (!selecting_) {
+        return false;
+    }
+    if (prefixes_in_pass_ >= prefixes_in_a_pass) {
+        backlog_.insert(destination.slot);
+        return false;
+    }
+    ++prefixes_in_pass_;
+    backlog_.erase(destination.slot);
+    const Time now = context.now;
+    const OptionalId<NeighbourId> before = destination.selected_id;
+    if (destination.select(smoothing(context), policy_.duplicate_below, now)) {
+        // On a common grid, so that a prefix is in the queue only once.
+        const Duration step = context.base / 4;
+        revisits_.emplace(now - now.time_since_epoch() % step + step, destination.slot);
+    }
+    movement_.routes |= destination.selected_id != before;
+    return true;
+}
+
+void Rib::note_forwarding(const Destination& destination) {
+    if (forwarding_for(destination) != installed(destination)) {
+        rerouted_.push_back(destination.slot);
+    }
+}
+
+std::vector<Slot> Rib::take_backlog() {
+    // However many fresh changes there are, the backlog gets a share.
+    prefixes_in_pass_ = std::min(prefixes_in_pass_, prefixes_in_a_pass * 3 / 4);
+    return backlog_.take(prefixes_in_a_pass - prefixes_in_pass_).list();
+}
+
+void Rib::finish_pass(std::vector<RouteChange>& changes) {
+    for (const Slot slot : rerouted_) {
+        Destination* destination = table_.at(slot);
+        if (destination == nullptr || backlog_.contains(slot)) {
+            continue;
+        }
+        if (const Forwarding wanted = forwarding_for(*destination);
+            wanted != installed(*destination)) {
+            changes.push_back({destination->key, installed(*destination), wanted});
+            destination->installed = forwardings_.add(wanted);
+        }
+    }
+    rerouted_.clear();
+    prefixes_in_pass_ = 0;
+    if (next_hops_.size() + forwardings_.size() > pool_limit_) {
+        renew_pools();
+    }
+}
+
+/// Drops the values that nothing uses. The limit keeps these walks rare.
+void Rib::renew_pools() {
+    const Pool<Address> next_hops = std::exchange(next_hops_, {});
+    const Pool<Forwarding> forwardings = std::exchange(forwardings_, {});
+    for (Destination& destination : table_) {
+        destination.installed = forwardings_.add(forwardings[destination.installed]);
+        for (Route& route : destination.routes) {
+            route.next_hop = next_hops_.add(next_hops[route.next_hop]);
+        }
+    }
+    pool_limit_ = 2 * (next_hops_.size() + forwardings_.size()) + table_.size() / 32;
+}
+
+/// Runs one prefix's long timers, and returns when the next is due.
+Time Rib::age(Destination& destination, std::map<NeighbourId, int>& reminders, Time now,
+              const Expiries& expiries) {
+    // A source entry that goes can make a route feasible.
+    const std::uint32_t collected =
+        destination.sources.erase_if([&](const Source& source) { return source.expiry <= now; });
+    source_count_ -= collected;
+    bool changed = collected > 0;
+    route_count_ -= destination.routes.erase_if(
+        [&](const Route& route) { return route.expiry <= now && !route.advertised.is_finite(); });
+    if (destination.hold_until <= now) {
+        expiries.hold_over(destination);
+        changed = true;
+    }
+    Time next = destination.hold_until;
+    for (Route& route : destination.routes) {
+        if (route.expiry <= now) {
+            route.advertised = route.metric = Metric::infinity();
+            route.expiry = expiry_after(route.interval, now);
+            movement_.routes = changed = true;
+        } else if (route.refresh() <= now) {
+            // Section 3.8.2.3.
+            const int count =
+                destination.selected_id == route.from.id ? ++reminders[route.from.id] : 0;
+            if (count > 0 && count <= max_reminders + 1) {
+                expiries.refresh(route.from, count <= max_reminders
+                                                 ? wire::RouteRequest{destination.key}
+                                                 : wire::RouteRequest{});
+            }
+            while (route.refresh() <= now) {
+                ++route.reminders;
+            }
+        }
+        next = std::min({next, route.expiry, route.refresh()});
+    }
+    for (const Source& source : destination.sources) {
+        next = std::min<Time>(next, source.expiry);
+    }
+    if (changed) {
+        expiries.changed(destination);
+    }
+    return next;
+}
+
+void Rib::sweep(const Context& context, const Expiries& expiries) {
+    const Time now = context.now;
+    next_sweep_ = never;
+    std::map<NeighbourId, int> reminders;
+    for (Destination& destination : table_) {
+        sweep_by(age(destination, reminders, now, expiries));
+        if (destination.is_empty() && !destination.triggered.metric.is_finite()) {
+            table_.erase(destination);
+        } else if (destination.routes.empty() && destination.sources.empty() &&
+                   !destination.local) {
+            sweep_by(now + context.base);
+        }
+    }
+    table_.shrink();
+    next_sweep_ = std::max(next_sweep_, now + context.base / 8);
+}
+
+void Rib::clear(std::vector<RouteChange>& changes) {
+    for (const Destination& destination : table_) {
+        if (installed(destination).kind != Forwarding::Kind::none) {
+            changes.push_back({destination.key, installed(destination), {}});
+        }
+    }
+    table_ = RouteTable();
+}
+
+}  // namespace babel

@@ -1,0 +1,177 @@
+// The route table, the source table and the choice of routes (RFC 8966, sections 3.5 and 3.6).
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "babel/link/links.hpp"
+#include "babel/restart/snapshot.hpp"
+#include "babel/routing/filter.hpp"
+#include "babel/routing/revisits.hpp"
+#include "babel/routing/route_table.hpp"
+
+namespace babel {
+
+/// Changes to routes and the selection are two steps. Whatever changes a prefix returns it, or
+/// passes it to an `OnChange`, and the caller then has it selected. The Rib sends nothing.
+class Rib {
+public:
+    using OnChange = std::function<void(Destination&)>;
+
+    /// What an update has done to the route of its sender.
+    struct Learnt {
+        enum class Effect : std::uint8_t { unchanged, same_path, new_path };
+
+        /// Null if there is nothing to reconsider.
+        Destination* destination = nullptr;
+        Effect effect = Effect::unchanged;
+    };
+
+    /// A change that the neighbours should hear of before the next periodic update.
+    struct AdvertChange {
+        Advert before;
+        Advert after;
+        bool new_origin = false;
+        bool new_metric = false;
+    };
+
+    /// What the long timers of prefixes ask of the caller.
+    struct Expiries {
+        OnChange changed;
+        OnChange hold_over;
+        std::function<void(NeighbourRef, const wire::RouteRequest&)> refresh;
+    };
+
+    /// What has changed that load depends on.
+    struct Movement {
+        bool routes = false;
+        /// Any neighbour's metric or origin for any prefix.
+        bool paths = false;
+    };
+
+    explicit Rib(std::uint64_t seed) : table_(seed) {}
+
+    [[nodiscard]] const RouteTable& table() const { return table_; }
+    [[nodiscard]] Destination* find(const RouteKey& key) { return table_.find(key); }
+    [[nodiscard]] Destination* at(Slot slot) { return table_.at(slot); }
+    void set_limits(const Limits& limits) { limits_ = limits; }
+    [[nodiscard]] const Limits& refused() const { return refused_; }
+
+    /// These two give null if they change nothing.
+    Destination* announce(const RouteKey& key, Metric metric);
+    Destination* withdraw(const RouteKey& key, const Context& context);
+    Learnt learn(const Interface& interface, Neighbour& from, const wire::Update& update,
+                 const Context& context);
+    void reprice(const Neighbour& neighbour, const Context& context, const OnChange& changed);
+    void drop(const Neighbour& neighbour, const Context& context, const OnChange& changed);
+
+    /// Applies to the routes already there, and passes on every prefix.
+    void set_policy(RoutingPolicy policy, const Links& links, const Context& context,
+                    const OnChange& changed);
+    [[nodiscard]] const RoutingPolicy& policy() const { return policy_; }
+
+    /// Until then nothing is selected or announced. Passes on every prefix.
+    void start_selecting(const OnChange& changed);
+    [[nodiscard]] bool is_selecting() const { return selecting_; }
+    /// Returns false if the prefix has to wait: for the start, or in the backlog.
+    [[nodiscard]] bool select(Destination& destination, const Context& context);
+    /// After `select`. Counts the change as told.
+    std::optional<AdvertChange> take_advert_change(Destination& destination, const Identity& self);
+    /// After that, and after any change to the prefix's hold.
+    void note_forwarding(const Destination& destination);
+
+    void add_to_backlog(const SlotSet& slots) { backlog_.insert(slots); }
+    /// As many prefixes as this pass has room for.
+    [[nodiscard]] std::vector<Slot> take_backlog();
+    [[nodiscard]] bool is_busy() const { return !backlog_.empty(); }
+    [[nodiscard]] bool is_backlogged(Slot slot) const {
+        return is_busy() && backlog_.contains(slot);
+    }
+    /// Hands over what the kernel must change, and begins a new pass.
+    void finish_pass(std::vector<RouteChange>& changes);
+    Movement take_movement() { return std::exchange(movement_, {}); }
+    /// What the shell has been told of the prefix.
+    [[nodiscard]] Forwarding installed(const Destination& destination) const {
+        return forwardings_[destination.installed];
+    }
+
+    /// A better route waits for hysteresis.
+    [[nodiscard]] Revisit next_revisit() const { return first_of(revisits_); }
+    void erase_revisit(const Revisit& revisit) { revisits_.erase(revisit); }
+    void sweep_by(Time time) { next_sweep_ = std::min(next_sweep_, time); }
+    [[nodiscard]] bool is_sweep_due(Time now) const { return next_sweep_ <= now; }
+    /// Runs the long timers, and erases the prefixes of which nothing is left.
+    void sweep(const Context& context, const Expiries& expiries);
+    [[nodiscard]] Time deadline() const {
+        return is_busy() ? Time::min() : std::min(next_sweep_, next_revisit().first);
+    }
+
+    [[nodiscard]] Advert advert_for(const Destination& destination, const Identity& self) const;
+    /// The interface's neighbours get a finite update from this advert.
+    [[nodiscard]] bool is_visible(const RouteKey& key, const Advert& advert,
+                                  const Interface& interface) const;
+    /// A full update on the interface has the prefix, or its retraction.
+    [[nodiscard]] bool is_dumped(const Destination& destination, const Interface& interface,
+                                 bool split_horizon) const;
+    /// Adds the prefix's update, and records its feasibility distance (section 3.7.3).
+    void add_update(std::vector<wire::Update>& updates, const Interface& interface,
+                    Destination& destination, bool split_horizon, const Context& context);
+
+    /// `positions` number the neighbours that the snapshot has.
+    void save(Snapshot& saved, const std::map<NeighbourId, std::uint32_t>& positions) const;
+    /// `neighbours` says where each of the snapshot's is now. Call `start_selecting` next.
+    void resume(const Snapshot& saved, std::span<const std::optional<NeighbourRef>> neighbours,
+                const Links& links, const Context& context);
+    /// Empties the table, and hands over the removal of every route.
+    void clear(std::vector<RouteChange>& changes);
+
+    [[nodiscard]] RouteCounts counts() const;
+    void describe(const Destination& destination, const Links& links, const Identity& self,
+                  std::vector<RouteStatus>& routes) const;
+
+private:
+    /// What one pass selects at most, so that Hellos and probes are never kept waiting.
+    static constexpr std::size_t prefixes_in_a_pass = 1024;
+
+    [[nodiscard]] bool admits(const RouteKey& key);
+    Time age(Destination& destination, std::map<NeighbourId, int>& reminders, Time now,
+             const Expiries& expiries);
+    void renew_pools();
+    [[nodiscard]] bool record_source(Destination& destination, const Advert& advert, Time expiry);
+    void resume_prefix(const Snapshot::Announced& prefix, std::optional<NeighbourRef> from,
+                       const Links& links, const Context& context);
+
+    [[nodiscard]] Metric input_surcharge(const RouteKey& key, RouterId origin,
+                                         const Interface& interface, const Neighbour& from) const;
+    [[nodiscard]] Metric output_surcharge(const RouteKey& key, RouterId origin,
+                                          const Interface& interface) const;
+    [[nodiscard]] bool is_installable(const RouteKey& key, const Route& route,
+                                      const Interface& interface) const;
+    [[nodiscard]] Forwarding forwarding_for(const Destination& destination) const;
+    [[nodiscard]] Duration smoothing(const Context& context) const;
+
+    RouteTable table_;
+    RoutingPolicy policy_;
+    Limits limits_;
+    Limits refused_ = no_refusals;
+    std::uint64_t local_count_ = 0;
+    std::uint64_t route_count_ = 0;
+    std::uint64_t source_count_ = 0;
+    Pool<Address> next_hops_;
+    Pool<Forwarding> forwardings_;
+    std::size_t pool_limit_ = 0;
+
+    bool selecting_ = false;
+    /// Prefixes that have changed, and wait to be selected in a later pass.
+    SlotSet backlog_;
+    std::size_t prefixes_in_pass_ = 0;
+    /// Prefixes whose forwarding may differ from what the shell has.
+    std::vector<Slot> rerouted_;
+    Movement movement_{.routes = true};
+    std::set<Revisit> revisits_;
+    Time next_sweep_ = never;
+};
+
+}  // namespace babel

@@ -1,0 +1,110 @@
+// What the Rib has to tell the neighbours (RFC 8966, section 3.7).
+#include <cstdlib>
+
+#include "babel/routing/rib.hpp"
+
+namespace babel {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// A neighbour that makes up router-ids must not make the search for one long.
+constexpr std::uint32_t max_sources_of_prefix = 256;
+
+/// Half of a wired hop, or an eighth of a smaller metric.
+bool differs_significantly(Metric before, Metric after) {
+    return std::abs(before.value - after.value) > std::min(before.value / 8, 47);
+}
+
+}  // namespace
+
+Advert Rib::advert_for(const Destination& destination, const Identity& self) const {
+    if (destination.local && selecting_ &&
+        (!destination.selected_id || *destination.local <= policy_.duplicate_yields_to)) {
+        return {self.id(), self.seqno(), *destination.local};
+    }
+    if (const Route* route = destination.selected()) {
+        return {route->router_id, route->seqno, route->metric, route->from.interface};
+    }
+    Advert retraction = destination.triggered;
+    retraction.metric = Metric::infinity();
+    if (!is_valid(retraction.router_id)) {
+        retraction.router_id = self.id();
+    }
+    return retraction;
+}
+
+std::optional<Rib::AdvertChange> Rib::take_advert_change(Destination& destination,
+                                                         const Identity& self) {
+    const Advert before = destination.triggered;
+    const Advert after = advert_for(destination, self);
+    const bool finite = after.metric.is_finite();
+    const bool found_or_lost = finite != before.metric.is_finite();
+    const bool new_origin = before.router_id != after.router_id;
+    const bool new_metric = differs_significantly(before.metric, after.metric);
+    const bool alike = !found_or_lost && !new_origin && !new_metric;
+    if (!found_or_lost && (!finite || (alike && before.learnt_on == after.learnt_on))) {
+        return std::nullopt;
+    }
+    destination.triggered = after;
+    if (alike) {
+        // Small changes add up until they are worth telling.
+        destination.triggered.metric = before.metric;
+    }
+    movement_.routes |= new_origin || found_or_lost;
+    return AdvertChange{before, after, new_origin, new_metric};
+}
+
+bool Rib::is_visible(const RouteKey& key, const Advert& advert, const Interface& interface) const {
+    return advert.metric.is_finite() &&
+           !(interface.settings.split_horizon && advert.learnt_on == interface.id) &&
+           output_surcharge(key, advert.router_id, interface).is_finite();
+}
+
+bool Rib::is_dumped(const Destination& destination, const Interface& interface,
+                    bool split_horizon) const {
+    const Advert& advert = destination.triggered;
+    const bool shown = advert.metric.is_finite()
+                           ? !(split_horizon && advert.learnt_on == interface.id)
+                           : destination.hold_until != never;
+    return shown && (!destination.key.destination.is_ipv4() || interface.ipv4_next_hop()) &&
+           output_surcharge(destination.key, advert.router_id, interface).is_finite();
+}
+
+bool Rib::record_source(Destination& destination, const Advert& advert, Time expiry) {
+    if (destination.source(advert.router_id) == nullptr) {
+        if (source_count_ >= limits_.sources ||
+            destination.sources.size() >= max_sources_of_prefix) {
+            ++refused_.sources;
+            return false;
+        }
+        ++source_count_;
+    }
+    destination.record_sent(advert, expiry);
+    sweep_by(expiry);
+    return true;
+}
+
+void Rib::add_update(std::vector<wire::Update>& updates, const Interface& interface,
+                     Destination& destination, bool split_horizon, const Context& context) {
+    const RouteKey& key = destination.key;
+    if (interface.settings.rfc6126_compatible && key.is_source_specific()) {
+        return;
+    }
+    const bool ipv4 = key.destination.is_ipv4();
+    Advert advert = advert_for(destination, context.self);
+    const Metric surcharge = output_surcharge(key, advert.router_id, interface);
+    const Duration interval = interface.schedule.promised_update_interval();
+    // The distance must outlast every neighbour's copy of the route.
+    const Time expiry = context.now + std::max<Duration>(3min, 4 * interval);
+    if ((split_horizon && advert.learnt_on == interface.id) || !surcharge.is_finite() ||
+        (ipv4 && !interface.ipv4_next_hop()) ||
+        (advert.metric.is_finite() && advert.learnt_on &&
+         !record_source(destination, advert, expiry))) {
+        advert.metric = Metric::infinity();
+    }
+    updates.push_back({key, advert.router_id, advert.seqno, advert.metric + surcharge,
+                       announced(interval), ipv4 ? interface.ipv4_next_hop() : std::nullopt});
+}
+
+}  // namespace babel

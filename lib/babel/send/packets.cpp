@@ -1,0 +1,67 @@
+#include "babel/send/packets.hpp"
+
+#include "babel/link/datagrams.hpp"
+#include "babel/wire/writer.hpp"
+
+namespace babel {
+namespace {
+
+constexpr std::size_t ipv6_and_udp_headers = 48;
+
+/// Before signing.
+std::size_t payload_limit(const Interface& interface) {
+    return std::clamp<std::size_t>(interface.link.mtu, 512 + ipv6_and_udp_headers, 0xFFFF) -
+           ipv6_and_udp_headers - Authenticator::overhead(interface.settings.keys);
+}
+
+bool asks_for_source_prefix(const wire::Tlv& tlv) {
+    const auto* route = std::get_if<wire::RouteRequest>(&tlv);
+    const auto* seqno = std::get_if<wire::SeqnoRequest>(&tlv);
+    return (route != nullptr && route->key && route->key->is_source_specific()) ||
+           (seqno != nullptr && seqno->key.is_source_specific());
+}
+
+}  // namespace
+
+std::vector<wire::Bytes> write_packets(const Interface& interface,
+                                       std::span<const wire::Tlv> leading,
+                                       const std::vector<wire::Update>& updates,
+                                       std::span<const wire::Tlv> requests, bool room_for_request) {
+    // One Router-Id TLV then serves all of a router's prefixes, and they share leading octets.
+    std::vector<const wire::Update*> sorted(updates.size());
+    std::transform(updates.begin(), updates.end(), sorted.begin(),
+                   [](const wire::Update& update) { return &update; });
+    const auto by_origin = [](const wire::Update* a, const wire::Update* b) {
+        return a->router_id != b->router_id ? a->router_id < b->router_id : a->key < b->key;
+    };
+    if (!std::is_sorted(sorted.begin(), sorted.end(), by_origin)) {
+        std::sort(sorted.begin(), sorted.end(), by_origin);
+    }
+    wire::PacketWriter writer(payload_limit(interface) -
+                              (room_for_request ? wire::PacketWriter::ack_request_size : 0));
+    for (const wire::Tlv& tlv : leading) {
+        writer.add(tlv);
+    }
+    for (const wire::Update* update : sorted) {
+        writer.add(*update);
+    }
+    for (const wire::Tlv& tlv : requests) {
+        if (!interface.settings.rfc6126_compatible || !asks_for_source_prefix(tlv)) {
+            writer.add(tlv);
+        }
+    }
+    return writer.take();
+}
+
+void emit_all(Interface& interface, const Recipient& to, std::span<const wire::Tlv> leading,
+              std::vector<wire::Bytes> packets, const Context& context) {
+    if (interface.settings.probe_mtu && !to && !leading.empty() &&
+        std::holds_alternative<wire::Hello>(leading.front())) {
+        wire::PacketWriter::pad(packets.front(), payload_limit(interface));
+    }
+    for (wire::Bytes& packet : packets) {
+        emit(interface, to, std::move(packet), context);
+    }
+}
+
+}  // namespace babel

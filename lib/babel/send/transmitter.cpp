@@ -1,0 +1,267 @@
+// Queuing, and what is due on each interface.
+#include "babel/send/transmitter.hpp"
+
+namespace babel {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Deferred acknowledgments beyond these are dropped.
+constexpr std::size_t max_deferred_answers = 4096;
+
+bool is_hello(const wire::Tlv& tlv) {
+    return std::holds_alternative<wire::Hello>(tlv);
+}
+
+bool is_ihu(const wire::Tlv& tlv) {
+    return std::holds_alternative<wire::Ihu>(tlv);
+}
+
+/// An IHU's echo is of use only beside a Hello, which comes first if there is one.
+void add_timestamps(const Interface& interface, std::vector<wire::Tlv>& tlvs, Time now) {
+    if (!interface.settings.delay.timestamps || tlvs.empty() || !is_hello(tlvs.front())) {
+        return;
+    }
+    std::get<wire::Hello>(tlvs.front()).timestamp = timestamp_of(now);
+    for (wire::Tlv& tlv : tlvs) {
+        auto* ihu = std::get_if<wire::Ihu>(&tlv);
+        for (const Neighbour& neighbour : interface.neighbours) {
+            if (ihu != nullptr && ihu->address == neighbour.address) {
+                ihu->echo = neighbour.cost.delay.echo(now);
+            }
+        }
+    }
+}
+
+}  // namespace
+
+void Transmitter::reset(InterfaceId id, std::uint16_t first_opaque) {
+    outboxes_.resize(std::max(outboxes_.size(), index_of(id) + 1));
+    outboxes_[index_of(id)] = Outbox(first_opaque);
+}
+
+Parcel& Transmitter::post(const Interface& interface, const Recipient& to, Urgency urgency,
+                          const Context& context) {
+    Duration delay = interface.base() / 4;
+    if (urgency == Urgency::urgent) {
+        // Appendix B's urgent timeout is 0.2 s at a Hello interval of 4 s.
+        delay =
+            interface.settings.fast_repair ? 0us : std::min<Duration>(interface.base() / 20, 200ms);
+    }
+    Parcel& parcel = outbox_of(interface).parcel_for(to, never);
+    if (parcel.due > context.now + delay) {
+        parcel.due = context.now + context.random.jitter(delay);
+    }
+    parcel.urgent |= urgency == Urgency::urgent;
+    return parcel;
+}
+
+void Transmitter::send_by(const Interface& interface, const Recipient& to, wire::Tlv tlv,
+                          Time due) {
+    outbox_of(interface).parcel_for(to, due).leading.push_back(std::move(tlv));
+}
+
+void Transmitter::send(const Interface& interface, const Recipient& to, wire::Tlv tlv,
+                       Urgency urgency, const Context& context) {
+    post(interface, to, urgency, context).leading.push_back(std::move(tlv));
+}
+
+void Transmitter::announce(const Interface& interface, const Recipient& to,
+                           const Destination& destination, const Context& context) {
+    post(interface, to, Urgency::urgent, context).updates.insert(destination.slot);
+}
+
+void Transmitter::retract_unknown(const Interface& interface, const Recipient& to,
+                                  const RouteKey& key, const Context& context) {
+    post(interface, to, Urgency::urgent, context).unknown.push_back(key);
+}
+
+void Transmitter::trigger_updates(const Destination& destination, const Rib::AdvertChange& change,
+                                  const Rib& rib, const Links& links, const Context& context) {
+    for (const Interface& interface : links.interfaces()) {
+        if (!interface.up || interface.neighbours.empty()) {
+            continue;
+        }
+        const bool was_visible = rib.is_visible(destination.key, change.before, interface);
+        const bool visible = rib.is_visible(destination.key, change.after, interface);
+        if (was_visible != visible || (visible && (change.new_origin || change.new_metric))) {
+            // Split horizon hides the route from our new next hop. It gets one retraction, in no
+            // hurry, so that it does not keep what we said before.
+            const bool urgent =
+                !change.after.metric.is_finite() || change.new_origin || (visible && !was_visible);
+            post(interface, {}, urgent ? Urgency::urgent : Urgency::routine, context)
+                .updates.insert(destination.slot);
+        }
+    }
+}
+
+void Transmitter::request(const Interface& interface, const Recipient& to, const wire::Tlv& request,
+                          const Context& context) {
+    post(interface, to, Urgency::urgent, context).requests.push_back(request);
+}
+
+void Transmitter::request(NeighbourRef to, const wire::Tlv& request, const Links& links,
+                          const Context& context) {
+    if (const Neighbour* neighbour = links.find(to);
+        neighbour != nullptr && neighbour->is_usable()) {
+        this->request(links.at(to.interface), neighbour->address, request, context);
+    }
+}
+
+void Transmitter::probe(Interface& interface, const Neighbour& neighbour, Time now) {
+    ++interface.counters.probes_sent;
+    send_by(interface, neighbour.address,
+            wire::AckRequest{outbox_of(interface).new_timed_opaque(now), Centiseconds(1)}, now);
+}
+
+void Transmitter::answer(const Neighbour& from, const wire::AckRequest& request, const Links& links,
+                         Time now) {
+    // A probe is answered at once. Others can wait a little and share a packet.
+    const bool is_probe = request.interval <= prompt_answer;
+    const Time due = now + (is_probe ? 0us : std::min<Duration>(request.interval / 2, 100ms));
+    const Interface& interface = links.at(from.ref.interface);
+    send_by(interface, from.address, wire::Ack{request.opaque}, due);
+    if (is_probe && from.is_usable()) {
+        // The Hello that the neighbour misses may have carried our IHU.
+        send_by(interface, from.address, links.ihu_for(from), due);
+    }
+}
+
+void Transmitter::defer_answer(NeighbourRef from, const wire::AckRequest& request) {
+    if (deferred_answers_.size() < max_deferred_answers) {
+        deferred_answers_.emplace_back(from, request.opaque);
+    } else {
+        ++refused_.replies;
+    }
+}
+
+void Transmitter::send_deferred_answers(const Links& links, Time now) {
+    for (const auto& [to, opaque] : std::exchange(deferred_answers_, {})) {
+        const Interface& interface = links.at(to.interface);
+        if (const Neighbour* neighbour = links.find(to); neighbour != nullptr && interface.up) {
+            send_by(interface, neighbour->address, wire::Ack{opaque}, now);
+        }
+    }
+}
+
+void Transmitter::receive(Neighbour& from, const wire::Ack& ack, Time now) {
+    Outbox& outbox = outboxes_[index_of(from.ref.interface)];
+    outbox.acknowledge(from.ref.id, ack.opaque, now);
+    if (const std::optional<Time> sent = outbox.take_sending_time(ack.opaque)) {
+        from.detector.on_answer(*sent, now);
+    }
+}
+
+void Transmitter::flush(Interface& interface, const Links& links, Rib& rib, LoadAgent& load,
+                        const Context& context) {
+    // A retraction goes before the request that follows from it, so multicast before unicast.
+    flush_multicast(interface, links, rib, load, context);
+    for (auto& [address, parcel] : outbox_of(interface).take_unicast(context.now)) {
+        send_parcel(interface, address, std::move(parcel), rib, context);
+    }
+    resend_overdue(interface, rib, context);
+}
+
+void Transmitter::flush_multicast(Interface& interface, const Links& links, Rib& rib,
+                                  LoadAgent& load, const Context& context) {
+    const Time now = context.now;
+    Schedule& schedule = interface.schedule;
+    const bool dump = schedule.take_dump(now) && rib.is_selecting();
+    const std::optional<wire::Hello> hello = schedule.take_hello(now);
+    const bool ihus = hello && schedule.take_ihu(interface.is_lossy(), now);
+    const bool stream =
+        ihus || interface.feed.deadline() <= now || (hello && interface.feed.due != never);
+    if (!dump && !hello && !stream && !outbox_of(interface).is_multicast_due(now)) {
+        return;
+    }
+
+    Parcel parcel = outbox_of(interface).take_multicast();
+    parcel.dump_left = dump ? rib.table().end_slot() : 0;
+    if (hello) {
+        // First, since a neighbour that sees us restart in it drops what came before.
+        parcel.leading.insert(parcel.leading.begin(), *hello);
+        ++interface.counters.hellos_sent;
+    }
+    if (stream) {
+        std::vector<wire::Item> items = load.take_items(interface, now);
+        if (hello && schedule.absence() > Duration{}) {
+            items.emplace_back(wire::Pause{announced(schedule.absence())});
+        }
+        for (wire::Extension& container :
+             wire::pack(std::move(items), load.capabilities(), interface.feed.serial)) {
+            parcel.leading.emplace_back(std::move(container));
+        }
+    }
+    for (const Neighbour& neighbour : interface.neighbours) {
+        if (ihus && neighbour.hellos().ever_heard()) {
+            parcel.leading.emplace_back(links.ihu_for(neighbour));
+        }
+    }
+    send_to_all(interface, std::move(parcel), rib, context);
+}
+
+void Transmitter::send_to_all(Interface& interface, Parcel parcel, Rib& rib,
+                              const Context& context) {
+    const Time now = context.now;
+    const InterfaceSettings& settings = interface.settings;
+    if (!settings.unicast) {
+        add_timestamps(interface, parcel.leading, now);
+        send_parcel(interface, {}, std::move(parcel), rib, context);
+        return;
+    }
+    // Timed IHUs need a Hello beside them, and RFC 6126 has no unicast one.
+    const bool ihus_stay = settings.delay.timestamps && settings.rfc6126_compatible;
+    Parcel for_group;
+    for (wire::Tlv& tlv : std::exchange(parcel.leading, {})) {
+        (is_hello(tlv) || (ihus_stay && is_ihu(tlv)) ? for_group : parcel)
+            .leading.push_back(std::move(tlv));
+    }
+    add_timestamps(interface, for_group.leading, now);
+    send_parcel(interface, {}, std::move(for_group), rib, context);
+    parcel.for_everyone = true;
+    for (Neighbour& neighbour : interface.neighbours) {
+        Parcel copy = parcel;
+        std::erase_if(copy.leading, [&](const wire::Tlv& tlv) {
+            const auto* ihu = std::get_if<wire::Ihu>(&tlv);
+            return ihu != nullptr && ihu->address.value_or(neighbour.address) != neighbour.address;
+        });
+        if (settings.delay.timestamps &&
+            std::any_of(copy.leading.begin(), copy.leading.end(), is_ihu)) {
+            neighbour.hello_seqno = neighbour.hello_seqno.next();
+            copy.leading.insert(copy.leading.begin(), wire::Hello{true, neighbour.hello_seqno});
+        }
+        add_timestamps(interface, copy.leading, now);
+        send_parcel(interface, neighbour.address, std::move(copy), rib, context);
+    }
+}
+
+void Transmitter::send_last_packets(Interface& interface, Rib& rib, const Context& context) {
+    // The IHU spares the neighbours from finding out by probes.
+    Parcel last;
+    last.leading = {
+        wire::RetractAll{context.self.id(), announced(interface.schedule.update_interval())},
+        wire::Ihu{{}, Metric::infinity(), announced(interface.schedule.ihu_interval())}};
+    for (int copy = 0; copy < interface.unacknowledged_copies(); ++copy) {
+        send_to_all(interface, last, rib, context);
+    }
+}
+
+bool Transmitter::is_sending(const Links& links) const {
+    return std::ranges::any_of(links.interfaces(), [&](const Interface& interface) {
+        return interface.up && (interface.schedule.has_extras_due() ||
+                                outboxes_[index_of(interface.id)].has_transfers());
+    });
+}
+
+Time Transmitter::deadline(const Links& links) const {
+    Time earliest = never;
+    for (const Interface& interface : links.interfaces()) {
+        if (interface.up) {
+            earliest = std::min({earliest, interface.schedule.deadline(), interface.feed.deadline(),
+                                 outboxes_[index_of(interface.id)].deadline()});
+        }
+    }
+    return earliest;
+}
+
+}  // namespace babel
