@@ -269,7 +269,7 @@ babel::Time Daemon::deliver_datagrams() {
                       " packets; if that goes on, raise socket-buffer");
     }
     if (dropped > 0 || now - start >= longest_receive) {
-        router_.note_deafness(now);
+        router_.note_dropped_input(now);
     }
     return now;
 }

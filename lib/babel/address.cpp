@@ -3,8 +3,9 @@
 #include <arpa/inet.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cstddef>
+
+#include "primitives/number.hpp"
 
 namespace babel {
 namespace {
@@ -91,13 +92,11 @@ std::optional<Prefix> parse_prefix(std::string_view text) {
     if (slash == std::string_view::npos) {
         return Prefix::host(*address);
     }
-    unsigned length = 0;
-    const char* end = text.data() + text.size();
-    const auto parsed = std::from_chars(text.data() + slash + 1, end, length);
-    if (parsed.ec != std::errc{} || parsed.ptr != end || length > (address->is_ipv4() ? 32 : 128)) {
+    const auto length = primitives::parse_number<unsigned>(text.substr(slash + 1));
+    if (!length || *length > (address->is_ipv4() ? 32 : 128)) {
         return std::nullopt;
     }
-    return Prefix(*address, length);
+    return Prefix(*address, *length);
 }
 
 std::string to_string(const Address& address) {

@@ -1,6 +1,6 @@
 #include "babel/types.hpp"
 
-#include <charconv>
+#include "primitives/number.hpp"
 
 namespace babel {
 
@@ -21,12 +21,11 @@ std::optional<RouterId> parse_router_id(std::string_view text) {
     int octets = 0;
     for (bool more = true; more; ++octets) {
         const std::string_view field = text.substr(0, text.find_first_of(":-"));
-        std::uint8_t octet = 0;
-        const auto parsed = std::from_chars(field.data(), field.data() + field.size(), octet, 16);
-        if (parsed.ec != std::errc{} || parsed.ptr != field.data() + field.size()) {
+        const auto octet = primitives::parse_number<std::uint8_t>(field, 16);
+        if (!octet) {
             return std::nullopt;
         }
-        value = value << 8 | octet;
+        value = value << 8 | *octet;
         more = field.size() < text.size();
         text.remove_prefix(field.size() + (more ? 1 : 0));
     }

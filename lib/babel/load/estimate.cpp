@@ -64,8 +64,8 @@ public:
 private:
     /// Its metric is ours plus the link's cost, give or take the wobble of ETX.
     [[nodiscard]] bool is_echo(const Route& theirs, const Route& ours) const {
-        const Metric link =
-            interface_->settings.link_quality ? neighbour_->cost.total() : neighbour_->cost.rxcost();
+        const Metric link = interface_->settings.link_quality ? neighbour_->cost.total()
+                                                              : neighbour_->cost.rxcost();
         return theirs.advertised.value >= ours.metric.value + link.value * 3 / 4;
     }
 
