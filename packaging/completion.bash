@@ -8,7 +8,7 @@ _babeld_centrality_complete() {
         babel-lab) commands="run up report topologies clean" ;;
         babel-sim) commands="run stress" ;;
         centrality) commands="info load betweenness rbc monitors diameter timers converge impact"
-            commands+=" compare loss summary plan generate" ;;
+            commands+=" compare loss summary plan layout generate" ;;
         *) commands='' ;;
     esac
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do

@@ -1,4 +1,4 @@
-"""Writes traces, dumps and results in the formats of docs/formats.md."""
+"""Writes traces, dumps and results in the formats of docs/reference/formats.md."""
 
 import json
 import shutil

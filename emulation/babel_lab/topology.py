@@ -1,4 +1,4 @@
-"""The network and its failures, as `centrality plan` lays them out (docs/formats.md)."""
+"""The network and its failures, as `centrality plan` lays them out (docs/reference/formats.md)."""
 
 import json
 import re

@@ -31,7 +31,7 @@ struct LoadWeight {
     friend bool operator==(const LoadWeight&, const LoadWeight&) = default;
 };
 
-/// What routers compute in band. See docs/in-band-betweenness.md.
+/// What routers compute in band. See docs/reference/in-band-betweenness.md.
 enum class Measure : std::uint8_t { load, betweenness };
 
 struct RouterSettings {

@@ -1,4 +1,5 @@
-// Which routers of a network of stock ones to upgrade first. See "--upgrade" in docs/centrality.md.
+// Which routers of a network of stock ones to upgrade first. See "--upgrade" in
+// docs/reference/centrality.md.
 #pragma once
 
 #include <cstddef>

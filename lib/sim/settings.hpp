@@ -25,7 +25,7 @@ struct NodeSettings {
     babel::Measure measure = babel::Measure::load;
 };
 
-/// The costs are the real daemon's; docs/simulator.md says how they were measured.
+/// The costs are the real daemon's; docs/reference/simulator.md says how they were measured.
 struct ProcessorModel {
     /// With 0, each router has a processor of its own, and its work takes no time.
     unsigned cores = 0;

@@ -1,4 +1,4 @@
-// Every router's table and status at one instant (docs/formats.md, "Dump").
+// Every router's table and status at one instant (docs/reference/formats.md, "Dump").
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,4 @@
-// The JSON of the parts that several files share (docs/formats.md).
+// The JSON of the parts that several files share (docs/reference/formats.md).
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,4 @@
-// Pieces a network together from what its routers say (docs/formats.md, "Live dumps").
+// Pieces a network together from what its routers say (docs/reference/formats.md, "Live dumps").
 #pragma once
 
 #include <filesystem>

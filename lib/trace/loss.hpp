@@ -1,4 +1,4 @@
-// Turns a trace into loss: broken pairs integrated over time (docs/formats.md, "Loss").
+// Turns a trace into loss: broken pairs integrated over time (docs/reference/formats.md, "Loss").
 //
 // A pair is broken if both routers live and are physically connected, and following the next hops
 // for the destination's representative prefix does not arrive.

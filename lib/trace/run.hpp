@@ -1,5 +1,5 @@
-// The files of a run's folder (docs/formats.md, "Run"). Writers replace a file in one step, and
-// all throw graph::InputError.
+// The files of a run's folder (docs/reference/formats.md, "Run"). Writers replace a file in one
+// step, and all throw graph::InputError.
 #pragma once
 
 #include <cstdint>

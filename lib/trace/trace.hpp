@@ -1,4 +1,4 @@
-// Everything that happened to a network's forwarding tables (docs/formats.md, "Trace").
+// Everything that happened to a network's forwarding tables (docs/reference/formats.md, "Trace").
 #pragma once
 
 #include <cstdint>

@@ -115,7 +115,7 @@ TEST_CASE("a reply counts once, and for 30 seconds") {
     CHECK(receiver.check(reply, sender, receiver.self, Time{} + 33s).verdict == Verdict::stale);
 }
 
-TEST_CASE("a restarted sender is challenged, and its earlier life cannot be replayed") {
+TEST_CASE("a restarted sender is challenged, and its previous run cannot be replayed") {
     Speaker sender(1);
     Speaker receiver(2);
     introduce(sender, receiver);

@@ -1,4 +1,4 @@
-"""`centrality loss`, `compare` and `summary`, on files written here as docs/formats.md says."""
+"""`centrality loss`, `compare` and `summary`, on files written here as docs/reference/formats.md says."""
 
 import csv
 import json

@@ -1,4 +1,4 @@
-// The command line of babel-sim (docs/simulator.md).
+// The command line of babel-sim (docs/reference/simulator.md).
 #include <CLI/CLI.hpp>
 #include <cstdio>
 #include <exception>

@@ -51,7 +51,7 @@ public:
         declare_load_weight(options, arguments);
         options
             .add("--algorithm", algorithm_,
-                 "load: the paper's Algorithm 1; relay: its Algorithms 2 and 3; betweenness: "
+                 "load: Maccari et al., Algorithm 1; relay: their Algorithms 2 and 3; betweenness: "
                  "exact betweenness. Default: load, or relay if --coverage is below 100%")
             .one_of({"load", "relay", "betweenness"});
         options.add("--coverage", coverage_, parse_coverage,

@@ -61,7 +61,7 @@ public:
         options.add("--hello", hello_, "The base interval in seconds; default: 1")
             .within(0.01, 655);
         options.add("--saving", saving_,
-                    "Print only the loss that each policy saves in the paper's model");
+                    "Print only the loss that each policy saves in the model of Maccari et al.");
         options
             .add("--upgrade", upgrade_,
                  "Print instead which K stock routers to upgrade first, and what that saves")

@@ -1,4 +1,4 @@
-// Decides by probing whether a neighbour is gone. See "Fast repair" in docs/protocol.md.
+// Decides by probing whether a neighbour is gone. See "Fast repair" in docs/reference/protocol.md.
 #pragma once
 
 #include <cstdint>

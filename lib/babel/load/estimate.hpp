@@ -1,5 +1,5 @@
 // Guesses what stock neighbours send through us, from the routes that they announce.
-// See "Beside stock routers" in docs/protocol.md.
+// See "Beside stock routers" in docs/reference/protocol.md.
 #pragma once
 
 #include <functional>

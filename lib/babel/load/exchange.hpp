@@ -1,4 +1,5 @@
-// Carries the load algorithm of lib/centrality over Babel. See "Load" in docs/protocol.md.
+// Carries the load algorithm of lib/centrality over Babel. See "Load" in
+// docs/reference/protocol.md.
 #pragma once
 
 #include <span>

@@ -1,5 +1,5 @@
 // Which reports belong to our island: the upgraded routers that are joined without a stock one.
-// See "Islands" in docs/protocol.md.
+// See "Islands" in docs/reference/protocol.md.
 #pragma once
 
 #include <cstdint>

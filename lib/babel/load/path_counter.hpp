@@ -1,5 +1,5 @@
 // Counts shortest paths over Babel's routes, which turns load into betweenness. See
-// docs/in-band-betweenness.md.
+// docs/reference/in-band-betweenness.md.
 #pragma once
 
 #include <span>

@@ -1,4 +1,4 @@
-// Gives each interface its Hello interval. See "Hello intervals" in docs/protocol.md.
+// Gives each interface its Hello interval. See "Hello intervals" in docs/reference/protocol.md.
 #pragma once
 
 #include <optional>

@@ -62,7 +62,7 @@ namespace codec {
 void fields(Coder& coder, Snapshot& snapshot);
 }
 
-/// See "Restart file" in docs/formats.md.
+/// See "Restart file" in docs/reference/formats.md.
 [[nodiscard]] wire::Bytes encode(Snapshot snapshot);
 /// Any bytes are safe, and so is resuming from the result. Unset unless they are a whole snapshot.
 [[nodiscard]] std::optional<Snapshot> decode_snapshot(std::span<const std::uint8_t> bytes);

@@ -1,4 +1,4 @@
-// The container TLV of the centrality extension and its sub-TLVs. See docs/protocol.md.
+// The container TLV of the centrality extension and its sub-TLVs. See docs/reference/protocol.md.
 #pragma once
 
 #include <cstddef>

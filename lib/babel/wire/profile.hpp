@@ -1,4 +1,4 @@
-// What a load report carries besides the load. See "Report" in docs/protocol.md.
+// What a load report carries besides the load. See "Report" in docs/reference/protocol.md.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// The file from which a killed computation resumes. docs/betweenness.md gives its layout.
+// The file from which a killed computation resumes. docs/reference/formats.md gives its layout.
 #pragma once
 
 #include <cstdint>

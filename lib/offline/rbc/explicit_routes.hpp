@@ -1,4 +1,4 @@
-// A routing scheme that a JSON file spells out (docs/monitors.md, "Explicit routes").
+// A routing scheme that a JSON file spells out (docs/reference/monitors.md, "Explicit routes").
 #pragma once
 
 #include <string>

@@ -40,8 +40,8 @@ private:
 };
 
 /// Reads rows of source, target and volume, or a square table with a row for each source
-/// (docs/monitors.md, "Traffic"). `source` names the text in messages, and what was assumed is
-/// added to `notes`. Throws graph::InputError.
+/// (docs/reference/monitors.md, "Traffic"). `source` names the text in messages, and what was
+/// assumed is added to `notes`. Throws graph::InputError.
 [[nodiscard]] Traffic parse_traffic(std::string_view text, const std::string& source,
                                     const graph::Graph& graph, std::vector<std::string>& notes);
 
