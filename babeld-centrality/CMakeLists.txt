@@ -1,4 +1,5 @@
 find_package(nlohmann_json REQUIRED)
+find_package(Threads REQUIRED)
 find_library(EV_LIBRARY ev REQUIRED)
 find_library(MNL_LIBRARY mnl REQUIRED)
 
@@ -9,10 +10,11 @@ add_executable(babeld-centrality
   kernel/devices.cpp kernel/forwarding_table.cpp kernel/kernel_route.cpp kernel/kernel_watch.cpp
   kernel/neighbour_cache.cpp kernel/netlink.cpp kernel/placement.cpp kernel/redistribution.cpp
   kernel/route_scan.cpp kernel/sysctls.cpp kernel/traffic_meter.cpp
-  network/babel_socket.cpp network/interfaces.cpp
+  network/babel_socket.cpp network/inquiries.cpp network/interfaces.cpp
+  network/kernel_probe.cpp network/traffic_watch.cpp
   state/pid_file.cpp state/restart_file.cpp state/state_file.cpp)
 target_link_libraries(babeld-centrality
-  PRIVATE bc_config bc_primitives ${EV_LIBRARY} ${MNL_LIBRARY})
+  PRIVATE bc_config bc_primitives ${EV_LIBRARY} ${MNL_LIBRARY} Threads::Threads)
 
 add_executable(babelctl
   babelctl/client.cpp babelctl/drain.cpp babelctl/main.cpp babelctl/metrics.cpp

@@ -238,7 +238,9 @@ void Daemon::step() {
     if (!std::exchange(step_due_, false)) {
         return;
     }
-    apply_output(router_.advance(deliver_datagrams()));
+    const babel::Time now = deliver_datagrams();
+    inquiries_.report(now);
+    apply_output(router_.advance(now));
     deadline_.fire_at(router_.next_deadline());
     console_.update_monitors_soon();
     state_file_->track(router_.seqno());
@@ -279,8 +281,12 @@ void Daemon::apply_output(const babel::Output& output) {
     for (const auto& datagram : output.datagrams) {
         interfaces_.send(datagram);
     }
+    for (const auto& inquiry : output.inquiries) {
+        inquiries_.ask(inquiry, interfaces_.device_of(inquiry.interface));
+    }
     for (const auto& event : output.events) {
         interfaces_.handle(event);
+        inquiries_.handle(event);
     }
     if (config_.debug == 0) {
         return;

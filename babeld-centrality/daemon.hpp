@@ -16,6 +16,7 @@
 #include "kernel/sysctls.hpp"
 #include "kernel/traffic_meter.hpp"
 #include "network/babel_socket.hpp"
+#include "network/inquiries.hpp"
 #include "network/interfaces.hpp"
 #include "options.hpp"
 #include "refusal_log.hpp"
@@ -87,6 +88,7 @@ private:
     Sysctls sysctls_;
     std::optional<StateFile> state_file_;
     Interfaces interfaces_;
+    Inquiries inquiries_{netlink_, router_};
     ForwardingTable table_;
     Redistribution redistribution_;
     KernelWatch kernel_;

@@ -30,6 +30,7 @@ public:
     }
 
     [[nodiscard]] int get() const { return fd_; }
+    [[nodiscard]] int release() { return std::exchange(fd_, -1); }
     explicit operator bool() const { return fd_ >= 0; }
 
     /// The first bytes of a small file; empty on failure.

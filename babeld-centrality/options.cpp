@@ -59,7 +59,8 @@ Statements, all described in babeld-centrality(8):
   max-line-length, each with a number
 Parameters: babeld's, and these, which also stand alone for all interfaces:
   hello-policy link|node|fixed, fast-repair true|false,
-  hello-interval-min S, hello-interval-max S, detection-time-min S
+  hello-interval-min S, hello-interval-max S,
+  detection-time-min S, detection-time-max S
 
 Example:
   babeld-centrality -g /var/run/babeld.sock eth0 wlan0 & babelctl status

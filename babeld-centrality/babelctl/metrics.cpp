@@ -49,7 +49,7 @@ constexpr Metric of_interface[] = {
      "Packets replayed, or sent before a challenge was met."},
     {"probes_sent_total", "/counters/probes_sent", "Probes of a neighbour."},
     {"false_alarms_total", "/counters/false_alarms", "Late Hellos of a living neighbour."},
-    {"false_downs_total", "/counters/false_downs", "Links given up although the neighbour ran."},
+    {"false_downs_total", "/counters/false_downs", "Suspect links that were heard again."},
     {"wakes_total", "/counters/wakes", "Probes set off by another router's suspicion."},
     {"send_failures_total", "/counters/send_failures", "Packets that could not be sent."},
 };
@@ -63,6 +63,7 @@ constexpr Metric of_neighbour[] = {
     {"up", "/up", "Whether the link is usable."},
     {"upgraded", "/upgraded", "Whether the neighbour reports its load."},
     {"paused", "/paused", "Whether the neighbour is restarting gracefully."},
+    {"suspect", "/suspect", "Whether the link is silent, and avoided."},
     {"cost", "/cost", "The link's cost; 65535 is infinite."},
     {"rxcost", "/rxcost", "The cost of receiving from the neighbour."},
     {"txcost", "/txcost", "The cost of sending to the neighbour."},

@@ -187,6 +187,7 @@ std::string neighbours_table(const Json& reply) {
         {"LOAD", "load"},
         {"LAST-DOWN", "last_down"},
         {"PAUSED", "paused"},
+        {"SUSPECT", "suspect"},
     };
     return table(columns, reply.at("neighbours"));
 }

@@ -89,6 +89,7 @@ void describe(JsonWriter& json, const babel::NeighbourStatus& neighbour,
                                            ? ""
                                            : to_string(neighbour.last_down));
     json.key("paused").boolean(neighbour.paused);
+    json.key("suspect").boolean(neighbour.suspect);
     json.close('}');
 }
 

@@ -16,6 +16,19 @@ Request request_for(std::uint16_t type, unsigned flags, unsigned device,
 
 }  // namespace
 
+std::optional<HardwareAddress> hardware_address(Netlink& netlink, unsigned device,
+                                                const babel::Address& address) {
+    std::optional<HardwareAddress> found;
+    auto request = request_for(RTM_GETNEIGH, 0, device, address);
+    netlink.execute({&request, 1}, [&](const nlmsghdr& answer) {
+        const auto octets = Attributes(answer, sizeof(ndmsg)).bytes(NDA_LLADDR);
+        if (octets.size() == sizeof(HardwareAddress)) {
+            std::ranges::copy(octets, found.emplace().begin());
+        }
+    });
+    return found;
+}
+
 NeighbourCache::~NeighbourCache() {
     try {
         while (!held_.empty()) {

@@ -15,6 +15,12 @@
 
 namespace babeld {
 
+using HardwareAddress = std::array<std::uint8_t, 6>;
+
+/// Unset if the kernel knows none, or the link has none of Ethernet's kind.
+[[nodiscard]] std::optional<HardwareAddress> hardware_address(Netlink& netlink, unsigned device,
+                                                              const babel::Address& address);
+
 class NeighbourCache : Pinned {
 public:
     explicit NeighbourCache(Netlink& netlink) : netlink_(netlink) {}

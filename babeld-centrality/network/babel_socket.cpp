@@ -7,12 +7,12 @@
 #include <array>
 #include <bit>
 
+#include "network/socket_options.hpp"
+
 namespace babeld {
 namespace {
 
 constexpr std::size_t largest_datagram = 65535;
-/// DSCP CS6 (RFC 4594, section 3.2).
-constexpr int network_control = 0xC0;
 /// Room for several of fq_codel's queues of 10,240 packets.
 constexpr int largest_send_buffer = 128 << 20;
 
@@ -34,10 +34,6 @@ struct Envelope {
     msghdr header{};
 };
 
-bool set_option(const Descriptor& socket, int level, int option, int value) {
-    return setsockopt(socket.get(), level, option, &value, sizeof value) == 0;
-}
-
 }  // namespace
 
 BabelSocket::BabelSocket(const babel::Address& group, std::uint16_t port, std::uint32_t buffer_size)
@@ -50,13 +46,14 @@ BabelSocket::BabelSocket(const babel::Address& group, std::uint16_t port, std::u
     }
     constexpr std::pair<int, int> options[] = {
         {IPV6_V6ONLY, 1},       {IPV6_RECVPKTINFO, 1},    {IPV6_MULTICAST_LOOP, 0},
-        {IPV6_UNICAST_HOPS, 1}, {IPV6_MULTICAST_HOPS, 1}, {IPV6_TCLASS, network_control},
+        {IPV6_UNICAST_HOPS, 1}, {IPV6_MULTICAST_HOPS, 1},
     };
     for (const auto& [option, value] : options) {
         if (!set_option(socket_, IPPROTO_IPV6, option, value)) {
             fail("set up the Babel socket");
         }
     }
+    mark_as_control(socket_);
     // Without the privilege to exceed the system's limit, take what that allows.
     if (const auto size = static_cast<int>(buffer_size);
         size > 0 && (!set_option(socket_, SOL_SOCKET, SO_RCVBUFFORCE, size) ||

@@ -249,6 +249,22 @@ void Interfaces::handle(const babel::NeighbourEvent& event) {
         case Kind::down:
             log(subject + " is down: " + std::string(babel::to_string(event.reason)));
             break;
+        case Kind::suspect:
+            interface.log_suspect(subject + " is silent; traffic avoids it where it can");
+            break;
+        case Kind::heard_again:
+            interface.log_heard_again(subject + " is heard again");
+            break;
+        case Kind::unicast_silent:
+            log("warning: " + subject +
+                " carries multicast but no unicast; going on by Hellos, without fast repair; let "
+                "UDP port " +
+                std::to_string(config_.port) + " through the firewalls for link-local addresses");
+            break;
+        case Kind::multicast_lost:
+            interface.log_lost_multicast("warning: " + subject +
+                                         " carries no multicast to us; going on by unicast");
+            break;
         case Kind::forgotten:
             neighbour_cache_.release(interface.device, event.address);
             break;

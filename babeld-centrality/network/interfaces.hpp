@@ -61,6 +61,9 @@ private:
         std::uint64_t send_failures = 0;
         RateLimitedLog log_send_failure;
         RateLimitedLog log_silent_multicast;
+        RateLimitedLog log_lost_multicast;
+        RateLimitedLog log_suspect;
+        RateLimitedLog log_heard_again;
     };
 
     void match_names(babel::Time now);

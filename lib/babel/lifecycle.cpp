@@ -41,11 +41,32 @@ bool Lifecycle::acknowledge(Neighbour& from, std::uint16_t opaque, Time now) con
     return std::exchange(from.blocked_until, Time::min()) > now;
 }
 
-void Lifecycle::retract_old_routes(const Interface& interface, const Recipient& to,
+void Lifecycle::retract_old_routes(Interface& interface, const Recipient& to,
                                    Transmitter& transmitter, const Context& context) const {
     const Centiseconds interval = announced(interface.schedule.update_interval());
     transmitter.send_by(interface, to, wire::RetractAll{context.self.id(), interval}, context.now);
     transmitter.send_by(interface, to, wire::AckRequest{opaque_, prompt_answer}, context.now);
+    for (Neighbour& neighbour : interface.neighbours) {
+        neighbour.start_multicast_at =
+            std::min(neighbour.start_multicast_at, to ? never : context.now);
+    }
+}
+
+void Lifecycle::retract_again(Interface& interface, const Neighbour& neighbour,
+                              Transmitter& transmitter, const Context& context) const {
+    retract_old_routes(interface, neighbour.address, transmitter, context);
+    // A multicast would take our present routes from any neighbour that uses them.
+    if (interface.usable_count() == 0 && neighbour.status() == LinkStatus::blocked) {
+        retract_old_routes(interface, {}, transmitter, context);
+    }
+}
+
+void Lifecycle::note_ihu(const Interface& interface, Neighbour& from, Time now) {
+    if (from.txcost().is_finite() &&
+        from.start_multicast_at <= now - stock_timeout(interface.settings)) {
+        from.acknowledged_start = true;
+        from.blocked_until = Time::min();
+    }
 }
 
 void Lifecycle::retract_if_due(Interface& interface, Transmitter& transmitter,

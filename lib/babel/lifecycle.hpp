@@ -32,8 +32,12 @@ public:
 
     /// Queues the interface's retraction if it is due.
     void retract_if_due(Interface& interface, Transmitter& transmitter, const Context& context);
-    void retract_old_routes(const Interface& interface, const Recipient& to,
-                            Transmitter& transmitter, const Context& context) const;
+    /// For each Hello of a neighbour that is still blocked.
+    void retract_again(Interface& interface, const Neighbour& neighbour, Transmitter& transmitter,
+                       const Context& context) const;
+    /// Where unicast fails, no acknowledgment can come. An IHU stands for it once it shows that the
+    /// neighbour hears the multicast that has carried the retraction.
+    static void note_ihu(const Interface& interface, Neighbour& from, Time now);
     /// Ends the start if it is time to, and returns whether it did. The caller then updates the
     /// links to the neighbours that have not acknowledged.
     [[nodiscard]] bool finish_starting(Links& links, Time now);
@@ -56,6 +60,8 @@ private:
         Time next = never;
     };
 
+    void retract_old_routes(Interface& interface, const Recipient& to, Transmitter& transmitter,
+                            const Context& context) const;
     Retractions& retractions_of(InterfaceId id) { return retractions_[index_of(id)]; }
 
     std::uint16_t opaque_;

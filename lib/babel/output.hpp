@@ -70,6 +70,14 @@ struct NeighbourEvent {
         multicast_silent,
         /// It has told us of another router with our router-id.
         duplicate_id,
+        /// It is silent. Traffic avoids the link where it can.
+        suspect,
+        /// It was suspect, and is heard again.
+        heard_again,
+        /// Its Hellos arrive, but probes do not come back. We go on by multicast.
+        unicast_silent,
+        /// Its multicast does not arrive. We go on by unicast.
+        multicast_lost,
     };
 
     Kind kind = Kind::up;
@@ -78,12 +86,32 @@ struct NeighbourEvent {
     DownReason reason = DownReason::none;
 };
 
+/// Asks the shell to find out whether a silent neighbour still forwards, until the Router no longer
+/// `is_probing` it. It comes with each probe. A shell that cannot tell may ignore it.
+struct Inquiry {
+    InterfaceId interface {};
+    Address neighbour;
+    /// Send something that its kernel answers. Otherwise just watch for its traffic.
+    bool ask_kernel = false;
+    /// The interface has no other neighbour, so any traffic that arrives is from this one.
+    bool alone = false;
+};
+
+/// What an `Inquiry` has found.
+enum class Sign : std::uint8_t {
+    /// Its kernel has answered, or traffic has come from it.
+    forwards,
+    /// What we sent to its kernel has not left our own queue yet.
+    probe_queued,
+};
+
 /// Apply the routes before sending the datagrams, which may tell a neighbour that they are in
 /// place: loop freedom rests on that order.
 struct Output {
     std::vector<RouteChange> routes;
     std::vector<Datagram> datagrams;
     std::vector<NeighbourEvent> events;
+    std::vector<Inquiry> inquiries;
 };
 
 }  // namespace babel

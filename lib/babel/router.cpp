@@ -40,10 +40,12 @@ void Router::receive(InterfaceId id, const Address& source, std::span<const std:
     if (from == nullptr) {
         return;
     }
+    from->note_packet(now);
     measure_delay(interface, *from, packet->tlvs, now);
     handle_each(*from, packet->tlvs, context);
     answer_ack_requests(*from, packet->tlvs, now);
-    if (Prober::hear(interface, *from, context)) {
+    prober_.check_multicast(interface, *from, transmitter_, context);
+    if (Prober::note_sign_of_life(interface, *from, context)) {
         update_link(*from, context);
     }
 }
@@ -126,12 +128,17 @@ void Router::handle(Neighbour& from, const wire::Ack& ack, const Context& contex
 }
 
 void Router::handle(Neighbour& from, const wire::Extension& container, const Context& context) {
-    load_.note_capabilities(links_.at(from.ref.interface), from, container.capabilities, context);
+    Interface& interface = links_.at(from.ref.interface);
+    load_.note_capabilities(interface, from, container.capabilities, context);
     for (const wire::Item& item : container.items) {
         if (const auto* status = std::get_if<wire::Status>(&item)) {
             from.router_id = status->router_id;
         } else if (const auto* wake = std::get_if<wire::Wake>(&item)) {
             prober_.receive(from, *wake, links_, transmitter_, context);
+        } else if (const auto* request = std::get_if<wire::UnicastRequest>(&item);
+                   request != nullptr &&
+                   request->addressee == interface.link.link_local.low_bits()) {
+            Prober::serve_by_unicast(interface, from, context.now);
         } else if (const auto* pause = std::get_if<wire::Pause>(&item);
                    pause != nullptr && from.is_usable()) {
             const Time end = context.now + std::min<Duration>(pause->absence, longest_absence);

@@ -59,6 +59,11 @@ public:
     void receive(InterfaceId id, const Address& source, std::span<const std::uint8_t> payload,
                  Time now, const Recipient& to = {});
 
+    /// Reports what an `Inquiry` has found. It is not authenticated, so it can end or prolong a
+    /// round of probes, but keeps no link up beyond the ordinary timers.
+    void note_sign(InterfaceId id, const Address& neighbour, Sign sign, Time now);
+    [[nodiscard]] bool is_probing(InterfaceId id, const Address& neighbour) const;
+
     /// Datagrams were dropped or left unread at our end, so no neighbour is to blame for a silence.
     void note_dropped_input(Time now) { links_.extend_deadlines(now); }
     [[deprecated("use note_dropped_input")]] void note_deafness(Time now) {

@@ -1,4 +1,5 @@
 // What follows from a change to an interface or a neighbour (RFC 8966, section 3.4).
+#include "babel/load/branches.hpp"
 #include "babel/router.hpp"
 
 namespace babel {
@@ -35,6 +36,7 @@ std::vector<Datagram> Router::remove_interface(InterfaceId id, Time now) {
     const auto is_its = [&](const auto& item) { return item.interface == id; };
     std::erase_if(others, is_its);
     std::erase_if(output_.events, is_its);
+    std::erase_if(output_.inquiries, is_its);
     return std::exchange(output_.datagrams, std::move(others));
 }
 
@@ -118,6 +120,26 @@ void Router::set_drained(bool drained, Time now) {
     }
 }
 
+bool Router::is_probing(InterfaceId id, const Address& neighbour) const {
+    const Interface& interface = links_.at(id);
+    const Neighbour* found = interface.find(neighbour);
+    return found != nullptr && found->is_watched(interface.settings) &&
+           found->detector.is_probing();
+}
+
+void Router::note_sign(InterfaceId id, const Address& neighbour, Sign sign, Time now) {
+    if (!is_probing(id, neighbour)) {
+        return;
+    }
+    const Context context = context_at(now);
+    Neighbour& from = *links_.at(id).find(neighbour);
+    if (sign == Sign::probe_queued) {
+        from.detector.on_probe_queued(now);
+    } else if (Prober::note_sign_of_life(links_.at(id), from, context)) {
+        update_link(from, context);
+    }
+}
+
 /// Makes the entry if there is none. Null at the limit.
 Neighbour* Router::neighbour_at(Interface& interface, const Address& address, Time now) {
     if (Neighbour* known = interface.find(address)) {
@@ -144,14 +166,15 @@ void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded,
     from.receive(hello, upgraded, interface.settings, context.now);
     update_link(from, context);
     if (context.now < from.blocked_until) {
-        lifecycle_.retract_old_routes(interface, from.address, transmitter_, context);
+        lifecycle_.retract_again(interface, from, transmitter_, context);
     }
-    Prober::time_round_trip(interface, from, transmitter_, context.now);
+    Prober::test(interface, from, transmitter_, context);
 }
 
 void Router::handle(Neighbour& from, const wire::Ihu& ihu, const Context& context) {
     if (Interface& interface = links_.at(from.ref.interface); interface.is_addressee(ihu)) {
         from.receive(ihu, context.now);
+        Lifecycle::note_ihu(interface, from, context.now);
         load_.note_ihu(interface, from, ihu, context.now);
         update_link(from, context);
     }
@@ -161,7 +184,7 @@ void Router::run_neighbour_timers(Interface& interface, const Context& context) 
     const Time now = context.now;
     for (auto neighbour = interface.neighbours.begin(); neighbour != interface.neighbours.end();) {
         if (deadline_ < now - stall_threshold) {
-            neighbour->postpone_overdue(now);
+            neighbour->postpone_overdue(now - deadline_, now);
         }
         if (neighbour->is_overdue(now)) {
             reset_neighbour(*neighbour, DownReason::restart_overdue, context);
@@ -192,14 +215,16 @@ void Router::reset_neighbour(Neighbour& neighbour, DownReason reason, const Cont
 /// Every change to a link's status or cost ends here.
 void Router::update_link(Neighbour& neighbour, const Context& context) {
     Interface& interface = links_.at(neighbour.ref.interface);
-    const LinkChange change = neighbour.update_link(interface.settings, context.now);
+    const bool way_round = neighbour.detector.is_suspect() && role_of(interface) != LinkRole::stub;
+    const LinkChange change = neighbour.update_link(interface.settings, context.now, way_round);
     if (change.back_after_long) {
         // If it has restarted, it would take our copy of its old routes for good ones.
         rib_.drop(neighbour, context, reconsider_each(context));
     }
     if (change.new_rxcost && interface.up) {
+        const bool urgent = change.new_hearing || change.became_suspect || change.heard_again;
         transmitter_.send(interface, {}, links_.ihu_for(neighbour),
-                          change.new_hearing ? Urgency::urgent : Urgency::routine, context);
+                          urgent ? Urgency::urgent : Urgency::routine, context);
     }
     if (change.went_down) {
         report(NeighbourEvent::Kind::down, neighbour, output_);
@@ -209,7 +234,13 @@ void Router::update_link(Neighbour& neighbour, const Context& context) {
         report(NeighbourEvent::Kind::up, neighbour, output_);
         load_.note_link_change(interface, neighbour, context);
         identity_.check_soon(context.base, context.now);
-        // Updates may have been lost either way while the link was down, and so may our IHU.
+    } else if (change.became_suspect || change.heard_again) {
+        report(
+            change.heard_again ? NeighbourEvent::Kind::heard_again : NeighbourEvent::Kind::suspect,
+            neighbour, output_);
+    }
+    if (change.came_up || change.heard_again) {
+        // Updates may have been lost either way during the silence, and so may our IHU.
         transmitter_.send(interface, neighbour.address, links_.ihu_for(neighbour), Urgency::urgent,
                           context);
         transmitter_.request(neighbour.ref, wire::RouteRequest{}, links_, context);

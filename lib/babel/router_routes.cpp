@@ -14,10 +14,10 @@ void Router::reconsider(Destination& destination, const Context& context) {
             holds_.end(destination);
         } else {
             holds_.begin(destination, rib_, links_, context);
-            if (change->before.learnt_on) {
-                ask_stock_neighbours(destination, change->before.router_id, links_, transmitter_,
-                                     context);
-            }
+        }
+        if (change->before.learnt_on && change->is_setback()) {
+            ask_stock_neighbours(destination, change->before.router_id, links_, transmitter_,
+                                 context);
         }
     }
     rib_.note_forwarding(destination);

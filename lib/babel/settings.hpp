@@ -81,7 +81,7 @@ struct InterfaceSettings {
     std::optional<Duration> hello_interval_max;
 
     bool fast_repair = true;
-    /// Probes go on for at least this long before they take a link down.
+    /// Probes go on for at least this long before they make a link suspect.
     Duration detection_time_min{};
 
     DelaySettings delay;
@@ -96,6 +96,9 @@ struct InterfaceSettings {
     /// Packets carry a MAC for each key, and one that fits any key is accepted (RFC 8967).
     std::vector<Key> keys;
     bool accept_bad_signatures = false;
+    /// A silent link is suspect at most this long after a Hello was due. If unset, when 2-out-of-3
+    /// would give it up at the base interval.
+    std::optional<Duration> detection_time_max;
 
     friend bool operator==(const InterfaceSettings&, const InterfaceSettings&) = default;
 };

@@ -29,7 +29,7 @@ struct Counters {
     std::uint64_t probes_sent = 0;
     /// Late Hellos after which the neighbour proved to be alive.
     std::uint64_t false_alarms = 0;
-    /// Links taken down by probes whose neighbour then proved to have been running all along.
+    /// Suspect links that were heard again before they were given up.
     std::uint64_t false_downs = 0;
     /// Times that another router's suspicion made us probe.
     std::uint64_t wakes = 0;
@@ -90,6 +90,8 @@ struct NeighbourStatus {
     std::optional<Metric> fixed_cost;
     /// It is restarting, and we wait for it.
     bool paused = false;
+    /// It is silent, and its link is used only where there is no other way.
+    bool suspect = false;
 };
 
 /// Why a route is or is not in use.

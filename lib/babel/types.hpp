@@ -70,6 +70,10 @@ struct Metric {
     friend auto operator<=>(Metric, Metric) = default;
 };
 
+/// A change of a metric by this much tells of a suspect link on the path. It is more than draining
+/// adds.
+inline constexpr int suspect_jump = 9216;
+
 /// Neither all zeroes nor all ones (section 4.1.3).
 [[nodiscard]] constexpr bool is_valid(RouterId id) {
     return id != RouterId{0} && id != RouterId{~std::uint64_t{0}};

@@ -34,6 +34,7 @@ struct InterfaceOptions {
     std::optional<babel::Duration> hello_interval_min;
     std::optional<babel::Duration> hello_interval_max;
     std::optional<babel::Duration> detection_time_min;
+    std::optional<babel::Duration> detection_time_max;
     std::optional<bool> timestamps;
     std::optional<int> rtt_decay;
     std::optional<babel::Duration> rtt_min;

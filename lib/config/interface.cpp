@@ -104,6 +104,7 @@ constexpr Rule<Options> tuning_rules[] = {
     {"hello-interval-min", read_interval<&Options::hello_interval_min>},
     {"hello-interval-max", read_interval<&Options::hello_interval_max>},
     {"detection-time-min", [](Words& w, Options& o) { o.detection_time_min = w.seconds({}); }},
+    {"detection-time-max", read_interval<&Options::detection_time_max>},
 };
 
 /// The lines that apply to one interface, in order of precedence.
@@ -191,6 +192,9 @@ bool read_tuning_option(std::string_view keyword, Words& words, Options& options
         *options.hello_interval_min > *options.hello_interval_max) {
         throw Error("hello-interval-min is above hello-interval-max");
     }
+    if (options.detection_time_max && options.detection_time_min > options.detection_time_max) {
+        throw Error("detection-time-min is above detection-time-max");
+    }
     return true;
 }
 
@@ -220,6 +224,7 @@ babel::InterfaceSettings settings_for(const Config& config, std::string_view nam
     settings.hello_interval_max = given(&Options::hello_interval_max);
     settings.detection_time_min =
         given(&Options::detection_time_min).value_or(settings.detection_time_min);
+    settings.detection_time_max = given(&Options::detection_time_max);
     settings.delay = delay_settings(given);
     settings.unicast = given(&Options::unicast).value_or(false);
     settings.rfc6126_compatible = given(&Options::rfc6126_compatible).value_or(false);

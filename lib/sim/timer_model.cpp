@@ -64,8 +64,9 @@ std::vector<double> tuned_intervals(const Graph& graph, const std::vector<Interf
                 timers::node_claim(range, interface.node_load, graph.degree(interface.node)));
             claims.back().count = 1;
         } else {
-            claims.push_back(interface.stub ? timers::stub_claim(range)
-                                            : timers::link_claim(range, interface.load));
+            claims.push_back(interface.stub
+                                 ? timers::stub_claim(range)
+                                 : timers::link_claim(range.for_a_way_round(), interface.load));
         }
     }
     const double scale = timers::solve_scale(claims);

@@ -57,6 +57,10 @@ Range Range::around(Duration base) {
     return {base, std::min(base, tenth), std::max(base, std::min(4 * base, longest))};
 }
 
+Range Range::for_a_way_round() const {
+    return {base, min, std::min(max, 2 * base)};
+}
+
 Claim node_claim(Range range, Load load, std::uint32_t degree) {
     return {range, Pace::smooth, load / std::max(degree, 1U), degree};
 }

@@ -27,6 +27,8 @@ struct Range {
 
     /// A tenth of the base to four times the base, within what Babel's 16 bits can announce.
     [[nodiscard]] static Range around(Duration base);
+    /// At most twice the base, so that one missed Hello shows no later than two at the base would.
+    [[nodiscard]] Range for_a_way_round() const;
 
     friend auto operator<=>(const Range&, const Range&) = default;
 };

@@ -26,7 +26,7 @@ void HelloHistory::resume(const Record& record, Duration away, Duration fallback
 
 bool HelloHistory::is_break(Seqno seqno) const {
     const int ahead = seqno.since(expected_);
-    return ever_heard() && (ahead < -16 || ahead > 16 + uncounted_gap_);
+    return ever_heard() && (ahead < -16 - presumed_ || ahead > 16 + uncounted_gap_);
 }
 
 void HelloHistory::shift(unsigned count) {
@@ -36,7 +36,8 @@ void HelloHistory::shift(unsigned count) {
 
 unsigned HelloHistory::receive(Seqno seqno, Duration interval, Duration fallback, Time now) {
     int ahead = ever_heard() ? seqno.since(expected_) : 0;
-    ahead = std::clamp(ahead - std::clamp(ahead, 0, std::exchange(uncounted_gap_, 0)), -16, 16);
+    ahead = std::clamp(ahead - std::clamp(ahead, 0, std::exchange(uncounted_gap_, 0)), -63, 16);
+    presumed_ = 0;
     if (ahead < 0) {
         bits_ >>= -ahead;
         length_ -= std::min(length_, static_cast<unsigned>(-ahead));
@@ -62,6 +63,7 @@ bool HelloHistory::expire(Time now) {
     const auto overdue = (now - deadline_) / interval_ + 1;
     shift(static_cast<unsigned>(std::min<Duration::rep>(overdue, 64)));
     if (scheduled_) {
+        presumed_ = static_cast<int>(std::min<Duration::rep>(presumed_ + overdue, 0x400));
         expected_.value = static_cast<std::uint16_t>(expected_.value + overdue);
     }
     deadline_ += overdue * interval_;

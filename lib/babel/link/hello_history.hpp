@@ -52,6 +52,8 @@ private:
     std::uint64_t bits_ = 0;
     unsigned length_ = 0;
     Seqno expected_;
+    /// Seqnos taken as used up since the last Hello. A stalled sender has used none of them.
+    int presumed_ = 0;
     /// So many Hellos may be missing before the next without counting.
     int uncounted_gap_ = 0;
     /// Without a promised interval the history still ages, but no seqno is taken as used up.

@@ -80,6 +80,10 @@ struct Interface {
     }
 
     [[nodiscard]] Neighbour* find(const Address& address) {
+        return const_cast<Neighbour*>(std::as_const(*this).find(address));
+    }
+
+    [[nodiscard]] const Neighbour* find(const Address& address) const {
         const auto found = std::ranges::find(neighbours, address, &Neighbour::address);
         return found == neighbours.end() ? nullptr : &*found;
     }

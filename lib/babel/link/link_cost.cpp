@@ -5,6 +5,8 @@
 namespace babel {
 namespace {
 
+constexpr unsigned suspect_rxcost = suspect_jump * 4 / 3;
+
 /// Appendix A.2.2. A cost below 256 is an operator's choice rather than a count of transmissions.
 /// It is treated as babeld treats it, so that a configuration gives the same metrics.
 Metric both_ways(Metric txcost, Metric rxcost) {
@@ -19,27 +21,29 @@ Metric both_ways(Metric txcost, Metric rxcost) {
 }  // namespace
 
 /// Appendix A.2.2.
-Metric LinkCost::expected_transmissions(const HelloHistory& multicast,
+Metric LinkCost::expected_transmissions(const HelloHistory& hellos,
                                         const InterfaceSettings& settings) {
     // Each step of the cost moves routes all over the network, so small ones are not taken.
-    const double delivery = std::max(multicast.delivery(), 1.0 / 16);
+    const double delivery = std::max(hellos.delivery(), 1.0 / 16);
     if (delivery == 1 || std::abs(std::log2(delivery / delivery_)) > 0.25) {
         delivery_ = delivery;
     }
     // Without probes, a run of misses is the only sign of a failure: double for each but the first.
     const unsigned run =
-        settings.fast_repair ? 1 : std::clamp(multicast.missed(), 1U, etx_missed_limit);
+        settings.fast_repair ? 1 : std::clamp(hellos.missed(), 1U, etx_missed_limit);
     const auto cost = static_cast<std::uint64_t>(std::lround(settings.rxcost.value / delivery_));
     return Metric::saturated(cost << (run - 1));
 }
 
-LinkStatus LinkCost::update(LinkStatus status, Metric txcost, const HelloHistory& multicast,
-                            const InterfaceSettings& settings, Time now) {
+LinkStatus LinkCost::update(LinkStatus status, bool way_round, Metric txcost,
+                            const HelloHistory& hellos, const InterfaceSettings& settings,
+                            Time now) {
     rxcost_ = status == LinkStatus::unheard ? Metric::infinity()
-              : settings.link_quality       ? expected_transmissions(multicast, settings)
+              : settings.link_quality       ? expected_transmissions(hellos, settings)
                                             : settings.rxcost;
     Metric cost = Metric::infinity();
-    if (status == LinkStatus::up && rxcost_.is_finite()) {
+    const bool works = status >= LinkStatus::suspect;
+    if (works && rxcost_.is_finite()) {
         cost = std::max(settings.link_quality ? both_ways(txcost, rxcost_) : txcost, Metric{1});
         cost = fixed.value_or(cost + delay.update_penalty(settings.delay, now));
     }
@@ -49,10 +53,25 @@ LinkStatus LinkCost::update(LinkStatus status, Metric txcost, const HelloHistory
         damper_.came_up(settings.hello_interval, now);
     }
     total_ = cost + damping();
+    // The neighbour may still hear us, and should avoid the link too. ETX multiplies what we say.
+    const unsigned factor = settings.link_quality ? std::max<unsigned>(txcost.value, 256) : 256;
+    const bool avoided = status == LinkStatus::suspect && way_round;
+    suspicion_ = Metric::saturated(avoided ? suspect_rxcost * 256 / factor : 0);
     if (!rxcost_.is_finite()) {
         return LinkStatus::unheard;
     }
-    return status == LinkStatus::up && !total_.is_finite() ? LinkStatus::too_costly : status;
+    return works && !total_.is_finite() ? LinkStatus::too_costly : status;
+}
+
+Metric LinkCost::rxcost() const {
+    const Metric plain = rxcost_ + damping();
+    return plain.is_finite() ? std::min(plain + suspicion_, Metric{0xFFFE}) : plain;
+}
+
+Metric LinkCost::added_to(Metric advertised) const {
+    const Metric plain = advertised + total_;
+    const unsigned room = 0xFFFFU - plain.value;
+    return suspicion_ == Metric{} ? plain : plain + Metric::saturated(room / 2);
 }
 
 void LinkCost::reset() {

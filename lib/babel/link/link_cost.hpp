@@ -22,15 +22,19 @@ enum class LinkStatus : std::uint8_t {
     blocked,
     /// The link works, but its cost is infinite.
     too_costly,
+    /// The neighbour is silent, but the ordinary timers have not run out. It is a last resort.
+    suspect,
     up,
 };
 
-/// Every term of a cost is added here: loss, delay, the operator's choice and damping. Whether the
-/// link works is for the `Neighbour` to say. The costs change only in `update`.
+/// Every term of a cost is added here: loss, delay, the operator's choice, damping and
+/// suspicion. Whether the link works is for the `Neighbour` to say. The costs change only in
+/// `update`.
 class LinkCost {
 public:
-    /// `status` is `up` if the link works. Returns the status that the cost leaves it with.
-    LinkStatus update(LinkStatus status, Metric txcost, const HelloHistory& multicast,
+    /// `status` is `up` or `suspect` if the link works. Returns the status that the cost leaves it
+    /// with. Suspicion adds nothing unless `way_round`.
+    LinkStatus update(LinkStatus status, bool way_round, Metric txcost, const HelloHistory& hellos,
                       const InterfaceSettings& settings, Time now);
     /// Forgets all but the operator's cost and the record of flapping.
     void reset();
@@ -39,9 +43,11 @@ public:
     [[nodiscard]] bool is_heard() const { return rxcost_.is_finite(); }
 
     /// What our IHUs tell the neighbour.
-    [[nodiscard]] Metric rxcost() const { return rxcost_ + damping(); }
-    /// What a route over the link adds.
-    [[nodiscard]] Metric total() const { return total_; }
+    [[nodiscard]] Metric rxcost() const;
+    /// The metric of a route over the link. Suspicion moves it halfway to infinity.
+    [[nodiscard]] Metric added_to(Metric advertised) const;
+    [[nodiscard]] Metric total() const { return added_to({}); }
+    [[nodiscard]] Metric without_suspicion() const { return total_; }
 
     /// Runs the timer of damping. Returns whether an `update` is called for.
     bool expire(Time now) { return damper_.expire(now); }
@@ -53,7 +59,7 @@ public:
     std::optional<Metric> fixed;
 
 private:
-    Metric expected_transmissions(const HelloHistory& multicast, const InterfaceSettings& settings);
+    Metric expected_transmissions(const HelloHistory& hellos, const InterfaceSettings& settings);
     [[nodiscard]] Metric damping() const { return is_damped() ? FlapDamper::penalty : Metric{}; }
 
     /// The share of Hellos on which the ETX cost rests. It follows the history in steps.
@@ -61,6 +67,8 @@ private:
     Metric rxcost_ = Metric::infinity();
     Metric total_ = Metric::infinity();
     FlapDamper damper_;
+    /// What suspicion adds to the rxcost; zero without.
+    Metric suspicion_;
 };
 
 }  // namespace babel

@@ -60,7 +60,15 @@ std::optional<int> RoundTrip::good_for() const {
     return !mean_ || short_run_ > 0 ? 0 : good_for_;
 }
 
-void Lateness::record(Duration late) {
+void Lateness::record(Duration late, bool punctual) {
+    calm_worst_ = std::max(calm_run_ == 0 ? Duration{} : calm_worst_, late);
+    calm_run_ = 8 * std::chrono::abs(late) < allowance() ? calm_run_ + 1 : 0;
+    if (calm_run_ >= (punctual ? 4 : 16)) {
+        // The queue or the stall that was allowed for is over.
+        current_ = earlier_ = calm_worst_;
+        calm_run_ = 0;
+        return;
+    }
     // A habit is learnt within a few Hellos, while a single hiccup moves the allowance little.
     current_ = std::max(current_, std::min(late, 2 * allowance()));
     if (++count_ % 64 == 0) {

@@ -52,7 +52,8 @@ class Lateness {
 public:
     /// What to assume until a block of Hellos has been seen.
     void assume(Duration lateness) { earlier_ = lateness; }
-    void record(Duration late);
+    /// A `punctual` neighbour has no habit of being late, so it is trusted again sooner.
+    void record(Duration late, bool punctual);
     [[nodiscard]] Duration allowance() const;
 
 private:
@@ -60,6 +61,10 @@ private:
     Duration current_{};
     Duration earlier_{};
     unsigned count_ = 0;
+    /// The latest Hellos that were all far closer to their time than is allowed: how many, and the
+    /// worst.
+    unsigned calm_run_ = 0;
+    Duration calm_worst_{};
 };
 
 }  // namespace babel

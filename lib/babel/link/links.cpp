@@ -46,7 +46,7 @@ NeighbourStatus status_of(const Neighbour& neighbour, const InterfaceSettings& s
         .cost = neighbour.cost.total(),
         .rtt = neighbour.detector.round_trip().mean(),
         .detection_time = settings.fast_repair
-                              ? std::optional(neighbour.detector.detection_time(settings, now))
+                              ? std::optional(neighbour.detector.detection_time(settings))
                               : std::nullopt,
         .last_down = neighbour.last_down(),
         .id = neighbour.ref.id,
@@ -55,6 +55,7 @@ NeighbourStatus status_of(const Neighbour& neighbour, const InterfaceSettings& s
         .delay_cost = neighbour.cost.delay.penalty(),
         .fixed_cost = neighbour.cost.fixed,
         .paused = neighbour.is_paused(),
+        .suspect = neighbour.status() == LinkStatus::suspect,
     };
 }
 

@@ -1,5 +1,6 @@
 #include "babel/link/neighbour.hpp"
 
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -7,6 +8,9 @@ namespace babel {
 namespace {
 
 constexpr unsigned history_length = 16;
+/// In base intervals: how often unicast is asked for, and how long one request holds.
+constexpr int unicast_renewal = 4;
+constexpr int unicast_hold = 14;
 
 }  // namespace
 
@@ -48,11 +52,17 @@ void Neighbour::receive(const wire::Hello& hello, bool punctual, const Interface
     HelloHistory& history = hello.unicast ? unicast_ : multicast_;
     const unsigned lost =
         history.receive(hello.seqno, hello.interval, settings.hello_interval, now);
+    if (hello.unicast) {
+        by_unicast_ |=
+            peer.can(wire::can_unicast) && hello.interval.count() > 0 && multicast_.missed() >= 4;
+    } else if (std::popcount(multicast_.reach()) >= 12) {
+        by_unicast_ = false;
+    }
     last_hello_ = now;
-    paused_until_ = hello.unicast ? paused_until_ : never;
     if (&history == &hellos()) {
+        paused_until_ = never;
         // Hellos missed while the link was down say nothing about its loss when it is up.
-        detector.on_hello(hello.interval, cost.is_heard() ? lost : 0, punctual, settings, now);
+        detector.on_hello(hello.interval, cost.is_heard() ? lost : 0, punctual, now);
     }
 }
 
@@ -64,6 +74,7 @@ void Neighbour::receive(const wire::Ihu& ihu, Time now) {
 
 void Neighbour::reset(DownReason reason) {
     multicast_ = unicast_ = {};
+    by_unicast_ = false;
     detector = {};
     cost.reset();
     peer = {};
@@ -78,7 +89,13 @@ void Neighbour::reset(DownReason reason) {
 bool Neighbour::expire(Time now) {
     bool changed = multicast_.expire(now);
     changed |= unicast_.expire(now);
-    changed |= cost.expire(now);
+    changed |= cost.expire(now) || give_up_at_ <= now;
+    unicast_until_ = unicast_until_ <= now ? never : unicast_until_;
+    if (unicast_.ever_heard() && unicast_.missed() >= 64 && multicast_.ever_heard()) {
+        // It has stopped sending them, and may start again at any seqno.
+        unicast_ = {};
+        by_unicast_ = false;
+    }
     if (ihu_expiry_ <= now) {
         ihu_expiry_ = never;
         txcost_ = Metric::infinity();
@@ -87,7 +104,8 @@ bool Neighbour::expire(Time now) {
     return changed;
 }
 
-void Neighbour::postpone_overdue(Time now) {
+void Neighbour::postpone_overdue(Duration stall, Time now) {
+    last_packet_ = std::min(last_packet_ + stall, now);
     multicast_.postpone_overdue(now);
     unicast_.postpone_overdue(now);
     detector.restart_round(now);
@@ -100,6 +118,7 @@ void Neighbour::extend_deadlines(Time now) {
     if (now - last_hello_ >= history_length * hellos().interval()) {
         return;
     }
+    last_packet_ = now;
     multicast_.extend_deadline(now);
     unicast_.extend_deadline(now);
     detector.restart_round(now);
@@ -109,6 +128,7 @@ void Neighbour::extend_deadlines(Time now) {
 Time Neighbour::deadline(const InterfaceSettings& settings) const {
     return std::min(
         {multicast_.deadline(), unicast_.deadline(), ihu_expiry_, paused_until_, cost.deadline(),
+         give_up_at_,
          hellos().ever_heard() ? never : last_hello_ + history_length * settings.hello_interval});
 }
 
@@ -118,51 +138,99 @@ bool Neighbour::has_lapsed(const InterfaceSettings& settings, Time now) const {
 }
 
 const HelloHistory& Neighbour::hellos() const {
-    return multicast_.ever_heard() ? multicast_ : unicast_;
+    return multicast_.ever_heard() && !by_unicast_ ? multicast_ : unicast_;
 }
 
 DownReason Neighbour::last_down() const {
     return cost.is_damped() && is_usable() ? DownReason::flapping : last_down_;
 }
 
-/// Why we do not hear the neighbour, or `none` if we do.
-DownReason Neighbour::why_unheard(const InterfaceSettings& settings, Time now) const {
-    if (settings.fast_repair && detector.is_dead()) {
-        return DownReason::probes_unanswered;
+bool Neighbour::take_unicast_request(const InterfaceSettings& settings, Time now) {
+    const bool wanted = now >= next_unicast_request_ && is_usable() && settings.fast_repair &&
+                        peer.can(wire::can_unicast) &&
+                        (by_unicast_ || are_hellos_lost(settings, 1, now));
+    if (wanted) {
+        next_unicast_request_ = now + (by_unicast_ ? unicast_renewal : 1) * settings.hello_interval;
     }
-    // Appendix A.2: 2-out-of-3 takes either kind of Hello, ETX only multicast ones.
-    if (multicast_.two_of_three() ||
-        (settings.link_quality ? multicast_.missed() == 0 : unicast_.two_of_three())) {
-        return DownReason::none;
+    return wanted;
+}
+
+bool Neighbour::serve_by_unicast(const InterfaceSettings& settings, Time now) {
+    return std::exchange(unicast_until_, now + unicast_hold * settings.hello_interval) == never;
+}
+
+/// Appendix A.2: 2-out-of-3 takes either kind of Hello, ETX only one.
+bool Neighbour::hellos_suffice(const InterfaceSettings& settings) const {
+    if (!settings.link_quality) {
+        return multicast_.two_of_three() || unicast_.two_of_three();
     }
-    const unsigned missed = settings.link_quality ? multicast_.missed() : hellos().missed();
-    if (!settings.fast_repair || !is_usable()) {
-        const bool holds = settings.link_quality && cost.is_heard() && missed < etx_missed_limit;
-        return holds ? DownReason::none : DownReason::hellos_missed;
+    const HelloHistory& history = etx_hellos();
+    return history.two_of_three() || history.missed() < (cost.is_heard() ? etx_missed_limit : 1);
+}
+
+/// The ordinary timers at the base interval, so that faster Hellos do not make a link frail.
+Time Neighbour::silence_limit(const InterfaceSettings& settings) const {
+    const Duration base = settings.hello_interval;
+    const Duration timeout =
+        settings.link_quality ? base * (2 * etx_missed_limit + 1) / 2 : stock_timeout(settings);
+    const Time limit = last_packet_ + timeout;
+    if (!detector.is_suspect()) {
+        const Duration leeway = std::max(detector.allowance(settings), settings.detection_time_min);
+        return hellos_suffice(settings) ? never : limit + leeway;
     }
-    // Answered probes vouch for the link until chance can no longer explain the missing Hellos.
+    // Nor do slower ones make it linger: the round began when a Hello was due.
+    return hellos_suffice(settings) ? std::max(limit, detector.silent_since() + timeout - base)
+                                    : limit;
+}
+
+/// Whether `times` as many Hellos are missing as chance could explain.
+bool Neighbour::are_hellos_lost(const InterfaceSettings& settings, int times, Time now) const {
+    if (now - last_hello_ < times * stock_timeout(settings)) {
+        return false;
+    }
     const double by_chance =
         std::log(1e-5) / std::log(std::min(detector.hello_loss().cautious(), 0.9));
     const double limit =
         std::clamp<double>(by_chance, settings.link_quality ? etx_missed_limit : 4, history_length);
-    const bool lost = missed >= limit && now - last_hello_ >= stock_timeout(settings);
+    return hellos().missed() >= std::min<double>(times * limit, history_length);
+}
+
+/// Why we do not hear the neighbour, or `none` if we do.
+DownReason Neighbour::why_unheard(const InterfaceSettings& settings, Time now) const {
+    const bool suspect = settings.fast_repair && detector.is_suspect();
+    const DownReason silent = suspect ? DownReason::probes_unanswered : DownReason::hellos_missed;
+    if (!settings.fast_repair || !is_usable()) {
+        return !suspect && hellos_suffice(settings) ? DownReason::none : silent;
+    }
+    if (silence_limit(settings) <= now) {
+        return silent;
+    }
+    // Answered probes uphold a link without Hellos only until they could have come by unicast.
+    const bool lost = !suspect && !hellos_suffice(settings) &&
+                      last_packet_ > now - 2 * hellos().interval() &&
+                      are_hellos_lost(settings, peer.can(wire::can_unicast) ? 2 : 1, now);
     return lost ? DownReason::multicast_lost : DownReason::none;
 }
 
-LinkChange Neighbour::update_link(const InterfaceSettings& settings, Time now) {
+LinkChange Neighbour::update_link(const InterfaceSettings& settings, Time now, bool way_round) {
     const DownReason unheard = why_unheard(settings, now);
     const DownReason reset_for = std::exchange(reset_for_, DownReason::none);
+    const LinkStatus before = status_;
     const bool was_usable = is_usable();
     const Metric old_rxcost = cost.rxcost();
     const Metric old_cost = cost.total();
-    const LinkStatus works = unheard != DownReason::none ? LinkStatus::unheard
-                             : !txcost_.is_finite()      ? LinkStatus::one_way
-                             : now < blocked_until       ? LinkStatus::blocked
-                                                         : LinkStatus::up;
-    status_ = cost.update(works, txcost_, multicast_, settings, now);
+    const LinkStatus works = unheard != DownReason::none                     ? LinkStatus::unheard
+                             : !txcost_.is_finite()                          ? LinkStatus::one_way
+                             : now < blocked_until                           ? LinkStatus::blocked
+                             : settings.fast_repair && detector.is_suspect() ? LinkStatus::suspect
+                                                                             : LinkStatus::up;
+    status_ = cost.update(works, way_round, txcost_, etx_hellos(), settings, now);
+    give_up_at_ = settings.fast_repair && is_usable() ? silence_limit(settings) : never;
 
     LinkChange change{.came_up = is_usable() && !was_usable,
                       .went_down = was_usable && !is_usable(),
+                      .became_suspect = before == LinkStatus::up && status_ == LinkStatus::suspect,
+                      .heard_again = before == LinkStatus::suspect && status_ == LinkStatus::up,
                       .new_cost = cost.total() != old_cost,
                       .new_rxcost = cost.rxcost() != old_rxcost,
                       .new_hearing = cost.rxcost().is_finite() != old_rxcost.is_finite()};
@@ -173,11 +241,6 @@ LinkChange Neighbour::update_link(const InterfaceSettings& settings, Time now) {
         down_since_ = reset_for == DownReason::none ? now : never;
     } else if (change.came_up && down_since_ != never) {
         change.back_after_long = now - down_since_ >= stock_timeout(settings);
-        // The neighbour gave us up by mistake. The same silence would mislead us.
-        if (settings.fast_repair && last_down_ == DownReason::not_heard &&
-            !change.back_after_long) {
-            detector.on_mistake(detector.detection_time(settings, now), settings, now);
-        }
     }
     return change;
 }

@@ -27,6 +27,9 @@ struct LinkChange {
     bool went_down = false;
     /// It is back after so long that the neighbour may have restarted unseen.
     bool back_after_long = false;
+    bool became_suspect = false;
+    /// It was suspect, and is up again.
+    bool heard_again = false;
     bool new_cost = false;
     bool new_rxcost = false;
     /// The rxcost has become infinite, or finite again.
@@ -49,7 +52,7 @@ public:
     };
 
     Neighbour(NeighbourRef where, const Address& from, Time now)
-        : ref(where), address(from), last_hello_(now) {}
+        : ref(where), address(from), last_hello_(now), last_packet_(now) {}
 
     [[nodiscard]] Record record(Time now) const;
     /// The costs change at `update_link`.
@@ -60,6 +63,8 @@ public:
     void receive(const wire::Hello& hello, bool punctual, const InterfaceSettings& settings,
                  Time now);
     void receive(const wire::Ihu& ihu, Time now);
+    /// For each valid packet. Only these keep the link up; other signs of life just end a round.
+    void note_packet(Time now) { last_packet_ = now; }
     /// It is restarting: nothing is asked of it until its next Hello, or until `end`.
     void pause_until(Time end) { paused_until_ = end; }
     [[nodiscard]] bool is_paused() const { return paused_until_ != never; }
@@ -70,28 +75,35 @@ public:
     /// Runs the timers of Hellos, IHUs and damping. Returns whether the costs may have changed.
     bool expire(Time now);
     /// We were stalled, so what fell due meanwhile is not the neighbour's fault.
-    void postpone_overdue(Time now);
+    void postpone_overdue(Duration stall, Time now);
     /// We have dropped packets, perhaps its own. Allows a silence of up to 16 of its Hellos.
     void extend_deadlines(Time now);
     [[nodiscard]] Time deadline(const InterfaceSettings& settings) const;
     /// Silent for 16 of its Hellos and 16 of our base intervals: time to drop the entry.
     [[nodiscard]] bool has_lapsed(const InterfaceSettings& settings, Time now) const;
 
-    /// Brings the status and the costs up to date.
-    LinkChange update_link(const InterfaceSettings& settings, Time now);
+    /// Brings the status and the costs up to date. Without a `way_round` the link, suspicion does
+    /// not raise its cost.
+    LinkChange update_link(const InterfaceSettings& settings, Time now, bool way_round = true);
     [[nodiscard]] LinkStatus status() const { return status_; }
-    [[nodiscard]] bool is_usable() const { return status_ == LinkStatus::up; }
+    [[nodiscard]] bool is_usable() const { return status_ >= LinkStatus::suspect; }
     [[nodiscard]] DownReason last_down() const;
     /// What its last IHU said.
     [[nodiscard]] Metric txcost() const { return txcost_; }
     [[nodiscard]] bool is_upgraded() const { return peer.capabilities != 0; }
-    /// The multicast Hellos, or the unicast ones if it sends no others.
+    /// The multicast Hellos, or the unicast ones if no others arrive.
     [[nodiscard]] const HelloHistory& hellos() const;
     [[nodiscard]] const HelloHistory& unicast_hellos() const { return unicast_; }
     /// Whether the detector is to be polled.
     [[nodiscard]] bool is_watched(const InterfaceSettings& settings) const {
-        return settings.fast_repair && !is_paused() && (is_usable() || detector.is_dead());
+        return settings.fast_repair && !is_paused() && is_usable();
     }
+
+    /// After a packet: whether to ask it now for its multicast by unicast.
+    [[nodiscard]] bool take_unicast_request(const InterfaceSettings& settings, Time now);
+    /// For a while, it gets by unicast what we multicast. Returns whether that is new.
+    bool serve_by_unicast(const InterfaceSettings& settings, Time now);
+    [[nodiscard]] bool is_served_by_unicast() const { return unicast_until_ != never; }
 
     NeighbourRef ref;
     Address address;
@@ -105,6 +117,8 @@ public:
     bool acknowledged_start = false;
     /// Until then it may still route through our previous run, so the link is not used.
     Time blocked_until = Time::min();
+    /// When we first multicast that retraction while we knew the neighbour.
+    Time start_multicast_at = never;
     /// Until then it is known to announce our own prefixes back to us: it has no split horizon.
     Time echoes_until = Time::min();
     /// Another router's suspicion is heeded again from this time on.
@@ -114,11 +128,25 @@ public:
     RateLimit acknowledgments;
 
 private:
+    [[nodiscard]] const HelloHistory& etx_hellos() const {
+        return by_unicast_ ? unicast_ : multicast_;
+    }
+    [[nodiscard]] bool hellos_suffice(const InterfaceSettings& settings) const;
+    [[nodiscard]] Time silence_limit(const InterfaceSettings& settings) const;
+    [[nodiscard]] bool are_hellos_lost(const InterfaceSettings& settings, int times,
+                                       Time now) const;
     [[nodiscard]] DownReason why_unheard(const InterfaceSettings& settings, Time now) const;
 
     HelloHistory multicast_;
     HelloHistory unicast_;
     Time last_hello_;
+    Time last_packet_;
+    /// When the link is given up unless a packet comes, if Hellos and probes no longer uphold it.
+    Time give_up_at_ = never;
+    /// Its multicast is lost, and unicast Hellos stand in for it.
+    bool by_unicast_ = false;
+    Time next_unicast_request_ = Time::min();
+    Time unicast_until_ = never;
     Time ihu_expiry_ = never;
     Duration ihu_interval_{};
     Time paused_until_ = never;

@@ -11,25 +11,50 @@ constexpr std::size_t max_recent_wakes = 16;
 
 }  // namespace
 
-bool Prober::hear(Interface& interface, Neighbour& from, const Context& context) {
+bool Prober::note_sign_of_life(Interface& interface, Neighbour& from, const Context& context) {
     using Finding = FailureDetector::Finding;
-    const Finding finding = from.detector.on_packet(interface.settings, context.now);
-    if (finding == Finding::false_alarm) {
-        ++interface.counters.false_alarms;
-        // This is the third Hello in a row that only unicast has made up for.
-        if (from.hellos().missed() == 2 && !from.detector.hello_loss().is_lossy()) {
-            report(NeighbourEvent::Kind::multicast_silent, from, context.output);
-        }
-    }
-    interface.counters.false_downs += finding == Finding::false_down ? 1 : 0;
-    return finding == Finding::false_down || finding == Finding::revived;
+    const Finding finding = from.detector.on_sign_of_life(interface.settings, context.now);
+    interface.counters.false_alarms += finding == Finding::false_alarm ? 1 : 0;
+    interface.counters.false_downs += finding == Finding::suspicion && from.is_usable() ? 1 : 0;
+    return finding == Finding::suspicion;
 }
 
-void Prober::time_round_trip(Interface& interface, const Neighbour& neighbour,
-                             Transmitter& transmitter, Time now) {
-    if (interface.settings.fast_repair && neighbour.is_usable() &&
-        neighbour.detector.wants_round_trip(interface.settings, now)) {
-        transmitter.probe(interface, neighbour, now);
+void Prober::test(Interface& interface, Neighbour& neighbour, Transmitter& transmitter,
+                  const Context& context) {
+    if (!interface.settings.fast_repair || !neighbour.is_usable()) {
+        return;
+    }
+    const bool answered = neighbour.detector.answers_probes();
+    if (neighbour.detector.take_test_probe(interface.settings, context.now)) {
+        transmitter.probe(interface, neighbour, context.now);
+    }
+    if (answered && !neighbour.detector.answers_probes()) {
+        report(NeighbourEvent::Kind::unicast_silent, neighbour, context.output);
+    }
+}
+
+void Prober::check_multicast(Interface& interface, Neighbour& from, Transmitter& transmitter,
+                             const Context& context) const {
+    // This is the third Hello in a row that only an answer to a probe has made up for.
+    if (from.detector.is_probing() && !from.detector.is_suspect() && from.hellos().missed() == 2 &&
+        !from.detector.hello_loss().is_lossy()) {
+        report(NeighbourEvent::Kind::multicast_silent, from, context.output);
+    }
+    if (!from.take_unicast_request(interface.settings, context.now)) {
+        return;
+    }
+    if (&from.hellos() != &from.unicast_hellos()) {
+        report(NeighbourEvent::Kind::multicast_lost, from, context.output);
+    }
+    // Our own multicast may be lost as well, and the request with it.
+    serve_by_unicast(interface, from, context.now);
+    send_item(interface, wire::UnicastRequest{from.address.low_bits()}, transmitter, context.now);
+}
+
+void Prober::serve_by_unicast(Interface& interface, Neighbour& neighbour, Time now) {
+    if (neighbour.serve_by_unicast(interface.settings, now)) {
+        interface.schedule.add_hello(now);
+        interface.schedule.add_dump(now);
     }
 }
 
@@ -43,17 +68,19 @@ bool Prober::poll(Neighbour& neighbour, Links& links, Transmitter& transmitter,
     const RouterId self = context.self.id();
     if (step.probe) {
         transmitter.probe(interface, neighbour, context.now);
+        context.output.inquiries.push_back(
+            {interface.id, neighbour.address, step.ask_kernel, interface.neighbours.size() == 1});
     }
     if (step.also_multicast && neighbour.router_id && neighbour.peer.can(wire::can_wake)) {
         // Unicast needs neighbour discovery at both ends, which one lost packet holds up for a
         // second.
-        send_wake(interface, {*neighbour.router_id, self, 1}, transmitter, context.now);
+        send_item(interface, wire::Wake{*neighbour.router_id, self, 1}, transmitter, context.now);
     }
     if (step.wake && neighbour.router_id && role_of(interface) != LinkRole::stub) {
         pass_on({*neighbour.router_id, self, wake_hop_count}, neighbour, links, transmitter,
                 context);
     }
-    return step.died;
+    return step.became_suspect;
 }
 
 void Prober::receive(const Neighbour& from, const wire::Wake& wake, Links& links,
@@ -94,14 +121,14 @@ void Prober::pass_on(const wire::Wake& wake, const Neighbour& except, Links& lin
     };
     for (Interface& interface : links.interfaces()) {
         if (interface.any_usable(listens) && role_of(interface) != LinkRole::stub) {
-            send_wake(interface, wake, transmitter, context.now);
+            send_item(interface, wake, transmitter, context.now);
         }
     }
 }
 
-void Prober::send_wake(Interface& interface, const wire::Wake& wake, Transmitter& transmitter,
+void Prober::send_item(Interface& interface, const wire::Item& item, Transmitter& transmitter,
                        Time now) const {
-    for (wire::Extension& container : wire::pack({wake}, capabilities_, interface.feed.serial)) {
+    for (wire::Extension& container : wire::pack({item}, capabilities_, interface.feed.serial)) {
         transmitter.send_by(interface, {}, std::move(container), now);
     }
 }
@@ -111,7 +138,7 @@ Time Prober::deadline(const Links& links) {
     for (const Interface& interface : links.interfaces()) {
         for (const Neighbour& neighbour : interface.neighbours) {
             if (neighbour.is_watched(interface.settings)) {
-                earliest = std::min(earliest, neighbour.detector.deadline());
+                earliest = std::min(earliest, neighbour.detector.deadline(interface.settings));
             }
         }
     }

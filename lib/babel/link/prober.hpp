@@ -1,4 +1,4 @@
-// Confirms a failure by probes, and wakes the failed router's other neighbours.
+// Probes silent neighbours, wakes their other neighbours, and finds the half of a link that works.
 // See "Fast repair" in docs/reference/protocol.md.
 #pragma once
 
@@ -12,16 +12,22 @@ namespace babel {
 /// the detector's verdict has changed, and the caller must update the link.
 class Prober {
 public:
-    /// `capabilities` are ours, for the containers that carry Wakes.
+    /// `capabilities` are ours, for the containers that it sends.
     explicit Prober(std::uint8_t capabilities) : capabilities_(capabilities) {}
 
     [[nodiscard]] bool poll(Neighbour& neighbour, Links& links, Transmitter& transmitter,
                             const Context& context);
-    /// Any valid packet is a sign of life.
-    [[nodiscard]] static bool hear(Interface& interface, Neighbour& from, const Context& context);
-    /// After a Hello: sends a probe if the link's round trip should be measured again.
-    static void time_round_trip(Interface& interface, const Neighbour& neighbour,
-                                Transmitter& transmitter, Time now);
+    /// For any valid packet, and for what an `Inquiry` finds.
+    [[nodiscard]] static bool note_sign_of_life(Interface& interface, Neighbour& from,
+                                                const Context& context);
+    /// After a Hello: sends a probe if it is time to test the link.
+    static void test(Interface& interface, Neighbour& neighbour, Transmitter& transmitter,
+                     const Context& context);
+    /// After a packet, and before `note_sign_of_life`: acts if the neighbour's multicast is lost.
+    void check_multicast(Interface& interface, Neighbour& from, Transmitter& transmitter,
+                         const Context& context) const;
+    /// Sends the neighbour a copy of our multicast, from now on and for a while.
+    static void serve_by_unicast(Interface& interface, Neighbour& neighbour, Time now);
     void receive(const Neighbour& from, const wire::Wake& wake, Links& links,
                  Transmitter& transmitter, const Context& context);
 
@@ -30,7 +36,7 @@ public:
 private:
     void pass_on(const wire::Wake& wake, const Neighbour& except, Links& links,
                  Transmitter& transmitter, const Context& context);
-    void send_wake(Interface& interface, const wire::Wake& wake, Transmitter& transmitter,
+    void send_item(Interface& interface, const wire::Item& item, Transmitter& transmitter,
                    Time now) const;
 
     std::uint8_t capabilities_;

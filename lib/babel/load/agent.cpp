@@ -35,7 +35,7 @@ LoadAgent::LoadAgent(const RouterSettings& settings)
 
 std::uint8_t LoadAgent::capabilities() const {
     const std::uint8_t measure = measure_ == Measure::load ? wire::can_load : wire::can_betweenness;
-    return wire::can_wake | (enabled_ ? measure : 0);
+    return wire::can_wake | wire::can_unicast | (enabled_ ? measure : 0);
 }
 
 void LoadAgent::note_capabilities(Interface& interface, Neighbour& from, std::uint8_t capabilities,

@@ -81,6 +81,13 @@ Tuner::Demand Tuner::link_demand(const Interface& interface, Load entering, Time
     if (faces_stock(interface)) {
         reason = Reason::estimated_load;
     }
+    if (!interface.settings.hello_interval_max) {
+        range = range.for_a_way_round();
+    }
+    if (interface.any_usable([](const Neighbour& n) { return !n.detector.answers_probes(); })) {
+        // Its neighbour has only our Hellos to go by.
+        range.max = range.base;
+    }
     if (lossy || role == LinkRole::gateway_branch) {
         range.max = range.base;
         reason = lossy ? Reason::lossy_link : Reason::gateway_branch;

@@ -6,6 +6,9 @@
 namespace babel {
 namespace {
 
+/// It falls below one wired hop in about four time constants.
+constexpr int lag_after_suspicion = 4096;
+
 template <class Range, class Predicate>
 auto* find_pointer(Range& range, Predicate predicate) {
     const auto found = std::find_if(range.begin(), range.end(), predicate);
@@ -53,6 +56,12 @@ bool Destination::is_feasible(RouterId id, Seqno seqno, Metric advertised) const
            (seqno == distance->seqno && advertised < distance->metric);
 }
 
+bool Destination::is_suspect(const Route& route) const {
+    const Source* distance = source(route.router_id);
+    const Metric usual = distance != nullptr ? distance->metric : Metric::infinity();
+    return route.metric.value - usual.value >= suspect_jump;
+}
+
 void Destination::record_sent(const Advert& advert, Time expiry) {
     Source* distance = find_pointer(
         sources, [&](const Source& entry) { return entry.router_id == advert.router_id; });
@@ -68,17 +77,22 @@ void Destination::record_sent(const Advert& advert, Time expiry) {
     distance->expiry = Source::round_up(expiry);
 }
 
-void Destination::set_metric(Route& route, Metric link_cost, Duration time_constant, Time now) {
-    const Metric metric = route.advertised + link_cost + route.surcharge;
+void Destination::set_metric(Route& route, const LinkCost& link, Duration time_constant, Time now) {
+    const Metric metric = link.added_to(route.advertised + route.surcharge);
     if (metric == route.metric) {
         return;
     }
     double smoothed = metric.value;
     if (route.metric.is_finite()) {
         smoothed = route.smoothed(time_constant, now);
+        // Traffic leaves a suspect link at once, and returns when it has been good for a while.
+        if (const int rise = metric.value - route.metric.value; std::abs(rise) >= suspect_jump) {
+            smoothed = metric.value + (rise > 0 ? 0 : lag_after_suspicion);
+        }
     } else if (const Route* rival = selected(); rival != nullptr && rival->metric.is_finite()) {
         // A route without a history starts just behind the one in use, and has to stay better.
-        smoothed = std::max(smoothed, rival->smoothed(time_constant, now) + link_cost.value / 2.0);
+        smoothed = std::max(
+            smoothed, rival->smoothed(time_constant, now) + link.without_suspicion().value / 2.0);
     }
     route.metric = metric;
     route.lag = metric.is_finite() ? static_cast<float>(smoothed - metric.value) : 0;

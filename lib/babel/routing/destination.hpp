@@ -25,7 +25,7 @@ struct Route {
     Pooled<Address> next_hop;
     Seqno seqno;
     Metric advertised = Metric::infinity();
-    /// What the input filter adds.
+    /// What the input filter adds, and a suspect link that an `outdated` route crosses further on.
     Metric surcharge;
     /// The advertised metric plus the link's cost and the surcharge.
     Metric metric = Metric::infinity();
@@ -103,11 +103,13 @@ struct Destination {
     [[nodiscard]] bool is_feasible(const Route& route) const {
         return is_feasible(route.router_id, route.seqno, route.advertised);
     }
+    /// It is so much dearer than what we have announced that it must cross a suspect link.
+    [[nodiscard]] bool is_suspect(const Route& route) const;
     /// Section 3.7.3: to be called before a finite update is sent.
     void record_sent(const Advert& advert, Time expiry);
 
     /// Recomputes the metric from the advertised one, and carries the smoothed metric along.
-    void set_metric(Route& route, Metric link_cost, Duration time_constant, Time now);
+    void set_metric(Route& route, const LinkCost& link, Duration time_constant, Time now);
     /// Selects the best feasible route, with hysteresis. Returns true if a better route is
     /// being made to wait. Beside a local route of `duplicate_below` or more, none is selected.
     bool select(Duration time_constant, Metric duplicate_below, Time now);

@@ -84,7 +84,8 @@ void Holds::ask(Rib& rib, Links& links, Transmitter& transmitter, const Context&
             retract(interface, {}, rib, transmitter, context);
         }
         for (const Neighbour& neighbour : interface.neighbours) {
-            if (interface.settings.unicast && neighbour.is_usable()) {
+            if ((interface.settings.unicast || neighbour.is_served_by_unicast()) &&
+                neighbour.is_usable()) {
                 retract(interface, neighbour.address, rib, transmitter, context);
             }
         }

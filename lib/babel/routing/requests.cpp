@@ -26,10 +26,12 @@ Duration request_timeout(const Links& links, NeighbourRef to, int resends) {
 
 }  // namespace
 
-/// Section 3.8.1.2: the selected route, else a feasible one, else any; never back to a requester.
+/// Section 3.8.1.2: the selected route, else a feasible one, else any; never back to a requester,
+/// and over a suspect link only as a last resort.
 const Route* Requests::Pending::route_towards_origin(const Destination& destination) const {
     const auto rank = [&](const Route& route) {
-        return std::tuple(destination.selected_id != route.from.id, !destination.is_feasible(route),
+        return std::tuple(destination.is_suspect(route) ? route.metric : Metric{},
+                          destination.selected_id != route.from.id, !destination.is_feasible(route),
                           route.metric);
     };
     const Route* best = nullptr;
@@ -44,11 +46,11 @@ const Route* Requests::Pending::route_towards_origin(const Destination& destinat
 
 /// Whether a neighbour that has the request can still take it towards the origin.
 bool Requests::Pending::is_under_way(const Destination& destination) const {
-    return std::any_of(destination.routes.begin(), destination.routes.end(),
-                       [&](const Route& route) {
-                           return route.metric.is_finite() && contains(asked, route.from.id) &&
-                                  !contains(requesters, route.from);
-                       });
+    return std::any_of(
+        destination.routes.begin(), destination.routes.end(), [&](const Route& route) {
+            return route.metric.is_finite() && !destination.is_suspect(route) &&
+                   contains(asked, route.from.id) && !contains(requesters, route.from);
+        });
 }
 
 /// Sends the request along `route`, unless there is none or that neighbour has it already.
@@ -204,6 +206,14 @@ void Requests::follow_up(Destination& destination, const Advert& advert, const L
         const Source* source = destination.source(route.router_id);
         if (destination.local || source == nullptr || !route.metric.is_finite() ||
             !route.installable) {
+            continue;
+        }
+        // No answer can come over a suspect link. It is asked for only before the route expires.
+        const bool futile =
+            selected != nullptr && destination.is_suspect(route) &&
+            (&route == selected ? route.reminders == 0
+                                : selected->metric.value - route.metric.value < suspect_jump);
+        if (futile) {
             continue;
         }
         if (&route == selected ? route.outdated : selected == nullptr) {

@@ -74,8 +74,8 @@ private:
 void answer(NeighbourRef requester, const Destination& destination, const Advert& advert,
             const Links& links, Transmitter& transmitter, const Context& context);
 
-/// The route from `lost` is gone. An upgraded neighbour that finds another way tells us at once; a
-/// stock one may not, unless it is asked.
+/// The route from `lost` is gone or suspect. An upgraded neighbour that finds another way tells us
+/// at once; a stock one may not, unless it is asked.
 void ask_stock_neighbours(const Destination& destination, RouterId lost, const Links& links,
                           Transmitter& transmitter, const Context& context);
 

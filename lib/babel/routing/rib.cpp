@@ -67,17 +67,22 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
             from.router_id = update.router_id;
         }
         // Section 3.5.3 lets us go on forwarding while we ask for a seqno that makes it feasible.
+        const bool was_outdated = route->outdated;
         route->outdated = destination.selected_id == from.ref.id &&
                           route->router_id == update.router_id &&
                           !destination.is_feasible(update.router_id, update.seqno, update.metric);
         if (route->outdated) {
+            // A suspect link further on cannot wait for that, so it counts as a cost of our own.
+            const int rise = update.metric.value - route->advertised.value;
+            route->surcharge = surcharge + Metric::saturated(rise >= suspect_jump ? rise : 0);
+            destination.set_metric(*route, from.cost, smoothing(context), context.now);
             return {&destination};
         }
         route->interval = update.interval;
         route->expiry = expiry_after(update.interval, context.now);
         route->reminders = 0;
         sweep_by(route->expiry - Duration(update.interval));
-        if (same_path && route->seqno == update.seqno &&
+        if (same_path && !was_outdated && route->seqno == update.seqno &&
             next_hops_[route->next_hop] == update.next_hop) {
             return {destination.asking ? &destination : nullptr};
         }
@@ -93,7 +98,7 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
     movement_.routes |= finite != route->advertised.is_finite();
     movement_.paths |= !same_path;
     route->advertised = finite ? update.metric : Metric::infinity();
-    destination.set_metric(*route, from.cost.total(), smoothing(context), context.now);
+    destination.set_metric(*route, from.cost, smoothing(context), context.now);
     return {&destination, same_path ? Learnt::Effect::same_path : Learnt::Effect::new_path};
 }
 
@@ -101,7 +106,7 @@ void Rib::reprice(const Neighbour& neighbour, const Context& context, const OnCh
     movement_.routes = true;
     for (Destination& destination : table_) {
         if (Route* route = destination.route_from(neighbour.ref.id)) {
-            destination.set_metric(*route, neighbour.cost.total(), smoothing(context), context.now);
+            destination.set_metric(*route, neighbour.cost, smoothing(context), context.now);
             changed(destination);
         }
     }

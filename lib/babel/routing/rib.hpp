@@ -35,6 +35,16 @@ public:
         Advert after;
         bool new_origin = false;
         bool new_metric = false;
+
+        /// The route is lost, or now crosses a suspect link.
+        [[nodiscard]] bool is_setback() const {
+            return !after.metric.is_finite() ||
+                   after.metric.value - before.metric.value >= suspect_jump;
+        }
+        [[nodiscard]] bool is_urgent() const {
+            return new_origin || is_setback() ||
+                   before.metric.value - after.metric.value >= suspect_jump;
+        }
     };
 
     /// What the long timers of prefixes ask of the caller.

@@ -60,7 +60,7 @@ void Rib::set_policy(RoutingPolicy policy, const Links& links, const Context& co
             const Neighbour& from = *links.find(route.from);
             route.surcharge = input_surcharge(destination.key, route.router_id, interface, from);
             route.installable = is_installable(destination.key, route, interface);
-            destination.set_metric(route, from.cost.total(), smoothing(context), context.now);
+            destination.set_metric(route, from.cost, smoothing(context), context.now);
         }
         route_count_ -= destination.routes.erase_if(
             [](const Route& route) { return !route.surcharge.is_finite(); });

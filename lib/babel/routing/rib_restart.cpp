@@ -66,8 +66,8 @@ void Rib::resume_prefix(const Snapshot::Announced& prefix, std::optional<Neighbo
                 // It may have been retracted unheard, so it gets less than a new one's time.
                 .expiry = context.now + Duration(prefix.interval) * 5 / 2};
     route.installable = is_installable(prefix.key, route, interface);
-    destination.set_metric(destination.routes.push_back(route), neighbour.cost.total(),
-                           smoothing(context), context.now);
+    destination.set_metric(destination.routes.push_back(route), neighbour.cost, smoothing(context),
+                           context.now);
     destination.selected_id = from->id;
     ++route_count_;
 }

@@ -33,6 +33,33 @@ void add_timestamps(const Interface& interface, std::vector<wire::Tlv>& tlvs, Ti
     }
 }
 
+/// What goes to the group even with `unicast`. Timed IHUs need a Hello beside them, and RFC 6126
+/// has no unicast one.
+bool stays_multicast(const wire::Tlv& tlv, const InterfaceSettings& settings) {
+    return is_hello(tlv) ||
+           (is_ihu(tlv) && settings.delay.timestamps && settings.rfc6126_compatible);
+}
+
+/// One neighbour's share of a parcel for all.
+Parcel copy_for(Neighbour& neighbour, Parcel parcel, const InterfaceSettings& settings) {
+    const bool gets_all = neighbour.is_served_by_unicast();
+    std::vector<wire::Tlv>& tlvs = parcel.leading;
+    std::erase_if(tlvs, [&](const wire::Tlv& tlv) {
+        const auto* ihu = std::get_if<wire::Ihu>(&tlv);
+        return (!gets_all && stays_multicast(tlv, settings)) ||
+               (ihu != nullptr && ihu->address.value_or(neighbour.address) != neighbour.address);
+    });
+    if (settings.delay.timestamps && std::ranges::any_of(tlvs, is_ihu) && !is_hello(tlvs.front())) {
+        tlvs.insert(tlvs.begin(), wire::Hello{});
+    }
+    if (auto* hello = tlvs.empty() ? nullptr : std::get_if<wire::Hello>(&tlvs.front())) {
+        neighbour.hello_seqno = neighbour.hello_seqno.next();
+        *hello = {true, neighbour.hello_seqno, hello->interval};
+    }
+    parcel.for_everyone = true;
+    return parcel;
+}
+
 }  // namespace
 
 void Transmitter::reset(InterfaceId id, std::uint16_t first_opaque) {
@@ -48,7 +75,10 @@ Parcel& Transmitter::post(const Interface& interface, const Recipient& to, Urgen
         delay =
             interface.settings.fast_repair ? 0us : std::min<Duration>(interface.base() / 20, 200ms);
     }
-    Parcel& parcel = outbox_of(interface).parcel_for(to, never);
+    const Neighbour* neighbour = to ? interface.find(*to) : nullptr;
+    const bool unicast_fails = neighbour != nullptr && !neighbour->detector.answers_probes() &&
+                               !interface.settings.unicast;
+    Parcel& parcel = outbox_of(interface).parcel_for(unicast_fails ? Recipient() : to, never);
     if (parcel.due > context.now + delay) {
         parcel.due = context.now + context.random.jitter(delay);
     }
@@ -87,8 +117,7 @@ void Transmitter::trigger_updates(const Destination& destination, const Rib::Adv
         if (was_visible != visible || (visible && (change.new_origin || change.new_metric))) {
             // Split horizon hides the route from our new next hop. It gets one retraction, in no
             // hurry, so that it does not keep what we said before.
-            const bool urgent =
-                !change.after.metric.is_finite() || change.new_origin || (visible && !was_visible);
+            const bool urgent = change.is_urgent() || (visible && !was_visible);
             post(interface, {}, urgent ? Urgency::urgent : Urgency::routine, context)
                 .updates.insert(destination.slot);
         }
@@ -202,36 +231,23 @@ void Transmitter::flush_multicast(Interface& interface, const Links& links, Rib&
 
 void Transmitter::send_to_all(Interface& interface, Parcel parcel, Rib& rib,
                               const Context& context) {
-    const Time now = context.now;
     const InterfaceSettings& settings = interface.settings;
-    if (!settings.unicast) {
-        add_timestamps(interface, parcel.leading, now);
-        send_parcel(interface, {}, std::move(parcel), rib, context);
-        return;
-    }
-    // Timed IHUs need a Hello beside them, and RFC 6126 has no unicast one.
-    const bool ihus_stay = settings.delay.timestamps && settings.rfc6126_compatible;
-    Parcel for_group;
-    for (wire::Tlv& tlv : std::exchange(parcel.leading, {})) {
-        (is_hello(tlv) || (ihus_stay && is_ihu(tlv)) ? for_group : parcel)
-            .leading.push_back(std::move(tlv));
-    }
-    add_timestamps(interface, for_group.leading, now);
-    send_parcel(interface, {}, std::move(for_group), rib, context);
-    parcel.for_everyone = true;
+    std::vector<std::pair<Address, Parcel>> copies;
     for (Neighbour& neighbour : interface.neighbours) {
-        Parcel copy = parcel;
-        std::erase_if(copy.leading, [&](const wire::Tlv& tlv) {
-            const auto* ihu = std::get_if<wire::Ihu>(&tlv);
-            return ihu != nullptr && ihu->address.value_or(neighbour.address) != neighbour.address;
-        });
-        if (settings.delay.timestamps &&
-            std::any_of(copy.leading.begin(), copy.leading.end(), is_ihu)) {
-            neighbour.hello_seqno = neighbour.hello_seqno.next();
-            copy.leading.insert(copy.leading.begin(), wire::Hello{true, neighbour.hello_seqno});
+        if (settings.unicast || neighbour.is_served_by_unicast()) {
+            copies.emplace_back(neighbour.address, copy_for(neighbour, parcel, settings));
         }
-        add_timestamps(interface, copy.leading, now);
-        send_parcel(interface, neighbour.address, std::move(copy), rib, context);
+    }
+    if (settings.unicast) {
+        std::erase_if(parcel.leading,
+                      [&](const wire::Tlv& tlv) { return !stays_multicast(tlv, settings); });
+        parcel = {.leading = std::move(parcel.leading)};
+    }
+    add_timestamps(interface, parcel.leading, context.now);
+    send_parcel(interface, {}, std::move(parcel), rib, context);
+    for (auto& [address, copy] : copies) {
+        add_timestamps(interface, copy.leading, context.now);
+        send_parcel(interface, address, std::move(copy), rib, context);
     }
 }
 

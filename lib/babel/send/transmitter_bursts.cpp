@@ -16,7 +16,8 @@ constexpr std::size_t max_acknowledgers = 8;
 constexpr Centiseconds ack_interval{4};
 
 bool hears(const Neighbour& neighbour, const Recipient& to) {
-    return neighbour.is_usable() && (!to || neighbour.address == to);
+    return neighbour.is_usable() &&
+           (to ? neighbour.address == to : !neighbour.is_served_by_unicast());
 }
 
 template <class Value>

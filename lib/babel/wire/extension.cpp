@@ -15,6 +15,7 @@ enum class SubType : std::uint8_t {
     wake = 116,
     pause = 117,
     path_counts = 118,
+    unicast_request = 119,
 };
 
 constexpr std::size_t room_for_items = 255 - 4;
@@ -100,6 +101,10 @@ void write(Bytes& out, const Pause& pause) {
     put_tlv(out, SubType::pause, [&] { put<2>(out, pause.absence.count()); });
 }
 
+void write(Bytes& out, const UnicastRequest& request) {
+    put_tlv(out, SubType::unicast_request, [&] { put<8>(out, request.addressee); });
+}
+
 void write(Bytes& out, const PathCounts& paths, std::uint8_t measure) {
     put_tlv(out, SubType::path_counts, [&] {
         put<1>(out, measure);
@@ -173,6 +178,8 @@ void read_item(SubType type, Cursor& body, Extension& extension) {
         items.emplace_back(Wake{RouterId{body.u64()}, RouterId{body.u64()}, body.u8()});
     } else if (type == SubType::pause) {
         items.emplace_back(Pause{Centiseconds(body.u16())});
+    } else if (type == SubType::unicast_request) {
+        items.emplace_back(UnicastRequest{body.u64()});
     }
 }
 

@@ -20,6 +20,7 @@ inline constexpr std::uint8_t can_load = 0x01;
 inline constexpr std::uint8_t can_wake = 0x02;
 /// In place of `can_load`. The amounts in such a container are betweenness.
 inline constexpr std::uint8_t can_betweenness = 0x04;
+inline constexpr std::uint8_t can_unicast = 0x08;
 
 using Seconds = std::chrono::duration<std::uint16_t>;
 
@@ -87,7 +88,13 @@ struct PathCounts {
     std::vector<std::pair<RouterId, double>> counts;
 };
 
-using Item = std::variant<Status, Contributions, LoadReport, Sync, Wake, Pause, PathCounts>;
+/// The addressee's multicast does not reach the sender, who asks for a copy of it by unicast.
+struct UnicastRequest {
+    std::uint64_t addressee = 0;
+};
+
+using Item =
+    std::variant<Status, Contributions, LoadReport, Sync, Wake, Pause, PathCounts, UnicastRequest>;
 
 struct Extension {
     std::uint8_t capabilities = 0;
