@@ -37,6 +37,7 @@ void Host::stop() {
     router_.reset();
     restart_.reset();
     inbox_.clear();
+    inquiries_ = {};
     deadline_ = never;
 }
 
@@ -56,6 +57,7 @@ void Host::follow_restart(Time now) {
         restart_->snapshot = babel::encode(router_->snapshot(now));
         router_.reset();
         inbox_.clear();
+        inquiries_ = {};
         stalled_until_ = now + restart_->away;
         note_change(now);
     }
@@ -140,7 +142,11 @@ babel::Output Host::run(Time now) {
                        next->destination);
     }
     inbox_.erase(inbox_.begin(), next);
+    inquiries_.report(router, now);
     babel::Output output = router.advance(now);
+    for (const babel::Inquiry& inquiry : output.inquiries) {
+        inquiries_.open(inquiry.interface, node_at(inquiry.neighbour));
+    }
     deadline_ = router.next_deadline();
     if (restart_) {
         follow_restart(now);

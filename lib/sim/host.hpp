@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "babel/router.hpp"
+#include "sim/inquiries.hpp"
 #include "sim/settings.hpp"
 
 namespace sim {
@@ -55,6 +56,10 @@ public:
     /// Hands the router all that has happened by `now`, and advances it.
     [[nodiscard]] babel::Output run(Time now);
 
+    /// Its kernel answers and forwards, whatever its router does.
+    [[nodiscard]] bool is_powered() const { return powered_; }
+    [[nodiscard]] Inquiries& inquiries() { return inquiries_; }
+
     /// Null before the boot and without power.
     [[nodiscard]] const babel::Router* router() const { return router_ ? &*router_ : nullptr; }
 
@@ -101,6 +106,7 @@ private:
     std::optional<Restart> restart_;
     /// By arrival, and in the order of sending on a tie.
     std::vector<Delivery> inbox_;
+    Inquiries inquiries_;
     Time deadline_ = never;
     Time changed_at_ = never;
     Time stalled_until_{};

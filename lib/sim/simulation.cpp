@@ -11,6 +11,7 @@ namespace sim {
 namespace {
 
 constexpr std::size_t ipv6_and_udp_headers = 40 + 8;
+constexpr std::size_t ipv6_and_echo_headers = 40 + 8;
 
 /// Walks the TLVs (RFC 8966, section 4.3), so that the count is independent of the router.
 std::uint64_t count_hellos(std::span<const std::uint8_t> packet) {
@@ -78,6 +79,11 @@ void Simulation::run_for(Duration duration) {
     const Time end = now_ + duration;
     while (true) {
         const auto [time, node] = wake_queue_.empty() ? Wake{never, 0} : wake_queue_.top();
+        if (!echoes_.empty() &&
+            echoes_.begin()->first <= std::min({time, processors_.next_turn(), end})) {
+            answer_next_echo();
+            continue;
+        }
         if (processors_.next_turn() <= std::min(time, end)) {
             give_turn();
             continue;
@@ -139,6 +145,11 @@ void Simulation::run_host(Node node) {
     for (auto& datagram : output.datagrams) {
         transmit(node, std::move(datagram));
     }
+    for (const auto& inquiry : output.inquiries) {
+        if (inquiry.ask_kernel) {
+            send_echo({link_of(node, inquiry.interface), node, node_at(inquiry.neighbour)});
+        }
+    }
     if (trace_start_) {
         for (const auto& event : output.events) {
             notices_.push_back({now_, node, node_at(event.address), event.kind, event.reason});
@@ -194,6 +205,35 @@ void Simulation::transmit(Node sender, babel::Datagram datagram) {
             }
         }
         schedule(nodes[to]);
+    }
+}
+
+Channel::Arrivals Simulation::carry_echo(LinkId link, Node sender, Node receiver) {
+    traffic_.packets += 1;
+    traffic_.bytes += ipv6_and_echo_headers;
+    if (!forwarding().link_up(link)) {
+        return {};
+    }
+    const std::size_t row = position_on(link, sender) * network_.links[link].nodes.size();
+    return media_[link].channels[row + position_on(link, receiver)].carry(now_, false);
+}
+
+void Simulation::send_echo(const Echo& echo) {
+    if (const auto arrival = carry_echo(echo.link, echo.asker, echo.asked).original) {
+        echoes_.emplace(*arrival, echo);
+    }
+}
+
+void Simulation::answer_next_echo() {
+    const auto [time, echo] = *echoes_.begin();
+    echoes_.erase(echoes_.begin());
+    now_ = std::max(now_, time);
+    if (!hosts_[echo.asked].is_powered()) {
+        return;
+    }
+    if (const auto arrival = carry_echo(echo.link, echo.asked, echo.asker).original) {
+        hosts_[echo.asker].inquiries().note_arrival(interface_on(echo.link, echo.asker), echo.asked,
+                                                    *arrival);
     }
 }
 

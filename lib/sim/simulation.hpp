@@ -107,6 +107,13 @@ private:
         trace::Mode mode = trace::Mode::silent;
     };
 
+    /// An ICMPv6 echo request on its way.
+    struct Echo {
+        LinkId link = 0;
+        Node asker = 0;
+        Node asked = 0;
+    };
+
     using Wake = std::pair<Time, Node>;
 
     void schedule(Node node);
@@ -114,6 +121,9 @@ private:
     void run_host(Node node);
     void change_route(Node node, const babel::RouteChange& change);
     void transmit(Node sender, babel::Datagram datagram);
+    void send_echo(const Echo& echo);
+    void answer_next_echo();
+    [[nodiscard]] Channel::Arrivals carry_echo(LinkId link, Node sender, Node receiver);
     void update_carriers();
     void apply(trace::Event event);
     [[nodiscard]] bool loop_carries_packets(const trace::Loop& loop) const;
@@ -133,6 +143,8 @@ private:
     /// An entry of `wake_queue_` counts only while it equals its node's entry in `wakes_`.
     std::priority_queue<Wake, std::vector<Wake>, std::greater<>> wake_queue_;
     std::vector<Time> wakes_;
+    /// By arrival.
+    std::multimap<Time, Echo> echoes_;
 
     trace::LoopCheck loops_;
     std::vector<bool> had_several_origins_;
