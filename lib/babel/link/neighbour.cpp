@@ -1,6 +1,5 @@
 #include "babel/link/neighbour.hpp"
 
-#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -9,8 +8,10 @@ namespace {
 
 constexpr unsigned history_length = 16;
 /// In base intervals: how often unicast is asked for, and how long one request holds.
-constexpr int unicast_renewal = 4;
-constexpr int unicast_hold = 14;
+constexpr int unicast_renewal = 2;
+constexpr int unicast_hold = 7;
+/// As a `reach`: the last four Hellos have arrived.
+constexpr std::uint16_t multicast_is_back = 0xF000;
 
 }  // namespace
 
@@ -55,7 +56,7 @@ void Neighbour::receive(const wire::Hello& hello, bool punctual, const Interface
     if (hello.unicast) {
         by_unicast_ |=
             peer.can(wire::can_unicast) && hello.interval.count() > 0 && multicast_.missed() >= 4;
-    } else if (std::popcount(multicast_.reach()) >= 12) {
+    } else if (multicast_.reach() >= multicast_is_back) {
         by_unicast_ = false;
     }
     last_hello_ = now;

@@ -89,7 +89,8 @@ void Destination::set_metric(Route& route, const LinkCost& link, Duration time_c
         if (const int rise = metric.value - route.metric.value; std::abs(rise) >= suspect_jump) {
             smoothed = metric.value + (rise > 0 ? 0 : lag_after_suspicion);
         }
-    } else if (const Route* rival = selected(); rival != nullptr && rival->metric.is_finite()) {
+    } else if (const Route* rival = selected(); rival != nullptr && rival->metric.is_finite() &&
+                                                rival->metric.value - metric.value < suspect_jump) {
         // A route without a history starts just behind the one in use, and has to stay better.
         smoothed = std::max(
             smoothed, rival->smoothed(time_constant, now) + link.without_suspicion().value / 2.0);

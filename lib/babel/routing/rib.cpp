@@ -74,9 +74,10 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
         if (route->outdated) {
             // A suspect link further on cannot wait for that, so it counts as a cost of our own.
             const int rise = update.metric.value - route->advertised.value;
-            route->surcharge = surcharge + Metric::saturated(rise >= suspect_jump ? rise : 0);
+            const Metric raised = surcharge + Metric::saturated(rise >= suspect_jump ? rise : 0);
+            const bool moved = std::exchange(route->surcharge, raised) != raised;
             destination.set_metric(*route, from.cost, smoothing(context), context.now);
-            return {&destination};
+            return {&destination, moved ? Learnt::Effect::new_path : Learnt::Effect::unchanged};
         }
         route->interval = update.interval;
         route->expiry = expiry_after(update.interval, context.now);

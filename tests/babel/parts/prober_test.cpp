@@ -2,19 +2,19 @@
 
 namespace babel::test {
 
-TEST_CASE_FIXTURE(Parts,
-                  "Prober: a late Hello is probed until the verdict, which a packet undoes") {
+TEST_CASE_FIXTURE(
+    Parts, "Prober: a late Hello is probed until the link is suspect, which a packet undoes") {
     Prober prober(wire::can_wake);
     CHECK(Prober::deadline(links) == now + 4s + 5ms);
     std::size_t probes = 0;
     for (now += 4s + 5ms; !prober.poll(neighbour(0), links, transmitter, context());
-         now = neighbour(0).detector.deadline()) {
+         now = neighbour(0).detector.deadline(interface(0).settings)) {
         probes += take_sent<wire::AckRequest>(0).size();
         REQUIRE(probes <= 40);
     }
     CHECK(probes >= 6);
-    CHECK(neighbour(0).update_link(interface(0).settings, now).went_down);
-    CHECK(Prober::hear(interface(0), neighbour(0), context()));
+    CHECK(neighbour(0).update_link(interface(0).settings, now).became_suspect);
+    CHECK(Prober::note_sign_of_life(interface(0), neighbour(0), context()));
     CHECK(interface(0).counters.false_downs == 1);
 }
 
