@@ -30,8 +30,8 @@ def run(arguments: argparse.Namespace, options: Options) -> int:
     if arguments.backend == "sim":
         return _simulate(topology, arguments, options, folder)
 
-    plan = make_plan(topology, options, arguments.set or "paper", arguments.failures or "all",
-                     arguments.mix)
+    selection = arguments.failures or ("top:4" if options.weather or options.first_cut else "all")
+    plan = make_plan(topology, options, arguments.set or "paper", selection, arguments.mix)
     earlier = run_folder.earlier_run(folder, plan, options, arguments.resume)
     variants = _variants(arguments.variants, list(plan.mixes), earlier)
     if earlier:
@@ -67,6 +67,7 @@ def run(arguments: argparse.Namespace, options: Options) -> int:
             raise
     if failures:
         subprocess.run([programs.find("centrality"), "summary", folder, "--format", "table"])
+    if failures or options.weather:
         _write_report(folder)
     return _conclude(plan, variants, tasks, folder)
 
@@ -96,7 +97,7 @@ def _conclude(plan: Plan, variants: list[str], tasks: list[Task], folder: Path) 
             outcome = task.saved(folder / variant)
             if not outcome:
                 continue
-            if task.kind in ("watch", "stall", "swap"):
+            if task.kind in ("weather", "watch", "stall", "swap"):
                 print(f"{variant}: {outcome.summary}")
             name = plan.network.describe(task.failure) if task.failure else task.kind
             texts = [*outcome.problems, *([f"void: {outcome.void}"] if outcome.void else [])]

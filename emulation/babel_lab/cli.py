@@ -14,7 +14,9 @@ from . import campaign, catalogue, interruption, ledger, prompt, report
 from .errors import LabError
 from .impairments import KINDS, Impairment
 from .options import VARIANTS, Options
+from .queues import QUEUES
 from .topology import mix_name
+from .weather import WEATHERS
 
 
 def _number(kind: Callable[[str], float], low: float, high: float) -> Callable[[str], float]:
@@ -82,7 +84,8 @@ def _add_network_options(parser: argparse.ArgumentParser) -> None:
     add("--jitter", type=_number(float, 0, 5000), metavar="MS", help="up to so much more delay")
     add("--segments", type=_number(int, 0, 1000), metavar="N",
         help="merge links into N shared segments")
-    add("--seed", type=_number(int, 0, 2**63 - 1), help="for samples and phases (default: 1)")
+    add("--seed", type=_number(int, 0, 2**63 - 1),
+        help="for samples, phases and weather (default: 1)")
     add("--timeout", type=_number(float, 1, 86400), metavar="SECONDS",
         help="how long routes may take to settle (default: 360, or 120 Hellos)")
     add("--hurry", action="store_true",
@@ -98,7 +101,7 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
     add("--set", choices=("paper", "nodes", "links"),
         help="what can fail (default: paper, the routers that are neither leaves nor cut points)")
     add("--failures", type=_failures, metavar="top:N|sample:N|all",
-        help="which of the set fail (default: all)")
+        help="which of the set fail (default: all; top:4 with --weather or --first-cut)")
     add("--mode", choices=("silent", "carrier"),
         help="whether neighbours lose carrier (default: silent)")
     add("--phases", type=_number(int, 1, 1000), metavar="N",
@@ -111,6 +114,20 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
         help="networks side by side (default: 1)")
     add("--out", type=Path, metavar="DIR", help="the run's folder (default: a new one in results/)")
     add("--resume", action="store_true", help="measure only what --out lacks")
+    add = parser.add_argument_group("before or during the failures").add_argument
+    add("--weather", choices=WEATHERS,
+        help="stall daemons, send TCP or UDP over slow links, or darken links, each for moments")
+    add("--weather-seconds", type=_number(float, 5, 3600), metavar="SECONDS",
+        help="how long it lasts (default: 150; 60 around each failure with --fail during)")
+    add("--queue", choices=QUEUES,
+        help="where uploads and bursts queue: on the router's interface, or out of its sight "
+             "(default: router)")
+    add("--fail", choices=("after", "during", "never"),
+        help="when the failures come, relative to the weather (default: after)")
+    add("--first-cut", type=_number(float, 0.1, 3600), metavar="SECONDS",
+        help="before each failure, cut the same router or link off for so long")
+    add("--gap", type=_number(float, 0, 3600), metavar="SECONDS",
+        help="the calm time that follows (default: 20 after weather, 90 after a first cut)")
     add = parser.add_argument_group("instead of failures").add_argument
     add("--watch", type=_number(float, 0.1, 3600), metavar="SECONDS",
         help="count route changes and broken pairs for so long")
@@ -132,15 +149,44 @@ def _complete_topology(arguments: argparse.Namespace) -> None:
         arguments.topology = "mesh30"
 
 
+def _implied_options(given: dict[str, Any]) -> dict[str, Any]:
+    """The defaults that only apply with `--weather` or `--first-cut`."""
+    if given["first_cut"]:
+        return {"gap": 90.0}
+    if not given["weather"]:
+        return {}
+    queue = "router" if WEATHERS[given["weather"]].sends_data else None
+    if given["fail"] == "during":
+        return {"queue": queue, "weather_seconds": 60.0}
+    return {"queue": queue, "weather_seconds": 150.0, "fail": "after", "gap": 20.0}
+
+
 def _options(arguments: argparse.Namespace) -> Options:
     given = {field.name: getattr(arguments, field.name, None)
              for field in dataclasses.fields(Options)}
     chosen: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    options = Options(**chosen)
+    options = Options(**(_implied_options(given) | chosen))
     if options.measure == "betweenness" and options.wireless and options.weight is not None:
         raise LabError("--measure betweenness: ETX rounds the weights and so changes which paths "
                        "tie; leave out --weight or --wireless")
     return options
+
+
+def _weather_conflict(arguments: argparse.Namespace) -> str | None:
+    for name in ("weather_seconds", "queue", "fail"):
+        if getattr(arguments, name) and not arguments.weather:
+            return f"--{name.replace('_', '-')} needs --weather"
+    if arguments.queue and not WEATHERS[arguments.weather].sends_data:
+        return f"--weather {arguments.weather} sends no data; leave out --queue"
+    if arguments.queue == "modem" and (arguments.delay or arguments.jitter):
+        return "a modem's queue takes the place of the link's delay; use --queue router"
+    if arguments.gap is not None and not (arguments.weather or arguments.first_cut):
+        return "--gap needs --weather or --first-cut"
+    if arguments.gap is not None and arguments.fail == "during":
+        return "--fail during leaves no gap; leave out --gap"
+    if arguments.fail == "never" and (arguments.failures or arguments.set):
+        return "nothing fails with --fail never; leave out --failures and --set"
+    return None
 
 
 def _conflict(arguments: argparse.Namespace) -> str | None:
@@ -150,8 +196,10 @@ def _conflict(arguments: argparse.Namespace) -> str | None:
     if (arguments.impair or arguments.impair_share) and not (arguments.watch and arguments.impair):
         return "impairing links needs both --impair KIND and --watch SECONDS"
     instead = [f"--{name}" for name in ("watch", "stall", "swap") if getattr(arguments, name)]
-    if len(instead) > 1:
-        return f"{' and '.join(instead)} are separate runs; give one"
+    kinds = instead + [f"--{name.replace('_', '-')}" for name in ("weather", "first_cut")
+                       if getattr(arguments, name)]
+    if len(kinds) > 1:
+        return f"{' and '.join(kinds)} are separate runs; give one"
     if instead and (arguments.failures or arguments.set):
         return f"nothing fails with {instead[0]}; leave out --failures and --set"
     if "mix" in (arguments.variants or []) and not arguments.mix:
@@ -161,10 +209,10 @@ def _conflict(arguments: argparse.Namespace) -> str | None:
     if (arguments.impair or "").startswith("delay") and (arguments.delay or arguments.jitter):
         return "a link takes one delay; give --impair delay or --delay"
     for name in ("watch", "stall", "swap", "traffic_seconds", "timeout", "mix",
-                 "no_split_horizon"):
+                 "no_split_horizon", "weather", "first_cut"):
         if arguments.backend == "sim" and getattr(arguments, name):
             return f"--{name.replace('_', '-')} needs --backend mininet"
-    return None
+    return _weather_conflict(arguments)
 
 
 def _clean(_: argparse.Namespace) -> int:

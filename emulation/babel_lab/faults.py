@@ -12,12 +12,15 @@ TABLE = "lab"
 RULES = f"""
 table bridge {TABLE} {{
     set dead {{ type iface_index; }}
+    set dark {{ type iface_index; }}
     set deaf {{ type iface_index; }}
     set deaf_to_multicast {{ type iface_index; }}
     chain forward {{
         type filter hook forward priority 0;
         iif @dead drop
         oif @dead drop
+        iif @dark drop
+        oif @dark drop
         oif @deaf drop
         oif @deaf_to_multicast ip6 daddr ff02::1:6 drop
     }}
@@ -28,7 +31,8 @@ table bridge {TABLE} {{
 
 class Faults:
     """A `dead` port passes nothing either way, a `deaf` one receives nothing, and one that is
-    `deaf_to_multicast` receives nothing that is sent to Babel's multicast group."""
+    `deaf_to_multicast` receives nothing that is sent to Babel's multicast group. `dark` is
+    `dead` for a while; it is a state of its own so that its end revives no dead port."""
 
     def __init__(self, wire: Namespace) -> None:
         self._wire = wire

@@ -3,12 +3,11 @@
 import contextlib
 import math
 import random
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from .delay import delay_links
 from .records import Trace
+from .scenario import Event, Fade
 from .testbed import Testbed
 from .topology import Failure
 
@@ -56,24 +55,23 @@ def choose_links(count: int, percent: float, seed: int) -> list[int]:
     return sorted(random.Random(f"{seed}/links").sample(range(count), chosen))
 
 
-def burst_schedule(links: list[int], mean: float, seconds: float,
-                   seed: int) -> list[tuple[float, int, bool]]:
-    """When each link goes dark and comes back: a two-state Markov chain in time, so that a daemon
-    that sends more packets meets the same bursts."""
-    schedule = []
+def burst_schedule(links: list[int], mean: float, seconds: float, seed: int) -> list[Event]:
+    """When each link is dark: a two-state Markov chain in time, so that a daemon that sends more
+    packets meets the same bursts."""
+    fades: list[Event] = []
     for link in links:
         chance = random.Random(f"{seed}/bursts/{link}")
         now = chance.expovariate(1 / (BURST_SPACING * mean))
         while now < seconds:
             end = now + chance.expovariate(1 / mean)
-            schedule += [(now, link, True), (min(end, seconds), link, False)]
+            fades.append(Fade(now, min(end, seconds), link))
             now = end + chance.expovariate(1 / (BURST_SPACING * mean))
-    return sorted(schedule, key=lambda entry: entry[0])
+    return fades
 
 
-def impair(bed: Testbed, impairment: Impairment, links: list[int],
-           trace: Trace) -> Callable[[float], None]:
-    """Damages the links for good. Returns a function that lets so many seconds pass."""
+def impair(bed: Testbed, impairment: Impairment, links: list[int], seconds: float,
+           trace: Trace) -> list[Event]:
+    """Damages the links for good, or returns the events that damage them for so many seconds."""
     members = [bed.network.link_ports[link] for link in links]
     chance = random.Random(f"{bed.options.seed}/ends")
     one_end = [chance.choice(ports) for ports in members]
@@ -90,13 +88,5 @@ def impair(bed: Testbed, impairment: Impairment, links: list[int],
         for link in links:
             trace.fail(instant, Failure("link", link), "silent")
     else:
-        return lambda seconds: _play_bursts(bed, links, impairment.amount / 1e3, seconds)
-    return bed.pause
-
-
-def _play_bursts(bed: Testbed, links: list[int], mean: float, seconds: float) -> None:
-    start = time.monotonic()
-    for offset, link, dark in burst_schedule(links, mean, seconds, bed.options.seed):
-        bed.pause(start + offset - time.monotonic())
-        bed.faults.mark("dead", bed.network.link_ports[link], dark)
-    bed.pause(start + seconds - time.monotonic())
+        return burst_schedule(links, impairment.amount / 1e3, seconds, bed.options.seed)
+    return []

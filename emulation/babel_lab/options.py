@@ -41,10 +41,20 @@ class Options:
     impair_share: float = 20.0
     stall: tuple[float, ...] = ()
     swap: str | None = None
+    weather: str | None = None
+    weather_seconds: float = 0.0
+    #: Where slow links have their queues. None leaves the links fast.
+    queue: str | None = None
+    #: When failures come: `after` the weather, `during` it, or `never`. None without weather.
+    fail: str | None = None
+    #: How long what fails is cut off beforehand.
+    first_cut: float = 0.0
+    #: The calm time after the weather or the first cut.
+    gap: float = 0.0
 
     @property
     def fails_nothing(self) -> bool:
-        return bool(self.watch or self.stall or self.swap)
+        return bool(self.watch or self.stall or self.swap or self.fail == "never")
 
     @property
     def update(self) -> float:

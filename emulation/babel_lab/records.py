@@ -74,6 +74,10 @@ class Trace:
     def restore(self, when: float, failure: Failure) -> None:
         self._faults.append((when, {"event": "restore", failure.kind: failure.index}))
 
+    def fade(self, when: float, link: int, dark: bool) -> None:
+        event = "fail" if dark else "restore"
+        self._faults.append((when, {"event": event, "link": link, "mode": "fade"}))
+
     def write(self, path: Path, changes: list[Change], end: float) -> None:
         lines = [self._header]
         lines += [{"t": 0, "event": "route", "node": node, **_route(prefix, hop)}

@@ -53,6 +53,9 @@ def choose_queue(queues: list[Queue], served: list[str]) -> Queue | None:
     every variant would be finished before another network had booted."""
     def useful(queue: Queue) -> bool:
         networks = served.count(queue.variant)
+        if networks and queue.options.fail in ("after", "never"):
+            # The weather and the failures after it come in turn, on one network.
+            return False
         return len(queue.waiting) > networks and queue.backlog() > networks * queue.seconds(None)
 
     def need(queue: Queue) -> tuple[bool, float]:
@@ -150,7 +153,8 @@ class Scheduler:
         again = bool(message and message.void) and task not in queue.retried
         if task and again:
             queue.retried.add(task)
-            queue.waiting.append(task)
+            # The weather is still to come before the failures.
+            queue.waiting.insert(0 if task.kind == "weather" else len(queue.waiting), task)
         # The fault may persist in the network, so the next task gets a new one.
         following = queue.waiting.popleft() if queue.waiting and not tainted else None
         worker.task, worker.since = following, time.monotonic()

@@ -5,6 +5,8 @@ from pathlib import Path
 
 #: Seconds by which a timestamp may be off.
 MAX_LAG = 0.02
+#: Seconds by which a scenario's event may start or end late: half of the shortest fade.
+MAX_EVENT_LAG = 0.05
 MAX_BUSY = 0.85
 
 
@@ -28,10 +30,12 @@ class ProcessorUse:
         return round(1 - (idle - self._idle) / elapsed, 3) if elapsed else 0.0
 
 
-def overload_warnings(busy: float, lag: float) -> list[str]:
+def overload_warnings(busy: float, lag: float, event_lag: float = 0.0) -> list[str]:
     signs = []
     if busy > MAX_BUSY:
         signs.append(f"the processors were {busy:.0%} busy")
     if lag > MAX_LAG:
         signs.append(f"timestamps were up to {lag * 1e3:.0f} ms late")
+    if event_lag > MAX_EVENT_LAG:
+        signs.append(f"events came up to {event_lag * 1e3:.0f} ms late")
     return [f"the machine was too busy to trust this: {' and '.join(signs)}"] if signs else []

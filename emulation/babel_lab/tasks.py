@@ -13,7 +13,7 @@ from .trials import Outcome
 
 @dataclass(frozen=True)
 class Task:
-    #: `traffic`, `failure`, `watch`, `stall` or `swap`.
+    #: `traffic`, `weather`, `failure`, `watch`, `stall` or `swap`.
     kind: str
     failure: Failure | None = None
 
@@ -33,24 +33,32 @@ class Task:
     def perform(self, bed: Testbed, start: Settling, folder: Path) -> Outcome:
         place = self._result(folder).parent
         if self.failure:
+            if bed.options.fail == "after" and bed.calm_since is None:
+                # A network that was booted after the weather was measured must meet it too.
+                watching.watch_weather(bed, start, bed.scratch / "weather")
             return trials.measure_failure(bed, self.failure, place)
-        measure = {"traffic": trials.measure_traffic, "watch": watching.watch_links,
-                   "stall": watching.stall_router, "swap": swapping.swap_router}[self.kind]
+        measure = {"traffic": trials.measure_traffic, "weather": watching.watch_weather,
+                   "watch": watching.watch_links, "stall": watching.stall_router,
+                   "swap": swapping.swap_router}[self.kind]
         return measure(bed, start, place)
 
     def expected_seconds(self, variant: str, options: Options) -> float:
         """A first guess, for scheduling."""
         if self.kind == "traffic":
             return options.traffic_window(variant)
+        if self.kind == "weather":
+            return options.weather_seconds + options.gap
         if self.kind == "watch":
             return options.watch or 0
         if self.kind == "stall":
             return options.phases * sum(seconds + 3 * options.update for seconds in options.stall)
         smoothing = 0 if variant in OWN_VARIANTS else 15 if options.hurry else 90
-        return options.phases * (30 * options.hello + smoothing)
+        weather = options.weather_seconds if options.fail == "during" else 0
+        first_cut = options.first_cut and options.first_cut + options.gap
+        return options.phases * (30 * options.hello + smoothing + weather + first_cut)
 
 
 def tasks_of(options: Options, failures: list[Failure]) -> list[Task]:
-    if options.fails_nothing:
-        return [Task(kind) for kind in ("watch", "stall", "swap") if getattr(options, kind)]
-    return [Task("traffic"), *(Task("failure", failure) for failure in failures)]
+    instead = [Task(kind) for kind in ("watch", "stall", "swap") if getattr(options, kind)]
+    weather = [Task("weather")] if options.fail in ("after", "never") else []
+    return instead or [Task("traffic"), *weather, *(Task("failure", each) for each in failures)]

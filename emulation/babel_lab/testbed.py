@@ -20,6 +20,7 @@ from .interruption import uninterrupted
 from .ledger import Ledger
 from .options import Options
 from .paths import Paths
+from .queues import add_queues
 from .routes import Hop, RouteLog, dump_routes, start_collector
 from .topology import Failure, Plan, Port
 from .traffic import Meter
@@ -37,6 +38,8 @@ class Testbed:
         #: What is down now, and the shortest paths that this leaves.
         self.failed: list[Failure] = []
         self.paths = self._intact_paths = Paths(self.network)
+        #: When the last weather or first cut ended. None if this network has met neither.
+        self.calm_since: float | None = None
         self._meter: Meter | None = None
         self.scratch = Path(tempfile.mkdtemp(dir=ledger.folder))
         stack.callback(shutil.rmtree, self.scratch, ignore_errors=True)
@@ -49,6 +52,8 @@ class Testbed:
         if options.delay or options.jitter:
             links = list(range(len(self.network.link_ports)))
             delay_links(self.fabric, links, options.delay, options.jitter, self.scratch)
+        if options.queue:
+            add_queues(self.fabric, options.queue)
         self.daemons = Daemons(self.fabric, plan.daemons_of(variant), options, self.scratch)
         for node in self.network.nodes:
             self.daemons.start(node)
@@ -89,7 +94,8 @@ class Testbed:
 
     @contextlib.contextmanager
     def metering(self) -> Iterator[Meter]:
-        with contextlib.closing(Meter(self.network, self.fabric.wire)) as self._meter:
+        meter = Meter(self.network, self.fabric.wire, without_data=bool(self.options.queue))
+        with contextlib.closing(meter) as self._meter:
             try:
                 yield self._meter
             finally:

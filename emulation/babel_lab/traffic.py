@@ -1,6 +1,7 @@
 """Counts what routers put on the wire, with one packet socket for the whole network."""
 
 import contextlib
+import ctypes
 import socket
 import struct
 import time
@@ -12,12 +13,22 @@ from .topology import Network
 
 ETH_P_ALL, ETH_P_IPV6 = 0x0003, 0x86DD
 SOL_PACKET, PACKET_STATISTICS, PACKET_IGNORE_OUTGOING = 263, 6, 23
-SO_TIMESTAMP = 29
+SO_ATTACH_FILTER, SO_TIMESTAMP = 26, 29
 TIMEVAL = struct.Struct("ll")
 BABEL_PORT = (6696).to_bytes(2, "big")
 BABEL_MAGIC, PAD1, HELLO = 42, 0, 4
 #: Offsets in an IPv6 packet without extension headers.
 UDP, BABEL, BODY = 40, 48, 52
+#: A classic BPF program that refuses packets from fd00::/8, where the routers' own addresses are:
+#: load the source's first octet; if it is 0xfd, keep nothing; else keep all.
+WITHOUT_DATA = [(0x30, 0, 0, 8), (0x15, 0, 1, 0xFD), (0x06, 0, 0, 0), (0x06, 0, 0, 0xFFFF)]
+
+
+def attach_filter(channel: socket.socket, program: list[tuple[int, int, int, int]]) -> None:
+    """Has the kernel run a classic BPF program on each packet for this socket."""
+    code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *step) for step in program))
+    channel.setsockopt(socket.SOL_SOCKET, SO_ATTACH_FILTER,
+                       struct.pack("HP", len(program), ctypes.addressof(code)))
 
 
 def count_hellos(packet: bytes) -> int:
@@ -36,9 +47,10 @@ def count_hellos(packet: bytes) -> int:
 
 class Meter:
     """Sees each IPv6 packet once, as it leaves its router. The kernel stamps and queues the
-    packets, so `read` may wait until a repair is over."""
+    packets, so `read` may wait until a repair is over. `without_data` leaves out what is sent
+    from the routers' own addresses, which Babel and neighbour discovery do not use."""
 
-    def __init__(self, network: Network, wire: Namespace) -> None:
+    def __init__(self, network: Network, wire: Namespace, without_data: bool = False) -> None:
         self._ports = {port.wire_name for port in network.ports}
         self._packets: list[tuple[float, int, int]] = []
         self._dropped = 0
@@ -46,6 +58,8 @@ class Meter:
         with wire.entered():
             self._socket = socket.socket(
                 socket.AF_PACKET, socket.SOCK_DGRAM, socket.htons(ETH_P_ALL))
+        if without_data:
+            attach_filter(self._socket, WITHOUT_DATA)
         self._socket.setblocking(False)
         self._socket.setsockopt(SOL_PACKET, PACKET_IGNORE_OUTGOING, 1)
         self._socket.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMP, 1)

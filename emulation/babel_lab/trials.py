@@ -1,5 +1,6 @@
 """The measurements on a running network: its start, its steady traffic, and one failure."""
 
+import contextlib
 import json
 import random
 import time
@@ -10,9 +11,12 @@ from typing import Any
 from . import programs, records, strain
 from .errors import LabError
 from .paths import Verdict
+from .player import Player
+from .scenario import Event
 from .settling import Settling, settle
 from .testbed import Testbed
 from .topology import Failure
+from .weather import sparing, weather_events
 
 #: Update intervals without a route change that end a repair: every router has repeated all its
 #: routes twice, so a second wave would have shown.
@@ -103,12 +107,20 @@ def await_phase(bed: Testbed, chance: random.Random, outcome: Outcome) -> None:
 
 def measure_failure(bed: Testbed, failure: Failure, folder: Path) -> Outcome:
     """Fails and restores once for each phase. `result.json` is written last."""
-    outcome = Outcome()
+    options, outcome = bed.options, Outcome()
     (folder / "result.json").unlink(missing_ok=True)
     repetitions = []
-    for phase in range(bed.options.phases):
-        await_phase(bed, random.Random(f"{bed.options.seed}/{failure.id}/{phase}"), outcome)
-        repetitions.append(_repeat(bed, failure, bed.scratch if phase else folder, outcome))
+    for phase in range(options.phases):
+        seed = f"{options.seed}/{failure.id}/{phase}"
+        if options.first_cut:
+            _cut_off(bed, failure)
+        await_phase(bed, random.Random(seed), outcome)
+        weather = []
+        if options.weather and options.fail == "during":
+            weather = sparing(weather_events(
+                options.weather, bed.network, options.weather_seconds, seed), failure)
+        place = bed.scratch if phase else folder
+        repetitions.append(_repeat(bed, failure, weather, place, outcome))
         if outcome.void or outcome.problems:
             break
     phases = [repetition.pop("loss") for repetition in repetitions]
@@ -120,21 +132,37 @@ def measure_failure(bed: Testbed, failure: Failure, folder: Path) -> Outcome:
     return outcome
 
 
-def _repeat(bed: Testbed, failure: Failure, folder: Path, outcome: Outcome) -> dict[str, Any]:
+def _cut_off(bed: Testbed, failure: Failure) -> None:
+    """Cuts off what is to fail, while its daemons run on, and then lets the gap pass."""
+    ports = bed.network.ports_of(failure)
+    bed.faults.mark("dark", ports)
+    bed.pause(bed.options.first_cut)
+    bed.calm_since, _ = bed.faults.mark("dark", ports, marked=False)
+    bed.pause(bed.options.gap)
+
+
+def _repeat(bed: Testbed, failure: Failure, weather: list[Event], folder: Path,
+            outcome: Outcome) -> dict[str, Any]:
+    """One failure and its recovery. With `--fail during` it comes halfway through `weather`."""
     options = bed.options
+    weather_seconds = options.weather_seconds if options.fail == "during" else 0.0
     with bed.metering() as meter:
         trace = bed.start_trace()
-        processors = strain.ProcessorUse()
-        failed_at, uncertainty = bed.fail(failure)
-        trace.fail(failed_at, failure, options.mode)
+        with contextlib.closing(Player(bed, weather, trace)) as player:
+            player.play_until(weather_seconds / 2)
+            processors = strain.ProcessorUse()
+            failed_at, uncertainty = bed.fail(failure)
+            trace.fail(failed_at, failure, options.mode)
+            player.play_until(weather_seconds)
         # The lab's own work would compete with a fast repair.
         time.sleep(max(0.5, min(options.hello, 1.0)))
         busy = processors.share()
-        failed = settle(bed, failed_at, QUIET_AFTER_FAILURE * options.update)
+        failed = settle(bed, max(failed_at, player.started + weather_seconds),
+                        QUIET_AFTER_FAILURE * options.update)
         busy, lag = max(busy, processors.share()), max(bed.routes.lag, uncertainty)
         repair_traffic = meter.between(failed_at, max(failed_at, bed.routes.last_change))
     outcome.note("after the failure", failed)
-    outcome.warnings += strain.overload_warnings(busy, lag)
+    outcome.warnings += strain.overload_warnings(busy, lag, player.lag)
     disagreement = bed.dump(folder / "failed")
 
     restored_at = bed.restore(failure)
@@ -149,6 +177,8 @@ def _repeat(bed: Testbed, failure: Failure, folder: Path, outcome: Outcome) -> d
     return {
         "loss": analyse(folder / "trace.jsonl"),
         "repair_traffic": repair_traffic,
+        "events": player.to_json(),
+        "calm_seconds": bed.calm_since and round(failed_at - bed.calm_since, 3),
         "settling": {"failed": failed.to_json(), "restored": restored.to_json()},
         "machine": {"busy": busy, "collector_lag": round(lag, 6), "events": bed.routes.events,
                     "failure_uncertainty": round(uncertainty, 6),

@@ -1,5 +1,6 @@
-"""Runs without a failure: what bad links, or a stalled neighbour, make the daemons do."""
+"""Runs without a failure: what bad links, weather or a stalled neighbour make the daemons do."""
 
+import contextlib
 import random
 import time
 from collections import Counter
@@ -7,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from . import records, strain
-from .collector import urgent
 from .impairments import Impairment, choose_links, impair
+from .player import Player
 from .routes import REPLACEMENT, UNREACHABLE, Change, Hop, Table
+from .scenario import Event, Stall
 from .settling import Settling, settle
 from .testbed import Testbed
 from .trials import QUIET_AFTER_RECOVERY, Outcome, analyse, await_phase, rank_correlation
+from .weather import weather_events
 
 PROBE_COUNTERS = ("probes_sent", "false_alarms", "false_downs", "wakes")
 
@@ -60,23 +63,19 @@ class _Observation:
                 "loss": analyse(path), "counters": counters or None}
 
 
-def watch_links(bed: Testbed, start: Settling, folder: Path) -> Outcome:
-    """Writes the variant's `watch/`."""
-    options, outcome = bed.options, Outcome()
-    outcome.note("at the start", start)
-    observation = _Observation(bed)
-    links, wait = [], None
-    if options.impair:
-        links = choose_links(len(bed.network.link_ports), options.impair_share, options.seed)
-        wait = impair(bed, Impairment.parse(options.impair), links, observation.trace)
+def _watch(bed: Testbed, observation: _Observation, player: Player, seconds: float, folder: Path,
+           outcome: Outcome) -> dict[str, Any]:
+    """Plays for so many seconds, writes the trace and `end/`, and returns what was measured."""
     processors = strain.ProcessorUse()
-    with bed.metering() as meter:
+    with contextlib.closing(player), bed.metering() as meter:
         began = time.monotonic()
-        (wait or bed.pause)(options.watch or 0)
+        player.play_until(seconds)
         traffic = meter.between(began, time.monotonic())
-    machine = {"busy": processors.share(), "collector_lag": round(bed.routes.lag, 6)}
+    busy = processors.share()
     result = observation.finish(folder / "trace.jsonl")
-    outcome.warnings += strain.overload_warnings(machine["busy"], bed.routes.lag)
+    machine = {"busy": busy, "collector_lag": round(bed.routes.lag, 6),
+               "event_lag": round(player.lag, 6)}
+    outcome.warnings += strain.overload_warnings(busy, bed.routes.lag, player.lag)
     outcome.void = bed.dump(folder / "end")
     if bed.routes.overruns:
         outcome.void = "the kernel dropped route events"
@@ -84,10 +83,54 @@ def watch_links(bed: Testbed, start: Settling, folder: Path) -> Outcome:
                        f"{result['loss']['loss']:,.1f} broken pair-seconds")
     for name, count in (result["counters"] or {}).items():
         outcome.summary += f", {count:,} {name.replace('_', ' ')}"
+    return {**result, "traffic": traffic, "machine": machine}
+
+
+def watch_links(bed: Testbed, start: Settling, folder: Path) -> Outcome:
+    """Writes the variant's `watch/`."""
+    options, outcome = bed.options, Outcome()
+    outcome.note("at the start", start)
+    observation, seconds = _Observation(bed), options.watch or 0
+    links: list[int] = []
+    events: list[Event] = []
+    if options.impair:
+        links = choose_links(len(bed.network.link_ports), options.impair_share, options.seed)
+        events = impair(bed, Impairment.parse(options.impair), links, seconds, observation.trace)
+    # These fades stay out of the trace: a link that only loses some packets breaks no pair.
+    result = _watch(bed, observation, Player(bed, events), seconds, folder, outcome)
     result |= rank_correlation(bed, folder / "end", outcome)
     records.write_json(folder / "result.json", "babel-watch", {
-        **outcome.to_json(), "impair": options.impair, "links": links, **result,
-        "traffic": traffic, "machine": machine})
+        **outcome.to_json(), "impair": options.impair, "links": links, **result})
+    return outcome
+
+
+def watch_weather(bed: Testbed, start: Settling, folder: Path) -> Outcome:
+    """Writes the variant's `weather/`. It covers the calm gap too, so that damage which outlasts
+    the weather counts."""
+    options, outcome = bed.options, Outcome()
+    outcome.note("at the start", start)
+    (folder / "result.json").unlink(missing_ok=True)
+    events = weather_events(options.weather or "", bed.network, options.weather_seconds,
+                            options.seed)
+    observation = _Observation(bed)
+    player = Player(bed, events, observation.trace)
+    bed.calm_since = player.started + options.weather_seconds
+    result = _watch(bed, observation, player, options.weather_seconds + options.gap, folder,
+                    outcome)
+    played = player.to_json()
+    what = f"{len(events)} {options.weather} in {options.weather_seconds:g} s"
+    if options.queue:
+        received = sum(event["received"] for event in played)
+        what += (f" ({received / 1e6:,.1f} MB arrived, up to "
+                 f"{max(event['longest_delay'] for event in played):.2f} s late)")
+        if not received:
+            outcome.problems.append("none of the weather's data arrived")
+    outcome.summary = f"{what}: {outcome.summary}"
+    if broken := result["loss"]["never_healed"]:
+        outcome.warnings.append(f"{broken:,} pairs were broken {options.gap:g} s after the weather")
+    records.write_json(folder / "result.json", "babel-weather", {
+        **outcome.to_json(), "weather": options.weather, "queue": options.queue,
+        "seconds": options.weather_seconds, "events": played, **result})
     return outcome
 
 
@@ -114,10 +157,8 @@ def stall_router(bed: Testbed, start: Settling, folder: Path) -> Outcome:
 
 def _stall(bed: Testbed, node: int, seconds: float, outcome: Outcome) -> dict[str, Any]:
     observation = _Observation(bed)
-    with urgent():
-        bed.daemons.freeze(node)
-        time.sleep(seconds)
-        bed.daemons.thaw(node)
+    with contextlib.closing(Player(bed, [Stall(0, seconds, node)])) as player:
+        player.play_until(seconds)
     outcome.note(f"after a stall of {seconds:g} s",
                  settle(bed, time.monotonic(), QUIET_AFTER_RECOVERY * bed.options.update))
     result = observation.finish(bed.scratch / "trace.jsonl")

@@ -108,7 +108,7 @@ def test_impairments_follow_the_seed():
     assert len(choose_links(50, 20, 1)) == 10
     schedule = burst_schedule([3], 0.2, 4000, 1)
     assert schedule == burst_schedule([3], 0.2, 4000, 1)
-    dark = sum(-when if goes_dark else when for when, _, goes_dark in schedule)
+    dark = sum(fade.end - fade.start for fade in schedule)
     assert dark / 4000 == pytest.approx(0.05, rel=0.15)
 
 

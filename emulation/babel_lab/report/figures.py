@@ -155,6 +155,27 @@ def broken_paths(replay: Replay, colours: dict[str, str]) -> str:
     return _data_uri(figure)
 
 
+def broken_in_weather(weather: dict[str, Record], colours: dict[str, str]) -> str | None:
+    """A panel for each variant, with the weather's events shaded."""
+    if not weather:
+        return None
+    figure: Any = Figure(figsize=(10, 0.6 + 1.5 * len(weather)))
+    panels = figure.subplots(len(weather), 1, sharex=True, sharey=True, squeeze=False)[:, 0]
+    for axes, (variant, result) in zip(panels, weather.items()):
+        loss = result["loss"]
+        steps = [[0, loss["broken_before"]], *loss["timeline"]]
+        times, broken = zip(*steps, [loss["observed"], steps[-1][1]])
+        for event in result["events"]:
+            axes.axvspan(event["start"], event["end"], color=FAINT, alpha=0.15, lw=0)
+        axes.step(times, broken, where="post", color=colours[variant], linewidth=1)
+        axes.set(title=variant + (" (void)" if result["void"] else ""), ylabel="Broken pairs")
+        axes.grid(False, axis="x")
+        axes.locator_params(axis="y", integer=True)
+    panels[-1].set(xlabel="Seconds; the weather's events are shaded", xlim=(0, max(times)),
+                   ylim=(0, max(1, panels[-1].get_ylim()[1])))
+    return _data_uri(figure)
+
+
 def loss_by_failure(failures: list[Failure], colours: dict[str, str]) -> str | None:
     """The loss of the most loaded failures, as in Fig. 8 of Maccari et al."""
     shown = failures[:CHARTED_FAILURES]

@@ -26,15 +26,20 @@ def _remarks(record: Record, void_kind: str) -> Iterator[tuple[str, str]]:
 
 def _findings(results: Results) -> Iterator[tuple[str, str, str]]:
     """Each finding's kind, text and place."""
-    planned = results.summary["planned"]
+    planned, weather = results.summary["planned"], results.weather()
+    has_weather = results.run["options"].get("fail") in ("after", "never")
     for variant in results.summary["variants"]:
         name, done = variant["name"], variant["failures"] + variant["void"]
-        if not planned:
+        if not planned and not has_weather:
             yield "No failures", "Nothing fails in this run, so there is no loss to show.", name
         elif done < planned:
             yield "Partial run", f"Results exist for {done} of {counted(planned, 'failure')}.", name
         for kind, text in _remarks(results.traffic(name), "Unreliable traffic count"):
             yield kind, text, f"{name}: steady state"
+        if has_weather and name not in weather:
+            yield "Partial run", "The weather has not been measured.", name
+        for kind, text in _remarks(weather.get(name, {}), "Void"):
+            yield kind, text, f"{name}: weather"
 
     for name, comparison in results.comparisons.items():
         for fault in comparison["faults"]:

@@ -23,6 +23,13 @@ VARIANTS = {
     "link": "A Hello interval for each link, with fast repair",
 }
 
+WEATHERS = {
+    "stalls": "Daemons are stopped for moments, while their kernels forward.",
+    "uploads": "TCP transfers run between random pairs, over slow links with long queues.",
+    "bursts": "Bursts of UDP run between random pairs, over slow links with long queues.",
+    "fades": "Links are dark for moments, and a pair whose route crosses one counts as broken.",
+}
+
 
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -46,6 +53,7 @@ def _charts(results: Results, comparison: Record | None, example: replay.Replay 
     variants = results.summary["variants"]
     with figures.style():
         return {
+            "weather": figures.broken_in_weather(results.weather(), colours),
             "saved": figures.saved_and_outage(variants, colours),
             "broken": figures.broken_paths(example, colours) if example else None,
             "loss": figures.loss_by_failure(results.failures, colours),
@@ -79,6 +87,8 @@ def render(results: Results) -> str:
         comparisons=results.comparisons,
         load_source=load_source,
         exposure=exposed,
+        weather=results.weather(),
+        weather_descriptions=WEATHERS,
         descriptions=VARIANTS,
         colours=colours,
         notices=notices.gather(results),

@@ -63,6 +63,12 @@ class Results:
         path = self.folder / variant / "traffic.json"
         return read_json(path, "babel-traffic") if path.exists() else {}
 
+    def weather(self) -> dict[str, Record]:
+        """What was measured in the weather so far, by variant."""
+        paths = {name: self.folder / name / "weather" / "result.json" for name in self.variants}
+        return {name: read_json(path, "babel-weather")
+                for name, path in paths.items() if path.exists()}
+
     def course(self, variant: str, failure: Failure) -> Record | None:
         """The loss of the failure's first repetition, with its timelines."""
         if variant not in failure.rows:
