@@ -28,6 +28,15 @@ from lab_driver import KITE, TRIANGLE, read
     (["--variants", "babeld,mix"], "needs --mix"),
     (["--mix", "a/best.csv", "--mix", "b/best.csv"], "have one name"),
     (["--swap", "link", "--watch", "5"], "--watch and --swap are separate runs"),
+    (["--weather", "fades", "--watch", "5"], "--watch and --weather are separate runs"),
+    (["--weather", "fades", "--first-cut", "12"], "--weather and --first-cut are separate runs"),
+    (["--weather", "fades", "--backend", "sim"], "--weather needs --backend mininet"),
+    (["--queue", "modem"], "--queue needs --weather"),
+    (["--weather", "stalls", "--queue", "modem"], "sends no data"),
+    (["--weather", "bursts", "--queue", "modem", "--delay", "5"], "use --queue router"),
+    (["--gap", "0"], "needs --weather or --first-cut"),
+    (["--weather", "fades", "--fail", "during", "--gap", "5"], "leaves no gap"),
+    (["--weather", "fades", "--fail", "never", "--failures", "all"], "nothing fails"),
 ])
 def test_wrong_usage_names_itself(command, arguments, message):
     assert message in command.call("run", *arguments, status=2)
@@ -69,6 +78,7 @@ def earlier(command):
     (TRIANGLE, [], "add --resume"),
     (TRIANGLE, ["--resume", "--seed", "7"], "made with --seed 1, not --seed 7"),
     (TRIANGLE, ["--resume", "--wireless"], "made with no --wireless, not --wireless"),
+    (TRIANGLE, ["--resume", "--weather", "fades"], "made with no --weather, not --weather fades"),
     (KITE, ["--resume"], "another network"),
 ])
 def test_resume_refuses_other_conditions(command, earlier, links, arguments, message):
