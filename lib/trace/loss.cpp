@@ -21,6 +21,7 @@ public:
           states_(network.nodes.size()),
           stale_(network.nodes.size()),
           returned_(network.nodes.size()),
+          fading_(network.links.size()),
           by_source_(network.nodes.size()),
           by_destination_(network.nodes.size()) {
         for (Node node = 0; node < states_.size(); ++node) {
@@ -37,6 +38,9 @@ public:
                 returned_[event.target.index] = true;
             }
             if (event.kind != Event::Kind::end) {
+                if (event.target.kind == Failure::Kind::link) {
+                    fading_[event.target.index] = event.mode == Mode::fade;
+                }
                 reconnect();
             }
             return false;
@@ -96,7 +100,11 @@ private:
     }
 
     void reconnect() {
-        component_ = offline::components(to_graph(network_, forwarding_.down())).of;
+        std::vector<Failure> failed = forwarding_.down();
+        std::erase_if(failed, [&](Failure down) {
+            return down.kind == Failure::Kind::link && fading_[down.index];
+        });
+        component_ = offline::components(to_graph(network_, failed)).of;
         for (Node node = 0; node < representative_.size(); ++node) {
             if (representative_[node] && !stale_[node]) {
                 mark(node);
@@ -133,6 +141,8 @@ private:
     std::vector<Node> marked_;
     std::vector<Fate> fates_;
     std::vector<bool> returned_;
+    /// For a link that is down, whether that is only a fade.
+    std::vector<bool> fading_;
     std::uint64_t total_ = 0;
     std::array<std::int64_t, 5> by_fate_{};
     std::vector<std::uint32_t> by_source_;
@@ -154,7 +164,9 @@ public:
     }
 
     Loss measure(std::span<const Event> events) {
-        const auto fails = [](const Event& event) { return event.kind == Event::Kind::fail; };
+        const auto fails = [](const Event& event) {
+            return event.kind == Event::Kind::fail && event.mode != Mode::fade;
+        };
         auto next = std::ranges::find_if(events, fails);
         if (next == events.end()) {
             next = std::ranges::find_if(events, [](const Event& event) { return event.time > 0; });
@@ -186,7 +198,8 @@ private:
             integrate(time - loss_.observed);
             loss_.observed = time;
         }
-        if (event.kind == Event::Kind::restore && !loss_.restored_after) {
+        if (event.kind == Event::Kind::restore && event.mode != Mode::fade &&
+            !loss_.restored_after) {
             pairs_.settle();
             loss_.never_healed = pairs_.total();
             loss_.restored_after = time;

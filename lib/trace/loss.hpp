@@ -36,7 +36,8 @@ struct SourceStep {
 };
 
 /// The failure lasts from the first `fail` to the first `restore`, or to the end. A trace without
-/// a `fail` is measured from time 0. Times in the lists count from the failure.
+/// a `fail` is measured from time 0. Fades neither start nor end it. Times in the lists count from
+/// the failure.
 struct Loss {
     double failed_at = 0;
     /// The last event, from the failure.

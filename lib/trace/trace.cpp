@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <iterator>
 
@@ -13,6 +14,8 @@
 
 namespace trace {
 namespace {
+
+constexpr std::array mode_names{"silent", "carrier", "fade"};
 
 void append(std::string& text, const Event& event) {
     auto out = std::back_inserter(text);
@@ -29,10 +32,11 @@ void append(std::string& text, const Event& event) {
             break;
         case Event::Kind::fail:
             fmt::format_to(out, R"("fail", "{}": {}, "mode": "{}")", key_of(event.target),
-                           event.target.index, event.mode == Mode::silent ? "silent" : "carrier");
+                           event.target.index, mode_names[static_cast<std::size_t>(event.mode)]);
             break;
         case Event::Kind::restore:
             fmt::format_to(out, R"("restore", "{}": {})", key_of(event.target), event.target.index);
+            text += event.mode == Mode::fade ? R"(, "mode": "fade")" : "";
             break;
         case Event::Kind::end:
             text += R"("end")";
@@ -86,12 +90,21 @@ std::optional<Event> decode_event(const JsonView& value, const Network& network)
         return Event::route(time, node, value["prefix"].index(network.prefixes.size()),
                             decode_hop(value, network, node));
     }
-    if (kind == "fail") {
-        const auto mode = value.find("mode");
-        return Event::fail(time, decode_failure(value, network),
-                           mode && mode->text() == "carrier" ? Mode::carrier : Mode::silent);
+    if (kind == "end") {
+        return Event::end(time);
     }
-    return kind == "end" ? Event::end(time) : Event::restore(time, decode_failure(value, network));
+    const Failure target = decode_failure(value, network);
+    const auto named = value.find("mode");
+    Mode mode = Mode::silent;
+    if (named && named->text() == "fade") {
+        if (target.kind != Failure::Kind::link) {
+            named->fail("is \"fade\", which only a link can do");
+        }
+        mode = Mode::fade;
+    } else if (named && named->text() == "carrier" && kind == "fail") {
+        mode = Mode::carrier;
+    }
+    return kind == "fail" ? Event::fail(time, target, mode) : Event::restore(time, target, mode);
 }
 
 /// A last line without its newline is whole only if it parses.

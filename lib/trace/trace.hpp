@@ -11,7 +11,8 @@
 
 namespace trace {
 
-enum class Mode : std::uint8_t { silent, carrier };
+/// In a `fade` a link is dark for a moment: nothing crosses it, but its ends count as connected.
+enum class Mode : std::uint8_t { silent, carrier, fade };
 
 struct Event {
     enum class Kind : std::uint8_t { route, fail, restore, end };
@@ -19,7 +20,7 @@ struct Event {
     /// In seconds. Files keep microseconds.
     double time = 0;
     Kind kind = Kind::end;
-    /// For `fail`.
+    /// For `fail`, and for the `restore` that ends a fade.
     Mode mode = Mode::silent;
     /// For `fail` and `restore`.
     Failure target;
@@ -34,8 +35,8 @@ struct Event {
     static Event fail(double time, Failure target, Mode mode = Mode::silent) {
         return {.time = time, .kind = Kind::fail, .mode = mode, .target = target};
     }
-    static Event restore(double time, Failure target) {
-        return {.time = time, .kind = Kind::restore, .target = target};
+    static Event restore(double time, Failure target, Mode mode = Mode::silent) {
+        return {.time = time, .kind = Kind::restore, .mode = mode, .target = target};
     }
     static Event end(double time) { return {.time = time}; }
 

@@ -216,6 +216,38 @@ TEST_CASE("outage splits into detection and repair, and a second wave counts") {
     CHECK_FALSE(loss.restored_after);
 }
 
+TEST_CASE("every fade counts, also one that splits the network") {
+    Trace trace = triangle();
+    const Failure first{Failure::Kind::link, 0};
+    const Failure second{Failure::Kind::link, 1};
+    // The two links have an end in common, which is cut off from 5 to 5.5.
+    trace.events.insert(trace.events.end(),
+                        {Event::fail(1, first, Mode::fade), Event::restore(1.25, first, Mode::fade),
+                         Event::fail(4, first, Mode::fade), Event::fail(5, second, Mode::fade),
+                         Event::restore(5.5, first, Mode::fade),
+                         Event::restore(6, second, Mode::fade), Event::end(10)});
+    CHECK(parse_trace(to_json_lines(trace), "fades") == trace);
+    const Loss loss = measure_loss(trace);
+    CHECK(loss.loss == 2 * (0.25 + 1.5 + 1));
+    CHECK(loss.observed == 10);
+    CHECK_FALSE(loss.restored_after);
+}
+
+TEST_CASE("fades neither start nor end a failure") {
+    Trace trace = triangle();
+    const Failure link{Failure::Kind::link, 0};
+    const Failure node{Failure::Kind::node, 2};
+    trace.events.insert(
+        trace.events.end(),
+        {Event::fail(1, link, Mode::fade), Event::restore(2, link, Mode::fade),
+         Event::fail(3, node), Event::fail(4, link, Mode::fade),
+         Event::restore(4.5, link, Mode::fade), Event::restore(7, node), Event::end(7)});
+    const Loss loss = measure_loss(trace);
+    CHECK(loss.failed_at == 3);
+    CHECK(loss.restored_after == 4);
+    CHECK(loss.loss == 2 * 0.5);
+}
+
 TEST_CASE("a link that comes back can close a loop") {
     Trace trace = triangle();
     const Failure link{Failure::Kind::link, 0};
