@@ -22,6 +22,17 @@ IMPAIRMENTS = {
 #: Neighbours learn from the stalls that they outlive, so a sudden one needs a network of its own.
 STALLS = {**{f"stall-{length}": f"{length / 1000:g}" for length in (60, 80, 100)},
           "stall": "0.04,0.06,0.08,0.1,0.15,0.2,0.3,0.5"}
+#: The name of each weather, or of what stands beside the weathers, and its options.
+WEATHERS = {
+    "calm": "--failures top:4",
+    "stalls": "--weather stalls",
+    **{f"{name}-{queue}": f"--weather {name} --queue {queue}"
+       for name in ("uploads", "bursts") for queue in ("router", "modem")},
+    "fades": "--weather fades",
+    "during-uploads": "--weather uploads --fail during",
+    "second-cut": "--first-cut 12",
+}
+WEATHER_SEEDS = (1, 2, 3)
 #: Percent of routers upgraded at random, and the number upgraded on advice.
 COVERAGES = (10, 30, 60)
 ADVISED = 25
@@ -84,6 +95,10 @@ TABLES: dict[str, list[Run]] = {
     "bad-links": [Run(f"bad-{name}", "lab", "mesh30",
                       f"--hurry --variants babeld,link --watch 300 {options}")
                   for name, options in IMPAIRMENTS.items()],
+    "weather": [Run(f"weather-{network}-{name}-{seed}", "lab", network,
+                    f"--hurry --variants babeld,link --traffic-seconds 10 {options} --seed {seed}")
+                for seed in WEATHER_SEEDS for network in NETWORKS[:2]
+                for name, options in WEATHERS.items()],
     "coverage": [Run("ninux", "lab", "ninux", "--hurry --failures sample:10 "
                      + " ".join(f"--mix link:{share}%" for share in COVERAGES), advised=ADVISED)],
     "estimates": [Run(f"estimate-{network}-{name}", "lab", network,

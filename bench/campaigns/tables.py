@@ -8,7 +8,7 @@ from typing import Any
 
 from . import kept, rounds
 from .catalogue import (ADVISED, COVERAGES, ESTIMATES, FAILURE_SETS, IMPAIRMENTS, LAB_CORES,
-                        NETWORKS, PAPER_SAVINGS, STALLS)
+                        NETWORKS, PAPER_SAVINGS, STALLS, WEATHER_SEEDS, WEATHERS)
 from .study import Rows, number
 
 MISTAKES = ("false_alarms", "false_downs")
@@ -132,6 +132,29 @@ def _bad_links(raw: Path) -> Rows:
               for name, options in IMPAIRMENTS.items())]
 
 
+def _in_weather(seeds: list[Results], variant: str) -> list[str]:
+    """Each seed's broken pair-seconds, route changes and outage."""
+    stored = (results.files.get(f"{variant}/weather/result.json") for results in seeds)
+    weathers = [result if result and not result["void"] else None for result in stored]
+    columns = (
+        [number(result["loss"]["loss"] if result else None, ",.1f") for result in weathers],
+        [number(result["route_changes"] if result else None, ",") for result in weathers],
+        [results.outage(variant) for results in seeds])
+    return ["-" if set(cells) == {"-"} else " / ".join(cells) for cells in columns]
+
+
+def _weather(raw: Path) -> Rows:
+    variants = ("babeld", "link")
+    rows = [["Network", "Run", *(f"`{variant}` {measure}" for variant in variants for measure in (
+        "broken pair-seconds", "route changes", "outage"))]]
+    for network in NETWORKS[:2]:
+        for name, options in WEATHERS.items():
+            seeds = [Results(raw, f"weather-{network}-{name}-{seed}") for seed in WEATHER_SEEDS]
+            rows.append([network, f"`{options}`",
+                         *(cell for variant in variants for cell in _in_weather(seeds, variant))])
+    return rows
+
+
 def _simulator(raw: Path) -> Rows:
     rows = [["What", "Result"]]
     for name in ("fixed", "link"):
@@ -223,6 +246,7 @@ BUILDERS: dict[str, Callable[[Path], Rows]] = {
         raw, [("ninux", "bird,link"), ("ninux-firmware", "babeld,link")]),
     "quiet": _quiet,
     "bad-links": _bad_links,
+    "weather": _weather,
     "settling": _settling,
     "coverage": _coverage,
     "estimates": _estimates,

@@ -1,4 +1,4 @@
-"""Gathers a run's numbers, in the shapes of docs/reference/formats.md, from its folder and `centrality`."""
+"""Gathers a run's numbers (docs/reference/formats.md) from its folder and `centrality`."""
 
 import json
 from dataclasses import dataclass, field
