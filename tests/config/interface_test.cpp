@@ -55,13 +55,14 @@ TEST_CASE("per-link timers and fast repair are on by default") {
     const auto settings = first_of(parsed("interface a"));
     CHECK(settings.hello_policy == timers::Policy::link);
     CHECK(settings.fast_repair);
+    CHECK_FALSE(settings.detection_time_max);
     CHECK(settings.hello_interval == 4s);
 }
 
 TEST_CASE("our parameters may be global, default or an interface's own") {
-    const std::string parameters[] = {"hello-policy node", "fast-repair false",
-                                      "hello-interval-min 0.25", "hello-interval-max 9",
-                                      "detection-time-min 0.125"};
+    const std::string parameters[] = {"hello-policy node",        "fast-repair false",
+                                      "hello-interval-min 0.25",  "hello-interval-max 9",
+                                      "detection-time-min 0.125", "detection-time-max 0.5"};
     for (const char* start : {"", "default ", "interface a "}) {
         std::string text = "interface a\n";
         for (const auto& parameter : parameters) {
@@ -73,6 +74,7 @@ TEST_CASE("our parameters may be global, default or an interface's own") {
         CHECK(settings.hello_interval_min == 250ms);
         CHECK(settings.hello_interval_max == 9s);
         CHECK(settings.detection_time_min == 125ms);
+        CHECK(settings.detection_time_max == 500ms);
     }
 }
 
