@@ -7,7 +7,7 @@ import time
 import pytest
 
 from local_socket import Client, dump, entries
-from testbed import PATIENT, wait_for
+from testbed import wait_for
 
 SECRET = "a1b2c3d4e5f60718"
 
@@ -50,9 +50,9 @@ def metrics_at(node, prefix):
 
 def test_a_reload_applies_filters_and_tables_and_keeps_the_neighbour(net):
     node, other = net.line(2)
-    other.start(PATIENT)
-    daemon = Reloadable(node, other, f"{PATIENT}\ninterface to2\n")
-    daemon.reload(f"{PATIENT}\ninterface to2 rxcost 200\nin ip {other.ipv4}/32 deny\n"
+    other.start()
+    daemon = Reloadable(node, other, "interface to2\n")
+    daemon.reload(f"interface to2 rxcost 200\nin ip {other.ipv4}/32 deny\n"
                   "export-table 300\nprotocol-port 7000\n")
     wait_for(lambda: metrics_at(other, f"{node.ipv6}/128") == [200])
     wait_for(lambda: [route["dst"] for route in node.routes("table", "all", "proto", "babel")
@@ -62,7 +62,7 @@ def test_a_reload_applies_filters_and_tables_and_keeps_the_neighbour(net):
     daemon.reload("interface to2\ninterface to3 rxcost cheap\n", "keeping the old configuration")
     assert f'{daemon.file}:2: rxcost "cheap"' in node.log()
     assert names(node) == ["to2"] and node.exits() == {}
-    daemon.reload(f"{PATIENT}\ninterface to2\n")
+    daemon.reload("interface to2\n")
     wait_for(lambda: node.routes_to(other))
     for end, name in ((node, "to2"), (other, "to1")):
         assert " is down: " not in end.log().split(f"on {name} is up", 1)[1]
@@ -70,7 +70,7 @@ def test_a_reload_applies_filters_and_tables_and_keeps_the_neighbour(net):
 
 def test_a_key_is_changed_without_dropping_the_link(net):
     nodes = net.line(2)
-    keys = (f"{PATIENT}\nkey id a type hmac-sha256 value {SECRET}\n"
+    keys = (f"key id a type hmac-sha256 value {SECRET}\n"
             "key id b type blake2s128 value 0f\n")
     nodes[1].start(*keys.splitlines(), "default key a key b")
     daemon = Reloadable(*nodes, keys + "interface to2 key a\n")

@@ -3,7 +3,7 @@
 import pytest
 
 from speaker import Speaker
-from testbed import KINDS, PATIENT, stays, wait_for
+from testbed import KINDS, stays, wait_for
 
 
 def test_an_interface_may_be_absent_then_come_go_and_come_again(net):
@@ -62,7 +62,7 @@ def test_a_late_link_local_address_is_waited_for(net):
 @pytest.mark.parametrize("kind", KINDS)
 def test_next_hops_follow_a_change_of_address(net, kind):
     one, other = net.line(2)
-    one.start(PATIENT)
+    one.start()
     other.start_as(kind)
 
     def next_hops():
@@ -81,7 +81,7 @@ def test_packets_follow_the_mtu(net):
     one, other = net.line(2)
     other.ip("link set to1 mtu 9000")
     one.ip(*(f"route add blackhole fd09:{i}::/64 proto static" for i in range(1, 500)))
-    one.start(PATIENT, "redistribute proto 4")
+    one.start("redistribute proto 4")
     speaker = Speaker(other).meet(one)
     for mtu in (1500, 1280, 4000):
         one.ip(f"link set to2 mtu {mtu}")
@@ -109,9 +109,9 @@ def busy_line(net):
     """The middle router sends several packets on each link with every full update."""
     west, node, east = net.line(3)
     node.ip(*(f"route add blackhole fd09:{i}::/64 proto static" for i in range(1, 1000)))
-    node.start(PATIENT, "redistribute proto 4", "socket-buffer 16384")
+    node.start("redistribute proto 4", "socket-buffer 16384")
     for end in (west, east):
-        end.start(PATIENT)
+        end.start()
     wait_for(lambda: west.pings(east))
     return west, node, east
 

@@ -4,7 +4,7 @@ import signal
 import time
 
 from speaker import Speaker
-from testbed import PATIENT, wait_for
+from testbed import wait_for
 
 SYSCTLS = ["ipv6/conf/all/forwarding", "ipv4/conf/all/forwarding", "ipv6/conf/all/accept_redirects",
            "ipv4/conf/all/rp_filter", "ipv4/conf/to2/rp_filter"]
@@ -113,7 +113,7 @@ def test_another_protocols_route_is_never_replaced_or_deleted(net):
 
 def test_flushed_or_altered_routes_come_back_without_an_update(net):
     one, other = net.line(2)
-    one.start(PATIENT)
+    one.start()
     speaker = Speaker(other).meet(one)
     prefixes = [f"{start}{i}{end}" for i in range(1, 250)
                 for start, end in (("10.9.", ".0/24"), ("fd09:", "::/64"))]
@@ -132,7 +132,7 @@ def test_flushed_or_altered_routes_come_back_without_an_update(net):
 def test_a_refused_route_is_counted_and_installed_once_it_can_be(net):
     """The kernel refuses a preferred source that the router does not have."""
     one, other = net.line(2)
-    one.start(PATIENT, "install ip 10.9.0.0/16 pref-src 10.7.0.1")
+    one.start("install ip 10.9.0.0/16 pref-src 10.7.0.1")
     Speaker(other).meet(one).announce("10.9.0.0/16", "10.8.0.0/16")
     wait_for(lambda: one.ask("status")["faults"]["install_failures"] >= 3)
     assert set(one.exits()) == {"10.8.0.0/16"}
@@ -146,7 +146,7 @@ def test_a_learned_route_takes_over_at_once_from_a_redistributed_one(net):
     other, one, listener = net.line(3)
     prefixes = ["10.9.0.0/16", "fd09::/64"]
     one.ip(*(f"route add {prefix} dev lo proto static" for prefix in prefixes))
-    one.start(PATIENT, "redistribute proto 4")
+    one.start("redistribute proto 4")
     speaker, listener = Speaker(other).meet(one), Speaker(listener).meet(one)
     speaker.announce(*prefixes, metric=10)
     speaker.settle()
@@ -217,8 +217,8 @@ def test_lost_kernel_events_are_made_up_for(net):
     """Every kind of change happens after the socket has filled."""
     one, other = net.line(2)
     one.ip("route add blackhole 172.17.0.0/16 proto static")
-    one.start(PATIENT, "redistribute ip 172.16.0.0/12", "interface to3")
-    other.start(PATIENT)
+    one.start("redistribute ip 172.16.0.0/12", "interface to3")
+    other.start()
     wait_for(lambda: one.routes_to(other) and "172.17.0.0/16" in other.exits())
     late = net.node()
     prefixes = {f"172.16.{i // 256}.{i % 256}" for i in range(1000)}
@@ -228,7 +228,7 @@ def test_lost_kernel_events_are_made_up_for(net):
                "address add fd00::99/128 dev lo", "route del 172.17.0.0/16",
                *(f"route del {address}" for address in other.addresses))
         net.link(one, late)
-    late.start(PATIENT)
+    late.start()
     wait_for(lambda: set(other.exits()) == {*prefixes, "fd00::99", *one.addresses, *late.addresses})
     wait_for(lambda: one.routes_to(other))
     assert "missed events" in one.log() and one.ask("status")["faults"]["kernel_overruns"] > 0

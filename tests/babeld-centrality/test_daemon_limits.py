@@ -7,7 +7,7 @@ import pytest
 import tlv
 from local_socket import Client
 from speaker import ORIGIN, Speaker
-from testbed import PATIENT, stays, wait_for
+from testbed import stays, wait_for
 
 PREFIXES = [f"fd09:{i:x}::/64" for i in range(1, 101)]
 
@@ -34,8 +34,8 @@ def limited(net):
         west, ours, east = net.line(3)
         real = net.node()
         net.link(ours, real)
-        ours.start(PATIENT, *statements)
-        real.start(PATIENT)
+        ours.start(*statements)
+        real.start()
         speakers = Speaker(west), Speaker(east)
         wait_for(lambda: ours.pings(real))
         return ours, real, *(speaker.meet(ours) for speaker in speakers)
@@ -52,9 +52,9 @@ def test_the_default_limits_are_the_stated_ones(pair):
 def test_neighbours(net):
     ours, first, second, late = net.segment(4)
     for node in (ours, first, second):
-        node.start(PATIENT, *["max-neighbours 2"] * (node is ours))
+        node.start(*["max-neighbours 2"] * (node is ours))
     wait_for(lambda: ours.pings(first) and ours.pings(second))
-    late.start(PATIENT)
+    late.start()
     wait_for(lambda: refused(ours, "neighbours") > 5 and first.routes_to(late))
     assert sorted(ours.neighbours("address", "last_down")) == [("fe80::2", None), ("fe80::3", None)]
     assert ours.pings(first) and ours.pings(second) and not ours.routes_to(late)

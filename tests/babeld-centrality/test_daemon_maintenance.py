@@ -6,7 +6,7 @@ import time
 import pytest
 
 from speaker import ORIGIN, Speaker
-from testbed import KINDS, PATIENT, stays, wait_for
+from testbed import KINDS, stays, wait_for
 from traffic import Traffic
 
 GRACEFUL = ["graceful-restart true", "graceful-restart-time 60"]
@@ -60,8 +60,8 @@ def test_drain_and_undrain_move_transit_traffic_and_lose_none(net, kind):
 def test_a_drained_router_still_carries_what_has_no_other_way(net):
     west, ours, east = net.line(3)
     for node in (west, east):
-        node.start(PATIENT)
-    ours.start(PATIENT, writable(ours))
+        node.start()
+    ours.start(writable(ours))
     wait_for(lambda: west.pings(east))
     traffic = Traffic(west, east)
     ours.ctl("drain")
@@ -148,11 +148,11 @@ def test_what_changed_during_a_restart_is_made_up_for(net, kind):
                                               ("kernel-priority 77", (None, 77))])
 def test_routes_move_to_where_the_successor_wants_them(net, statement, place):
     ours, other = net.line(2)
-    ours.start(PATIENT, *GRACEFUL)
-    other.start(PATIENT)
+    ours.start(*GRACEFUL)
+    other.start()
     wait_for(lambda: ours.pings(other))
     ours.stop()
-    ours.start(PATIENT, *GRACEFUL, statement)
+    ours.start(*GRACEFUL, statement)
     assert RESUMED in ours.log()
     wait_for(lambda: [(route.get("table"), route["metric"]) for route in ours.routes("table", "all")
                       if route["dst"] == other.ipv6] == [place], timeout=10)
@@ -162,14 +162,14 @@ def test_routes_move_to_where_the_successor_wants_them(net, statement, place):
 
 def test_a_start_that_fails_can_be_tried_again(net):
     ours, other = net.line(2)
-    ours.start(PATIENT, *GRACEFUL)
-    other.start(PATIENT)
+    ours.start(*GRACEFUL)
+    other.start()
     wait_for(lambda: ours.pings(other))
     ours.stop()
     for flags in (["-L", ours.folder], ["-g", ours.state_file], ["-C", "nonsense"]):
         result = ours.run("babeld-centrality", *ours.flags(), *flags, "to2", check=False)
         assert result.returncode == 1 and ours.pings(other)
-    ours.start(PATIENT, *GRACEFUL)
+    ours.start(*GRACEFUL)
     assert RESUMED in ours.log()
 
 
@@ -207,7 +207,7 @@ def test_a_neighbour_that_died_during_a_restart_is_given_up(net):
 def test_feasibility_distances_and_the_seqno_survive_a_restart(net):
     """The second neighbour's route may lead back through us, until its seqno is newer."""
     west, ours, east = net.line(3)
-    ours.start(PATIENT, *GRACEFUL)
+    ours.start(*GRACEFUL)
     near, far = Speaker(west).meet(ours), Speaker(east).meet(ours)
     near.announce("fd09::/64", seqno=7)
     wait_for(lambda: far.metric_of("fd09::/64") == 96)
@@ -215,7 +215,7 @@ def test_feasibility_distances_and_the_seqno_survive_a_restart(net):
     near.settle()
     seqno = ours.ask("status")["seqno"]
     ours.stop()
-    ours.start(PATIENT, *GRACEFUL)
+    ours.start(*GRACEFUL)
     assert (ours.ask("status")["seqno"] - seqno) % 0x10000 <= 1
 
     far.seqno_requests.clear()
@@ -228,8 +228,8 @@ def test_feasibility_distances_and_the_seqno_survive_a_restart(net):
 
 def test_what_was_asked_through_the_socket_survives_a_restart(net):
     ours, other = net.line(2)
-    ours.start(PATIENT, writable(ours), *GRACEFUL)
-    other.start(PATIENT)
+    ours.start(writable(ours), *GRACEFUL)
+    other.start()
     wait_for(lambda: other.routes_to(ours))
     for request in (["announce", "10.9.0.0/16", "metric", 5], ["withdraw", f"{ours.ipv4}/32"],
                     ["cost", other.link_local, 700], ["drain"]):
@@ -241,7 +241,7 @@ def test_what_was_asked_through_the_socket_survives_a_restart(net):
 
     wait_for(as_asked)
     ours.stop()
-    ours.start(PATIENT, writable(ours), *GRACEFUL)
+    ours.start(writable(ours), *GRACEFUL)
     stays(as_asked, 4)
     assert ours.announced() == {"10.9.0.0/16": 5, f"{ours.ipv6}/128": 0}
     assert ours.ask("status")["drained"] and ours.neighbours("cost") == [(700,)]
@@ -261,14 +261,14 @@ def test_the_final_stop_leaves_the_kernel_as_the_first_start_found_it(net):
                 [entry["dst"] for entry in ours.neighbour_entries() if "extern_learn" in entry])
 
     before = kernel()
-    ours.start(PATIENT, *GRACEFUL)
-    other.start(PATIENT)
+    ours.start(*GRACEFUL)
+    other.start()
     wait_for(lambda: ours.pings(other))
     running = kernel()
     assert all(now != then for now, then in zip(running, before))
     for _ in range(2):
         assert ours.stop() == 0 and kernel() == running and restart_file(ours).exists()
-        ours.start(PATIENT, *GRACEFUL)
+        ours.start(*GRACEFUL)
     assert ours.stop(signal.SIGINT) == 0
     assert kernel() == before and not restart_file(ours).exists()
     wait_for(lambda: not other.exits(), timeout=10)
@@ -285,7 +285,7 @@ def flip_a_bit(data):
 ], ids=["empty", "cut short", "one bit", "another router's"])
 def test_a_damaged_restart_file_means_a_clean_cold_start(net, spoil, statements):
     west, ours, east = net.line(3)
-    west.start(PATIENT)
+    west.start()
     east.start_as("babeld", hello=HELLO)
     ours.start(writable(ours), *GRACEFUL)
     for node in (west, east):

@@ -8,7 +8,7 @@ import pytest
 import tlv
 from local_socket import Client
 from speaker import Speaker
-from testbed import PATIENT, stays, wait_for
+from testbed import stays, wait_for
 
 
 @pytest.mark.parametrize("setting", ["fast-repair true", "fast-repair false",
@@ -18,7 +18,7 @@ def test_an_overflowing_socket_is_counted_and_no_neighbour_is_blamed(net, settin
     spokes = [net.node() for _ in range(4)]
     for spoke in spokes:
         net.link(hub, spoke)
-    hub.start(PATIENT, "socket-buffer 16384", setting)
+    hub.start("socket-buffer 16384", setting)
     speakers = [Speaker(spoke) for spoke in spokes]
     for number, speaker in enumerate(speakers):
         speaker.meet(hub).announce(f"fd09:{number + 1}::/64")
@@ -41,7 +41,7 @@ def test_a_full_update_goes_no_faster_than_the_neighbour_reads(net):
     ours, other = net.line(2)
     prefixes = {f"fd09:{i:x}::{i:x}/128" for i in range(1, 20001)}
     ours.ip(*(f"route add blackhole {prefix} proto static" for prefix in prefixes))
-    ours.start(PATIENT, "redistribute proto 4", "default hello-interval 1 update-interval 600")
+    ours.start("redistribute proto 4", "default hello-interval 1 update-interval 600")
     # A neighbour that is there when the start ends also gets a triggered update for each route,
     # usable or not.
     wait_for(lambda: ours.ask("status")["counters"]["hellos_sent"] > 8)
@@ -62,8 +62,8 @@ def is_cut_off(client):
 
 def test_a_monitor_that_stops_reading_holds_up_nobody_and_is_dropped(net):
     west, ours, east = net.line(3)
-    ours.start(PATIENT)
-    east.start(PATIENT)
+    ours.start()
+    east.start()
     speaker = Speaker(west).meet(ours)
     with Client(ours) as stuck, Client(ours) as lively:
         stuck.ask("monitor")

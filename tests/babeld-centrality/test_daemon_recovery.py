@@ -7,7 +7,7 @@ import pytest
 
 import tlv
 from speaker import Speaker
-from testbed import KINDS, PATIENT, stays, wait_for
+from testbed import KINDS, stays, wait_for
 from traffic import Traffic
 
 #: Makes root obey a file's mode.
@@ -78,7 +78,7 @@ def test_with_a_read_only_state_file_it_is_reachable_within_ten_seconds(net, kin
     ours.state_file.write_text(f"{saved}\n")
     ours.state_file.chmod(0o444)
     ours.state_file.parent.chmod(0o555)
-    ours.start("default hello-interval 1", PATIENT, under=UNPRIVILEGED)
+    ours.start("default hello-interval 1", under=UNPRIVILEGED)
     wait_for(lambda: far.routes_to(ours) and far.pings(ours), timeout=10)
     assert ours.log().count("cannot write the state file") == 1
     stays(lambda: far.routes_to(ours), 3)
@@ -105,7 +105,7 @@ def test_the_seqno_wraps(net, kind):
 
 def test_a_neighbours_seqno_wraps(net):
     west, ours, east = net.line(3)
-    ours.start(PATIENT)
+    ours.start()
     speaker, listener = Speaker(west).meet(ours), Speaker(east).meet(ours)
     # Each metric is worse than the last, so only a newer seqno makes it feasible.
     for seqno, metric in ((65534, 100), (65535, 300), (0, 500), (1, 700)):
@@ -130,14 +130,14 @@ def test_a_stepped_clock_disturbs_nothing(net, bin_dir):
         draft.replace(offset)
 
     def start():
-        ours.start(PATIENT, "graceful-restart true", "default enable-timestamps true", under=[
+        ours.start("graceful-restart true", "default enable-timestamps true", under=[
             "env", f"LD_PRELOAD={library}", f"CLOCK_OFFSET_FILE={offset}",
             "ASAN_OPTIONS=verify_asan_link_order=0"])
 
     step(0)
     start()
     for node in (west, east):
-        node.start(PATIENT, "default enable-timestamps true")
+        node.start("default enable-timestamps true")
     wait_for(lambda: west.pings(east))
     traffic = Traffic(west, east)
     for years in (10, -10):
@@ -162,7 +162,7 @@ WARNING = "another router uses our router-id"
 def test_a_duplicate_router_id_is_warned_of_once(net, kind, distance):
     bystander, ours, *_, twin = nodes = net.line(2 + distance)
     for node in nodes[:-1]:
-        node.start(PATIENT)
+        node.start()
     twin.start_as(kind, f"router-id {ours.router_id}")
     wait_for(lambda: WARNING in ours.log())
     stays(lambda: bystander.routes_to(ours), 3)

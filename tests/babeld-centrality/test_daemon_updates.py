@@ -5,7 +5,7 @@ import pytest
 import tlv
 from slow_link import SlowLink
 from speaker import ORIGIN, Speaker
-from testbed import PATIENT, stays, wait_for
+from testbed import stays, wait_for
 
 #: Sub-TLVs that nobody knows, with padding of both kinds between them.
 OPTIONAL = tlv.tlv(100, b"abc") + b"\0" + tlv.tlv(1, bytes(2)) + tlv.tlv(101)
@@ -18,7 +18,7 @@ COVERS = ["10.9.0.0/16", "fd09::/32"]
 @pytest.fixture
 def link(net):
     ours, other = net.line(2)
-    ours.start(PATIENT)
+    ours.start()
     return ours, Speaker(other).meet(ours)
 
 
@@ -81,7 +81,7 @@ def covered_prefixes(net, *statements):
     others = [net.node() for _ in range(3)]
     for other in others:
         net.link(ours, other)
-    ours.start(PATIENT, *statements)
+    ours.start(*statements)
     speakers = [Speaker(other) for other in others]
     for speaker in speakers:
         speaker.meet(ours)
@@ -120,7 +120,7 @@ def test_without_acknowledgments_a_prefix_is_held_until_the_neighbours_routes_ex
 @pytest.mark.parametrize("kind", ["ours", "babeld", "bird"])
 def test_real_neighbours_acknowledge_a_retraction(net, kind):
     other, ours, peer = net.line(3)
-    ours.start(PATIENT, "default update-interval 60 hello-interval 0.5")
+    ours.start("default update-interval 60 hello-interval 0.5")
     peer.start_as(kind, hello=0.5)
     speaker = Speaker(other).meet(ours)
     wait_for(lambda: ours.routes_to(peer))

@@ -20,8 +20,6 @@ from babel_lab.fabric import new_bridge, run_ip
 from babel_lab.namespace import Namespace
 
 HELLO = 0.2
-#: A busy machine must not be mistaken for a dead link.
-PATIENT = "detection-time-min 2"
 KINDS = ["ours", "babeld", "bird"]
 
 
@@ -160,7 +158,7 @@ class Node:
         if kind == "babeld":
             self.start_babeld(*common, "smoothing-half-life 0", *statements)
         else:
-            self.start(*common, PATIENT, *statements)
+            self.start(*common, *statements)
 
     @contextlib.contextmanager
     def frozen(self):
