@@ -13,8 +13,7 @@ def start_line(testbed: Any) -> Any:
     """Three routers in a row. Returns the middle one, whose socket takes changes."""
     nodes = testbed.line(3)
     for node in nodes:
-        node.start("default enable-timestamps true",
-                   f"local-path-readwrite {node.socket}")
+        node.start("default enable-timestamps true", f"local-path-readwrite {node.socket}")
     return nodes[1]
 
 
