@@ -7,6 +7,7 @@
 #include "graph/files.hpp"
 #include "offline/parallel.hpp"
 #include "sim/checks.hpp"
+#include "sim/weather_trial.hpp"
 
 namespace sim {
 namespace {
@@ -34,15 +35,19 @@ std::string difference(const trace::Run& saved, const trace::Run& wanted) {
     if (saved.hello != wanted.hello) {
         return "--hello";
     }
-    for (const auto& [name, value] : wanted.options) {
-        const auto option = saved.options.find(name);
-        if (option == saved.options.end() || as_real(option->second) != as_real(value)) {
+    // These are recorded only where they are not the default.
+    for (const std::string name : {"measure", "weather"}) {
+        if (saved.options.contains(name) != wanted.options.contains(name)) {
             return "--" + name;
         }
     }
-    // It is recorded only where it is not the default.
-    if (saved.options.contains("measure") != wanted.options.contains("measure")) {
-        return "--measure";
+    for (const auto& [name, value] : wanted.options) {
+        const auto option = saved.options.find(name);
+        if (option == saved.options.end() || as_real(option->second) != as_real(value)) {
+            std::string flag = "--" + name;
+            std::ranges::replace(flag, '_', '-');
+            return flag;
+        }
     }
     return saved.network == wanted.network && saved.failures == wanted.failures ? "" : "topology";
 }
@@ -124,6 +129,9 @@ public:
         settings.routers.measure = campaign_.measure;
         observer_.booting(variant_);
         Simulation simulation(campaign_.plan.network, settings);
+        if (campaign_.queue) {
+            simulation.set_queues(*campaign_.queue);
+        }
         Finding finding = converge(simulation, convergence_limit * campaign_.hello);
         if (finding || (finding = check_no_loop(simulation))) {
             if (team.leads()) {
@@ -137,13 +145,18 @@ public:
         // Converging has scattered each table through memory. A copy lays it out in one piece.
         simulation = Simulation(simulation);
         count_traffic(simulation);
+        if (campaign_.weather) {
+            if (const Finding loop = measure_weather(simulation, *campaign_.weather)) {
+                return {variant_ + ", weather: forwarding loop: " + *loop};
+            }
+        }
         return run_failures(simulation, failures);
     }
 
 private:
     static constexpr char missing = '?';
 
-    /// A character for each failure and one for the traffic; empty if nothing is missing. A result
+    /// A character for each failure and one for the rest; empty if nothing is missing. A result
     /// that tells of trouble is run again, so that a resumed run ends as a whole one does.
     [[nodiscard]] std::string what_is_missing() const {
         std::string to_run;
@@ -153,7 +166,10 @@ private:
                 campaign_.resume && fs::exists(path) && trace::read_result(path).warnings.empty();
             to_run += kept ? '.' : missing;
         }
-        to_run += campaign_.resume && fs::exists(folder_ / "traffic.json") ? '.' : missing;
+        const bool rest_kept =
+            campaign_.resume && fs::exists(folder_ / "traffic.json") &&
+            (!campaign_.weather || has_sound_weather(folder_ / "weather" / "result.json"));
+        to_run += rest_kept ? '.' : missing;
         return to_run.find(missing) == std::string::npos ? "" : to_run;
     }
 
@@ -173,6 +189,24 @@ private:
             trace::write_traffic(folder_ / "traffic.json", simulation.traffic());
         }
         observer_.converged(variant_, converged_after, simulation.traffic().seconds / spent);
+    }
+
+    /// Returns the loop, if there was one.
+    [[nodiscard]] Finding measure_weather(Simulation& simulation, const Weather& weather) const {
+        const WeatherTrial trial =
+            run_weather(simulation, weather, campaign_.gap, campaign_.trial.seed, variant_);
+        if (campaign_.team.leads()) {
+            const fs::path folder = folder_ / "weather";
+            if (campaign_.trial.keep != Keep::results) {
+                trace::write_trace(folder / "trace.jsonl", trial.trace);
+            }
+            if (campaign_.trial.keep == Keep::all) {
+                trace::write_dump(folder / "end", dump(simulation));
+            }
+            write_weather(folder / "result.json", trial, weather, campaign_.queue);
+        }
+        observer_.weathered(variant_, summarise(trial, weather));
+        return trial.loop;
     }
 
     [[nodiscard]] std::vector<std::string> run_failures(

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,7 +22,12 @@ struct Campaign {
     bool wireless = false;
     /// Loss starts once the network has converged without it.
     LinkModel links;
+    /// For every link, from the boot on.
+    std::optional<QueueModel> queue;
     ProcessorModel processors;
+    /// It is measured on its own, and the failures come `gap` after it.
+    std::optional<Weather> weather;
+    Duration gap{};
     TrialOptions trial;
 
     std::filesystem::path folder;
@@ -43,6 +49,8 @@ struct CampaignObserver {
     /// `speed` is the virtual time of the steady state, divided by the processor time it took.
     std::function<void(const std::string& variant, Duration converged_after, double speed)>
         converged = [](auto&&...) {};
+    std::function<void(const std::string& variant, const std::string& summary)> weathered =
+        [](auto&&...) {};
     std::function<void(const std::string& variant, const Trial& trial, std::size_t done,
                        std::size_t total)>
         measured = [](auto&&...) {};

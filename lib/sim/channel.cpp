@@ -4,14 +4,22 @@
 
 namespace sim {
 
-Channel::Arrivals Channel::carry(Time now, bool multicast) {
-    if (in_burst(now) || random_.chance(model_.loss) ||
-        (multicast && random_.chance(model_.multicast_loss))) {
-        return {};
+Channel::Arrivals Channel::carry(Time now, bool multicast, std::size_t bytes) {
+    Arrivals arrivals;
+    const std::optional<Time> departure = queue_ ? queue_->admit(now, bytes) : now;
+    if (!departure) {
+        return arrivals;
     }
-    Arrivals arrivals{.original = arrival(now)};
+    if (queue_ && queue_->model().place == QueueModel::Place::router) {
+        arrivals.in_own_queue_until = *departure;
+    }
+    if (in_burst(*departure) || random_.chance(model_.loss) ||
+        random_.chance(multicast ? model_.multicast_loss : model_.unicast_loss)) {
+        return arrivals;
+    }
+    arrivals.original = arrival(*departure);
     if (random_.chance(model_.duplication)) {
-        arrivals.duplicate = arrival(now);
+        arrivals.duplicate = arrival(*departure);
     }
     return arrivals;
 }

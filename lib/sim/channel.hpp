@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "sim/queue.hpp"
 #include "sim/random.hpp"
 
 namespace sim {
@@ -19,6 +20,8 @@ struct LinkModel {
     double loss = 0;
     /// A further chance for multicast datagrams only.
     double multicast_loss = 0;
+    /// The same for unicast, echoes and data included.
+    double unicast_loss = 0;
     /// The share of time in which nothing passes, in bursts of `burst_length`. Directions of a
     /// link that have the same model fade together.
     double burst_loss = 0;
@@ -38,6 +41,8 @@ public:
     struct Arrivals {
         std::optional<Time> original;
         std::optional<Time> duplicate;
+        /// Until then the sender can see that it has not left.
+        Time in_own_queue_until{};
     };
 
     /// `fading` times the bursts, and is the same for all channels of a link.
@@ -47,14 +52,18 @@ public:
     [[nodiscard]] const LinkModel& model() const { return model_; }
     void set_model(const LinkModel& model) { model_ = model; }
 
-    /// The fate of a datagram sent at `now`.
-    [[nodiscard]] Arrivals carry(Time now, bool multicast);
+    [[nodiscard]] bool has_queue() const { return queue_.has_value(); }
+    void set_queue(const QueueModel& model) { queue_.emplace(model); }
+
+    /// The fate of a packet sent at `now`. Its `bytes` matter only to a queue.
+    [[nodiscard]] Arrivals carry(Time now, bool multicast, std::size_t bytes = 0);
 
 private:
     [[nodiscard]] bool in_burst(Time now) const;
     [[nodiscard]] Time arrival(Time now);
 
     LinkModel model_;
+    std::optional<Queue> queue_;
     Random random_;
     Random fading_;
     Time last_in_order_{};

@@ -1,6 +1,7 @@
 #include "sim/inquiries.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "sim/addressing.hpp"
 
@@ -19,9 +20,9 @@ void Inquiries::open(babel::InterfaceId interface, Node neighbour) {
     }
 }
 
-void Inquiries::note_arrival(babel::InterfaceId interface, Node neighbour, Time arrival) {
+void Inquiries::note_arrival(babel::InterfaceId interface, Node neighbour) {
     if (Open* open = find(interface, neighbour)) {
-        open->arrivals.push_back(arrival);
+        open->arrived = true;
     }
 }
 
@@ -34,7 +35,7 @@ void Inquiries::note_queued(babel::InterfaceId interface, Node neighbour, Time d
 void Inquiries::report(babel::Router& router, Time now) {
     for (auto open = open_.begin(); open != open_.end();) {
         const babel::Address neighbour = addresses_of(open->neighbour).link_local;
-        if (std::erase_if(open->arrivals, [now](Time arrival) { return arrival <= now; }) > 0) {
+        if (std::exchange(open->arrived, false)) {
             router.note_sign(open->interface, neighbour, babel::Sign::forwards, now);
         } else if (now < open->queued_until) {
             router.note_sign(open->interface, neighbour, babel::Sign::probe_queued, now);

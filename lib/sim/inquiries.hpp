@@ -13,10 +13,9 @@ class Inquiries {
 public:
     /// Does nothing to one that is open.
     void open(babel::InterfaceId interface, Node neighbour);
-    [[nodiscard]] bool empty() const { return open_.empty(); }
 
-    /// The neighbour's answer or its traffic arrives at `arrival`, which may lie ahead.
-    void note_arrival(babel::InterfaceId interface, Node neighbour, Time arrival);
+    /// The neighbour's answer or its traffic has arrived.
+    void note_arrival(babel::InterfaceId interface, Node neighbour);
     /// An echo request waits in the machine's own queue until `departure`.
     void note_queued(babel::InterfaceId interface, Node neighbour, Time departure);
 
@@ -27,7 +26,7 @@ private:
     struct Open {
         babel::InterfaceId interface {};
         Node neighbour = 0;
-        std::vector<Time> arrivals;
+        bool arrived = false;
         Time queued_until{};
     };
 

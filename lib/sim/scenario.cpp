@@ -1,7 +1,9 @@
 #include "sim/scenario.hpp"
 
+#include <algorithm>
 #include <array>
 #include <exception>
+#include <utility>
 
 #include "graph/generate.hpp"
 
@@ -84,8 +86,9 @@ std::string describe(const trace::Network& network) {
 
 class Scenario {
 public:
-    Scenario(Simulation& simulation, Random random, std::vector<std::string>& steps)
-        : simulation_(simulation), random_(random), steps_(steps) {}
+    Scenario(Simulation& simulation, Random random, bool with_weather,
+             std::vector<std::string>& steps)
+        : simulation_(simulation), random_(random), with_weather_(with_weather), steps_(steps) {}
 
     Finding run() {
         // Some faults hit a network that is still starting.
@@ -93,6 +96,10 @@ public:
         for (auto count = 3 + random_.below(10); count > 0 && !simulation_.first_loop(); --count) {
             disturb();
             pause();
+        }
+        if (simulation_.now() < calm_from_ && !simulation_.first_loop()) {
+            log("wait for the weather to end");
+            simulation_.run_for(calm_from_ - simulation_.now());
         }
         if (Finding loop = check_no_loop(simulation_)) {
             return loop;
@@ -121,7 +128,7 @@ private:
     }
 
     void disturb() {
-        switch (random_.below(9)) {
+        switch (random_.below(with_weather_ ? 14 : 9)) {
             case 0:
                 return fail(node_target(any_node()));
             case 1:
@@ -138,8 +145,43 @@ private:
                 return change_cost(any_link());
             case 7:
                 return impair(any_link());
-            default:
+            case 8:
                 return impair_many();
+            case 9:
+            case 10:
+                return start_weather(WeatherEvent::Kind::fade);
+            case 11:
+                return start_weather(WeatherEvent::Kind::upload);
+            case 12:
+                return start_weather(WeatherEvent::Kind::burst);
+            default:
+                return admit_only_multicast(any_node());
+        }
+    }
+
+    /// It goes on while further faults come. The first weather with data gives the links queues.
+    void start_weather(WeatherEvent::Kind kind) {
+        if (sends_data(kind) && !std::exchange(has_queues_, true)) {
+            const bool modem = random_.chance(0.5);
+            log(modem ? "queues in modems" : "queues in the routers");
+            simulation_.set_queues({modem ? QueueModel::Place::modem : QueueModel::Place::router});
+        }
+        const Weather weather{kind, random_.between(seconds(5), seconds(30))};
+        log(std::string(to_string(kind)) + "s for " + std::to_string(to_seconds(weather.length)) +
+            " s");
+        simulation_.play(weather_events(weather, simulation_.network(), Random(random_.next())));
+        calm_from_ = std::max(calm_from_, simulation_.now() + weather.length);
+    }
+
+    void admit_only_multicast(Node node) {
+        log("a firewall admits only multicast to " + node_target(node).id());
+        const auto& links = simulation_.network().links;
+        for (LinkId link = 0; link < links.size(); ++link) {
+            const auto& ends = links[link].nodes;
+            if (ends.size() == 2 && (ends[0] == node || ends[1] == node)) {
+                simulation_.set_link_model(link, {.unicast_loss = 1},
+                                           ends[ends[0] == node ? 1 : 0]);
+            }
         }
     }
 
@@ -247,6 +289,9 @@ private:
 
     Simulation& simulation_;
     Random random_;
+    bool with_weather_;
+    bool has_queues_ = false;
+    Time calm_from_{};
     std::vector<std::string>& steps_;
 };
 
@@ -266,7 +311,7 @@ ScenarioOutcome run_scenario(std::uint64_t seed, trace::Trace* recording) {
         simulation.start_trace();
     }
     try {
-        outcome.fault = Scenario(simulation, random, outcome.steps).run();
+        outcome.fault = Scenario(simulation, random, seed % 2 == 0, outcome.steps).run();
     } catch (const std::exception& error) {
         outcome.fault = std::string("exception: ") + error.what();
     }

@@ -11,7 +11,6 @@ namespace sim {
 namespace {
 
 constexpr std::size_t ipv6_and_udp_headers = 40 + 8;
-constexpr std::size_t ipv6_and_echo_headers = 40 + 8;
 
 /// Walks the TLVs (RFC 8966, section 4.3), so that the count is independent of the router.
 std::uint64_t count_hellos(std::span<const std::uint8_t> packet) {
@@ -79,9 +78,9 @@ void Simulation::run_for(Duration duration) {
     const Time end = now_ + duration;
     while (true) {
         const auto [time, node] = wake_queue_.empty() ? Wake{never, 0} : wake_queue_.top();
-        if (!echoes_.empty() &&
-            echoes_.begin()->first <= std::min({time, processors_.next_turn(), end})) {
-            answer_next_echo();
+        if (!agenda_.empty() &&
+            agenda_.begin()->first <= std::min({time, processors_.next_turn(), end})) {
+            run_agenda();
             continue;
         }
         if (processors_.next_turn() <= std::min(time, end)) {
@@ -147,7 +146,8 @@ void Simulation::run_host(Node node) {
     }
     for (const auto& inquiry : output.inquiries) {
         if (inquiry.ask_kernel) {
-            send_echo({link_of(node, inquiry.interface), node, node_at(inquiry.neighbour)});
+            send_echo(link_of(node, inquiry.interface), node, node_at(inquiry.neighbour),
+                      Echo::request);
         }
     }
     if (trace_start_) {
@@ -179,14 +179,12 @@ void Simulation::change_route(Node node, const babel::RouteChange& change) {
 }
 
 void Simulation::transmit(Node sender, babel::Datagram datagram) {
+    const std::size_t bytes = ipv6_and_udp_headers + datagram.payload.size();
     traffic_.packets += 1;
-    traffic_.bytes += ipv6_and_udp_headers + datagram.payload.size();
+    traffic_.bytes += bytes;
     traffic_.hellos += count_hellos(datagram.payload);
 
     const LinkId link = hosts_[sender].link_of(datagram.interface);
-    if (!forwarding().link_up(link)) {
-        return;
-    }
     const auto payload =
         std::make_shared<const std::vector<std::uint8_t>>(std::move(datagram.payload));
     const auto& nodes = network_.links[link].nodes;
@@ -196,45 +194,30 @@ void Simulation::transmit(Node sender, babel::Datagram datagram) {
         if (to == from || (datagram.destination && node_at(*datagram.destination) != nodes[to])) {
             continue;
         }
-        const auto arrivals =
-            medium.channels[from * nodes.size() + to].carry(now_, !datagram.destination);
+        Channel& way = medium.channels[from * nodes.size() + to];
+        if (!forwarding().link_up(link) && !way.has_queue()) {
+            continue;
+        }
+        const auto arrivals = way.carry(now_, !datagram.destination, bytes);
         for (const auto& arrival : {arrivals.original, arrivals.duplicate}) {
-            if (arrival) {
-                hosts_[nodes[to]].enqueue(
-                    {*arrival, sender, medium.interfaces[to], payload, datagram.destination});
+            if (!arrival) {
+                continue;
+            }
+            Delivery delivery{*arrival, sender, medium.interfaces[to], payload,
+                              datagram.destination};
+            if (way.has_queue()) {
+                agenda_.emplace(*arrival, Packet{link, sender, nodes[to], std::move(delivery)});
+            } else {
+                hosts_[nodes[to]].enqueue(std::move(delivery));
             }
         }
         schedule(nodes[to]);
     }
 }
 
-Channel::Arrivals Simulation::carry_echo(LinkId link, Node sender, Node receiver) {
-    traffic_.packets += 1;
-    traffic_.bytes += ipv6_and_echo_headers;
-    if (!forwarding().link_up(link)) {
-        return {};
-    }
+Channel& Simulation::channel(LinkId link, Node sender, Node receiver) {
     const std::size_t row = position_on(link, sender) * network_.links[link].nodes.size();
-    return media_[link].channels[row + position_on(link, receiver)].carry(now_, false);
-}
-
-void Simulation::send_echo(const Echo& echo) {
-    if (const auto arrival = carry_echo(echo.link, echo.asker, echo.asked).original) {
-        echoes_.emplace(*arrival, echo);
-    }
-}
-
-void Simulation::answer_next_echo() {
-    const auto [time, echo] = *echoes_.begin();
-    echoes_.erase(echoes_.begin());
-    now_ = std::max(now_, time);
-    if (!hosts_[echo.asked].is_powered()) {
-        return;
-    }
-    if (const auto arrival = carry_echo(echo.link, echo.asked, echo.asker).original) {
-        hosts_[echo.asker].inquiries().note_arrival(interface_on(echo.link, echo.asker), echo.asked,
-                                                    *arrival);
-    }
+    return media_[link].channels[row + position_on(link, receiver)];
 }
 
 void Simulation::apply(trace::Event event) {
@@ -259,8 +242,12 @@ bool Simulation::loop_carries_packets(const trace::Loop& loop) const {
 }
 
 void Simulation::fail(Failure target, trace::Mode mode) {
-    if (std::ranges::find(faults_, target, &Fault::target) != faults_.end()) {
-        return;
+    if (const auto fault = std::ranges::find(faults_, target, &Fault::target);
+        fault != faults_.end()) {
+        if (fault->mode != trace::Mode::fade || mode == trace::Mode::fade) {
+            return;
+        }
+        restore(target);
     }
     faults_.push_back({target, mode});
     if (target.kind == Failure::Kind::node) {
@@ -272,13 +259,16 @@ void Simulation::fail(Failure target, trace::Mode mode) {
 }
 
 void Simulation::restore(Failure target) {
-    if (std::erase_if(faults_, [&](const Fault& fault) { return fault.target == target; }) == 0) {
+    const auto fault = std::ranges::find(faults_, target, &Fault::target);
+    if (fault == faults_.end()) {
         return;
     }
+    const trace::Mode mode = fault->mode == trace::Mode::fade ? fault->mode : trace::Mode::silent;
+    faults_.erase(fault);
     if (target.kind == Failure::Kind::node) {
         hosts_[target.index].start(now_);
     }
-    apply(trace::Event::restore(0, target));
+    apply(trace::Event::restore(0, target, mode));
     last_change_ = now_;
     update_carriers();
 }
@@ -337,6 +327,22 @@ void Simulation::set_link_model(LinkId link, const LinkModel& model, std::option
         if (!sender || *sender == nodes[at / nodes.size()]) {
             channels[at].set_model(model);
         }
+    }
+}
+
+void Simulation::set_queue(LinkId link, const QueueModel& model, std::optional<Node> sender) {
+    const auto& nodes = network_.links[link].nodes;
+    auto& channels = media_[link].channels;
+    for (std::size_t at = 0; at < channels.size(); ++at) {
+        if (!sender || *sender == nodes[at / nodes.size()]) {
+            channels[at].set_queue(model);
+        }
+    }
+}
+
+void Simulation::set_queues(const QueueModel& model) {
+    for (LinkId link = 0; link < media_.size(); ++link) {
+        set_queue(link, model);
     }
 }
 

@@ -7,8 +7,10 @@
 #include <optional>
 #include <queue>
 #include <utility>
+#include <variant>
 #include <vector>
 
+#include "sim/flow.hpp"
 #include "sim/host.hpp"
 #include "sim/processors.hpp"
 #include "trace/forwarding.hpp"
@@ -55,10 +57,21 @@ public:
     void set_drained(Node node, bool drained);
     /// The node goes on forwarding, but its datagrams queue and its timers run late.
     void stall(Node node, Duration duration);
+    /// The link is dark for so long. A failure of the link, before or meanwhile, outlasts it.
+    void fade(LinkId link, Duration duration);
+    /// The events happen as the simulation runs, timed from now. Data for node i follows the routes
+    /// to prefix i.
+    void play(const std::vector<WeatherEvent>& events);
+    /// Every upload and burst so far, in the order of their starts.
+    [[nodiscard]] const std::vector<Flow>& flows() const { return flows_; }
 
     void set_cost(LinkId link, std::uint16_t cost);
     /// For every direction, or for what `sender` sends only.
     void set_link_model(LinkId link, const LinkModel& model, std::optional<Node> sender = {});
+    /// Likewise. On a shared segment each ordered pair of routers gets its own.
+    void set_queue(LinkId link, const QueueModel& model, std::optional<Node> sender = {});
+    /// For every direction of every link.
+    void set_queues(const QueueModel& model);
     /// `centrality`, `weight` and `measure` wait for the next boot.
     void configure(Node node, const NodeSettings& settings);
     /// Makes `node` an origin of one of the network's prefixes, or no longer. A trace cannot tell
@@ -85,7 +98,8 @@ public:
         return hosts_[node].link_of(id);
     }
 
-    /// Counted on the wire since the start or `reset_traffic`, lost packets included.
+    /// Counted on the wire since the start or `reset_traffic`, lost packets and echoes included,
+    /// but not data.
     [[nodiscard]] trace::Traffic traffic() const;
     void reset_traffic();
 
@@ -105,13 +119,31 @@ private:
     struct Fault {
         Failure target;
         trace::Mode mode = trace::Mode::silent;
+        Time fades_until{};
     };
 
-    /// An ICMPv6 echo request on its way.
-    struct Echo {
+    enum class Echo : std::uint8_t { request, reply };
+
+    struct Data {
+        std::size_t flow = 0;
+        Segment segment;
+        int hop_limit = 64;
+    };
+
+    /// On its way over one link. A datagram that meets no queue goes straight to its host's inbox.
+    struct Packet {
         LinkId link = 0;
-        Node asker = 0;
-        Node asked = 0;
+        Node sender = 0;
+        Node receiver = 0;
+        std::variant<Echo, Data, Delivery> content;
+    };
+
+    struct FadeEnd {
+        LinkId link = 0;
+    };
+
+    struct FlowTick {
+        std::size_t flow = 0;
     };
 
     using Wake = std::pair<Time, Node>;
@@ -121,15 +153,25 @@ private:
     void run_host(Node node);
     void change_route(Node node, const babel::RouteChange& change);
     void transmit(Node sender, babel::Datagram datagram);
-    void send_echo(const Echo& echo);
-    void answer_next_echo();
-    [[nodiscard]] Channel::Arrivals carry_echo(LinkId link, Node sender, Node receiver);
+    [[nodiscard]] Channel& channel(LinkId link, Node sender, Node receiver);
     void update_carriers();
     void apply(trace::Event event);
     [[nodiscard]] bool loop_carries_packets(const trace::Loop& loop) const;
     [[nodiscard]] std::size_t position_on(LinkId link, Node node) const;
     /// The faults and the routes, as events at time 0.
     [[nodiscard]] std::vector<trace::Event> present_state() const;
+
+    // In simulation_kernel.cpp.
+    /// Takes the agenda's first entry.
+    void run_agenda();
+    void handle(const WeatherEvent& event);
+    void handle(const FadeEnd& end);
+    void handle(const FlowTick& tick);
+    void handle(Packet& packet);
+    void send_echo(LinkId link, Node sender, Node receiver, Echo echo);
+    void send_due(std::size_t flow);
+    void forward(Node node, Data data);
+    void receive(Node node, const Data& data);
 
     trace::Network network_;
     std::shared_ptr<const std::map<babel::Prefix, PrefixId>> prefix_ids_;
@@ -143,8 +185,9 @@ private:
     /// An entry of `wake_queue_` counts only while it equals its node's entry in `wakes_`.
     std::priority_queue<Wake, std::vector<Wake>, std::greater<>> wake_queue_;
     std::vector<Time> wakes_;
-    /// By arrival.
-    std::multimap<Time, Echo> echoes_;
+    /// What needs no router. It comes before a router that runs at the same time.
+    std::multimap<Time, std::variant<WeatherEvent, FadeEnd, FlowTick, Packet>> agenda_;
+    std::vector<Flow> flows_;
 
     trace::LoopCheck loops_;
     std::vector<bool> had_several_origins_;

@@ -30,6 +30,13 @@ Finding await_repair(Simulation& simulation, Duration quiet, Duration limit) {
     return check_delivery(simulation);
 }
 
+Random random_for(const TrialOptions& options, Failure failure, std::uint32_t phase) {
+    return Random(options.seed)
+        .branch(static_cast<std::uint64_t>(failure.kind))
+        .branch(failure.index)
+        .branch(phase);
+}
+
 class TrialRunner {
 public:
     TrialRunner(Failure failure, const TrialOptions& options, const std::string& variant,
@@ -60,8 +67,15 @@ private:
         simulation.start_trace();
         // Time 0 is for the initial tables.
         simulation.run_for(std::chrono::milliseconds(1));
+        const Duration half_weather = options_.weather ? options_.weather->length / 2 : Duration{};
+        if (options_.weather) {
+            const Random random = random_for(options_, failure_, phase_).branch(0);
+            simulation.play(weather_events(*options_.weather, simulation.network(), random));
+        }
+        simulation.run_for(half_weather);
         simulation.reset_traffic();
         simulation.fail(failure_, options_.mode);
+        simulation.run_for(half_weather);
         const Duration quiet = from_seconds(options_.quiet * to_seconds(base_));
         note("never healed", await_repair(simulation, quiet, wait_limit * base_), true);
         if (first) {
@@ -109,10 +123,7 @@ private:
 
 Duration phase_offset(const TrialOptions& options, Failure failure, std::uint32_t phase,
                       Duration base) {
-    Random random = Random(options.seed)
-                        .branch(static_cast<std::uint64_t>(failure.kind))
-                        .branch(failure.index)
-                        .branch(phase);
+    Random random = random_for(options, failure, phase);
     const Duration part = 4 * base / options.phases;
     return phase * part + random.between({}, part);
 }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 
 #include "sim/simulation.hpp"
@@ -27,6 +28,8 @@ struct TrialOptions {
     Keep keep = Keep::all;
     /// Lossy links can keep routes and loads moving for ever, which is then no defect.
     bool lossy = false;
+    /// Each failure comes halfway through a weather of its own.
+    std::optional<Weather> weather;
 };
 
 struct Trial {

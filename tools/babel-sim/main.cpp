@@ -10,6 +10,7 @@
 #include "offline/failures.hpp"
 #include "ranks/ranks.hpp"
 #include "run.hpp"
+#include "sim/weather.hpp"
 #include "stress.hpp"
 
 namespace babel_sim {
@@ -62,6 +63,50 @@ void add_network_options(CLI::App& command, RunArguments& arguments) {
         ->check(within(0, 1024));
 }
 
+/// Refuses what contradicts the weather, and sets the defaults that depend on it.
+void complete_weather(const CLI::App& command, RunArguments& arguments) {
+    const auto given = [&](const char* name) { return command.count(name) > 0; };
+    if (given("--queue") && !sim::sends_data(sim::parse_weather(arguments.weather))) {
+        throw CLI::ValidationError("--weather " + arguments.weather +
+                                   " sends no data; leave out --queue");
+    }
+    if (given("--gap") && arguments.fail == "during") {
+        throw CLI::ValidationError("--fail during leaves no gap; leave out --gap");
+    }
+    if (arguments.fail == "never" && (given("--failures") || given("--set"))) {
+        throw CLI::ValidationError(
+            "nothing fails with --fail never; leave out --failures and --set");
+    }
+    if (given("--weather") && !given("--failures")) {
+        arguments.failures = "top:4";
+    }
+    if (arguments.fail == "during" && !given("--weather-seconds")) {
+        arguments.weather_seconds = 60;
+    }
+}
+
+void add_weather_options(CLI::App& command, RunArguments& arguments) {
+    auto* weather = command
+                        .add_option("--weather", arguments.weather,
+                                    "What the network meets; then --failures defaults to top:4")
+                        ->check(CLI::IsMember({"stalls", "uploads", "bursts", "fades"}));
+    command
+        .add_option("--weather-seconds", arguments.weather_seconds,
+                    "How long it lasts; 60 with --fail during")
+        ->check(within(5, 3600))
+        ->needs(weather);
+    command.add_option("--queue", arguments.queue, "Where uploads and bursts queue")
+        ->check(CLI::IsMember({"router", "modem"}))
+        ->needs(weather);
+    command.add_option("--fail", arguments.fail, "When the failures come, relative to the weather")
+        ->check(CLI::IsMember({"after", "during", "never"}))
+        ->needs(weather);
+    command.add_option("--gap", arguments.gap, "Seconds of calm after the weather")
+        ->check(within(0, 3600))
+        ->needs(weather);
+    command.callback([&] { complete_weather(command, arguments); });
+}
+
 CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
     auto& command = *app.add_subcommand("run", "Fail nodes or links, and measure the loss");
     command.add_option("topology", arguments.topology, "A file, or a name such as mesh30 or ninux")
@@ -77,6 +122,7 @@ CLI::App* add_run(CLI::App& app, RunArguments& arguments) {
         ->check(CLI::IsMember({"silent", "carrier"}));
     command.add_option("--seed", arguments.seed, "Seeds everything")->check(within(0, 0x1p63));
     add_network_options(command, arguments);
+    add_weather_options(command, arguments);
     command.add_option("--phases", arguments.phases, "Repetitions of each failure")
         ->check(within(1, 10000));
     command

@@ -36,7 +36,12 @@ trace::Plan plan_for(const RunArguments& arguments, const sim::Team& team) {
                                 std::to_string(most_routers) + "; use a part of the network");
     }
     trace::Plan plan = trace::make_plan(topology, options);
-    if (plan.failures.empty()) {
+    if (!arguments.weather.empty() && plan.network.links.empty()) {
+        throw graph::InputError(arguments.topology + ": has no link, so it can have no weather");
+    }
+    if (arguments.fail == "never") {
+        plan.failures.clear();
+    } else if (plan.failures.empty()) {
         throw graph::InputError(arguments.topology + ": nothing belongs to --set " + arguments.set +
                                 "; try --set nodes");
     }
@@ -70,6 +75,28 @@ std::filesystem::path unused_folder(const std::string& name) {
     }
 }
 
+/// The options have the lab's names, by which the report finds them.
+void add_weather(sim::Campaign& campaign, const RunArguments& arguments) {
+    using Place = sim::QueueModel::Place;
+    const sim::Weather weather{sim::parse_weather(arguments.weather),
+                               sim::from_seconds(arguments.weather_seconds)};
+    if (arguments.fail == "during") {
+        campaign.trial.weather = weather;
+    } else {
+        campaign.weather = weather;
+        campaign.gap = sim::from_seconds(arguments.gap);
+    }
+    if (sends_data(weather.kind)) {
+        campaign.queue = sim::QueueModel{arguments.queue == "modem" ? Place::modem : Place::router};
+    }
+    campaign.options.insert(
+        {{"weather", arguments.weather},
+         {"weather_seconds", arguments.weather_seconds},
+         {"queue", campaign.queue ? trace::Run::Option(arguments.queue) : false},
+         {"fail", arguments.fail},
+         {"gap", sim::to_seconds(campaign.gap)}});
+}
+
 sim::Campaign campaign_for(const RunArguments& arguments, const sim::Team& team) {
     static const std::map<std::string, sim::Keep> keeps{
         {"results", sim::Keep::results}, {"traces", sim::Keep::traces}, {"all", sim::Keep::all}};
@@ -101,6 +128,9 @@ sim::Campaign campaign_for(const RunArguments& arguments, const sim::Team& team)
         campaign.measure = babel::Measure::betweenness;
         campaign.options["measure"] = arguments.measure;
     }
+    if (!arguments.weather.empty()) {
+        add_weather(campaign, arguments);
+    }
     campaign.links.delay += sim::from_seconds(arguments.delay_ms / 1000);
     campaign.links.jitter += sim::from_seconds(arguments.jitter_ms / 1000);
     if (campaign.folder.empty()) {
@@ -109,7 +139,8 @@ sim::Campaign campaign_for(const RunArguments& arguments, const sim::Team& team)
     return campaign;
 }
 
-/// Tells of a campaign on standard error. A terminal also gets a line that counts the failures.
+/// Tells of a campaign on standard error, and of its weather's results on standard output. A
+/// terminal also gets a line that counts the failures.
 class Progress {
 public:
     explicit Progress(const sim::Team& team)
@@ -120,6 +151,7 @@ public:
     sim::CampaignObserver observer() {
         return {.booting = [this](auto&&... news) { booting(news...); },
                 .converged = [this](auto&&... news) { converged(news...); },
+                .weathered = [this](auto&&... news) { weathered(news...); },
                 .measured = [this](auto&&... news) { measured(news...); }};
     }
 
@@ -141,6 +173,13 @@ private:
         start_ = Clock::now();
         simulated_ = {};
         measured_ = 0;
+    }
+
+    void weathered(const std::string& variant, const std::string& summary) {
+        if (leads_) {
+            std::printf("%s: %s\n", variant.c_str(), summary.c_str());
+        }
+        start_ = Clock::now();
     }
 
     void measured(const std::string& variant, const sim::Trial& trial, std::size_t done,
@@ -183,7 +222,9 @@ int run(const RunArguments& arguments, const sim::Team& team) {
     }
     const trace::Summary summary = trace::summarise(campaign.folder);
     trace::write_summary(campaign.folder, summary);
-    std::fputs(trace::to_table(summary).c_str(), stdout);
+    if (!campaign.plan.failures.empty()) {
+        std::fputs(trace::to_table(summary).c_str(), stdout);
+    }
     std::fprintf(stderr, "Results are in %s\n", campaign.folder.c_str());
     for (const std::string& defect : defects) {
         std::fprintf(stderr, "babel-sim: failed: %s\n", defect.c_str());

@@ -27,6 +27,12 @@ struct RunArguments {
     double delay_ms = 0;
     double jitter_ms = 0;
     std::uint32_t segments = 0;
+    /// Empty for none, and then the next four do not count.
+    std::string weather;
+    double weather_seconds = 150;
+    std::string queue = "router";
+    std::string fail = "after";
+    double gap = 20;
     unsigned cores = 0;
     std::uint32_t phases = 1;
     double quiet = 2;

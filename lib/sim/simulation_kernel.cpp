@@ -1,0 +1,129 @@
+// What happens in a Simulation without a router: weather starts and ends, and the hosts' kernels
+// queue, answer and forward packets.
+#include <algorithm>
+
+#include "sim/simulation.hpp"
+
+namespace sim {
+namespace {
+
+constexpr std::size_t ipv6_and_echo_headers = 40 + 8;
+
+}  // namespace
+
+void Simulation::play(const std::vector<WeatherEvent>& events) {
+    for (const WeatherEvent& event : events) {
+        agenda_.emplace(now_ + event.start, event);
+    }
+}
+
+void Simulation::run_agenda() {
+    auto entry = agenda_.extract(agenda_.begin());
+    now_ = std::max(now_, entry.key());
+    std::visit([this](auto& item) { handle(item); }, entry.mapped());
+}
+
+void Simulation::handle(const WeatherEvent& event) {
+    if (event.kind == WeatherEvent::Kind::stall) {
+        stall(event.node, event.end - event.start);
+    } else if (event.kind == WeatherEvent::Kind::fade) {
+        fade(event.link, event.end - event.start);
+    } else {
+        flows_.emplace_back(event, now_);
+        handle(FlowTick{flows_.size() - 1});
+    }
+}
+
+void Simulation::fade(LinkId link, Duration duration) {
+    fail(link_target(link), trace::Mode::fade);
+    Fault& fault = *std::ranges::find(faults_, link_target(link), &Fault::target);
+    fault.fades_until = std::max(fault.fades_until, now_ + duration);
+    agenda_.emplace(now_ + duration, FadeEnd{link});
+}
+
+void Simulation::handle(const FadeEnd& end) {
+    const auto fault = std::ranges::find(faults_, link_target(end.link), &Fault::target);
+    if (fault != faults_.end() && fault->mode == trace::Mode::fade && fault->fades_until <= now_) {
+        restore(fault->target);
+    }
+}
+
+void Simulation::handle(const FlowTick& tick) {
+    send_due(tick.flow);
+    if (const Time next = flows_[tick.flow].next_tick(now_); next != never) {
+        agenda_.emplace(next, tick);
+    }
+}
+
+void Simulation::send_due(std::size_t flow) {
+    while (const auto segment = flows_[flow].take_due(now_)) {
+        forward(flows_[flow].source(), {flow, *segment});
+    }
+}
+
+void Simulation::forward(Node node, Data data) {
+    const Flow& flow = flows_[data.flow];
+    // Node i announces prefix i.
+    const trace::Hop hop = forwarding().hop(node, flow.receiver_of(data.segment));
+    if (!hop.forwards() || data.hop_limit-- == 0) {
+        return;
+    }
+    const auto arrivals =
+        channel(hop.link, node, hop.via).carry(now_, false, flow.bytes_of(data.segment));
+    if (arrivals.original) {
+        agenda_.emplace(*arrivals.original, Packet{hop.link, node, hop.via, data});
+    }
+}
+
+void Simulation::send_echo(LinkId link, Node sender, Node receiver, Echo echo) {
+    traffic_.packets += 1;
+    traffic_.bytes += ipv6_and_echo_headers;
+    Channel& way = channel(link, sender, receiver);
+    if (!forwarding().link_up(link) && !way.has_queue()) {
+        return;
+    }
+    const auto arrivals = way.carry(now_, false, ipv6_and_echo_headers);
+    if (echo == Echo::request) {
+        hosts_[sender].inquiries().note_queued(interface_on(link, sender), receiver,
+                                               arrivals.in_own_queue_until);
+    }
+    if (arrivals.original) {
+        agenda_.emplace(*arrivals.original, Packet{link, sender, receiver, echo});
+    }
+}
+
+void Simulation::handle(Packet& packet) {
+    Host& host = hosts_[packet.receiver];
+    // What waited in a queue is lost with its link, or with its sender.
+    if (!forwarding().link_up(packet.link) || !hosts_[packet.sender].is_powered() ||
+        !host.is_powered()) {
+        return;
+    }
+    if (auto* delivery = std::get_if<Delivery>(&packet.content)) {
+        host.enqueue(std::move(*delivery));
+        schedule(packet.receiver);
+        return;
+    }
+    const auto* data = std::get_if<Data>(&packet.content);
+    if (data == nullptr && std::get<Echo>(packet.content) == Echo::request) {
+        send_echo(packet.link, packet.receiver, packet.sender, Echo::reply);
+        return;
+    }
+    host.inquiries().note_arrival(interface_on(packet.link, packet.receiver), packet.sender);
+    if (data != nullptr) {
+        receive(packet.receiver, *data);
+    }
+}
+
+void Simulation::receive(Node node, const Data& data) {
+    Flow& flow = flows_[data.flow];
+    if (node != flow.receiver_of(data.segment)) {
+        forward(node, data);
+    } else if (const auto ack = flow.receive(data.segment, now_)) {
+        forward(node, {data.flow, *ack});
+    } else if (data.segment.is_ack) {
+        send_due(data.flow);
+    }
+}
+
+}  // namespace sim
