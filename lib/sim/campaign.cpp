@@ -193,8 +193,10 @@ private:
 
     /// Returns the loop, if there was one.
     [[nodiscard]] Finding measure_weather(Simulation& simulation, const Weather& weather) const {
+        const Random random = Random(campaign_.trial.seed).branch(0);
         const WeatherTrial trial =
-            run_weather(simulation, weather, campaign_.gap, campaign_.trial.seed, variant_);
+            run_weather(simulation, weather_events(weather, simulation.network(), random),
+                        weather.length + campaign_.gap, variant_);
         if (campaign_.team.leads()) {
             const fs::path folder = folder_ / "weather";
             if (campaign_.trial.keep != Keep::results) {

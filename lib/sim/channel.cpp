@@ -10,7 +10,7 @@ Channel::Arrivals Channel::carry(Time now, bool multicast, std::size_t bytes) {
     if (!departure) {
         return arrivals;
     }
-    if (queue_ && queue_->model().place == QueueModel::Place::router) {
+    if (queues_in(QueueModel::Place::router)) {
         arrivals.in_own_queue_until = *departure;
     }
     if (in_burst(*departure) || random_.chance(model_.loss) ||

@@ -53,6 +53,9 @@ public:
     void set_model(const LinkModel& model) { model_ = model; }
 
     [[nodiscard]] bool has_queue() const { return queue_.has_value(); }
+    [[nodiscard]] bool queues_in(QueueModel::Place place) const {
+        return queue_ && queue_->model().place == place;
+    }
     void set_queue(const QueueModel& model) { queue_.emplace(model); }
 
     /// The fate of a packet sent at `now`. Its `bytes` matter only to a queue.

@@ -94,9 +94,10 @@ void Simulation::send_echo(LinkId link, Node sender, Node receiver, Echo echo) {
 
 void Simulation::handle(Packet& packet) {
     Host& host = hosts_[packet.receiver];
-    // What waited in a queue is lost with its link, or with its sender.
-    if (!forwarding().link_up(packet.link) || !hosts_[packet.sender].is_powered() ||
-        !host.is_powered()) {
+    const bool lost_with_sender =
+        !hosts_[packet.sender].is_powered() &&
+        channel(packet.link, packet.sender, packet.receiver).queues_in(QueueModel::Place::router);
+    if (lost_with_sender || !forwarding().link_up(packet.link) || !host.is_powered()) {
         return;
     }
     if (auto* delivery = std::get_if<Delivery>(&packet.content)) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "graph/files.hpp"
 #include "trace/encoding.hpp"
@@ -65,16 +66,15 @@ Json encode_events(const WeatherTrial& trial) {
 
 }  // namespace
 
-WeatherTrial run_weather(Simulation& simulation, const Weather& weather, Duration gap,
-                         std::uint64_t seed, const std::string& variant) {
-    WeatherTrial trial;
-    trial.events = weather_events(weather, simulation.network(), Random(seed).branch(0));
+WeatherTrial run_weather(Simulation& simulation, std::vector<WeatherEvent> events,
+                         Duration duration, const std::string& variant) {
+    WeatherTrial trial{.events = std::move(events)};
     const babel::Counters before = total_counters(simulation);
     const auto earlier_flows = std::ssize(simulation.flows());
     simulation.start_trace();
     simulation.reset_traffic();
     simulation.play(trial.events);
-    simulation.run_for(weather.length + gap);
+    simulation.run_for(duration);
 
     const babel::Counters after = total_counters(simulation);
     trial.counters = {.probes_sent = after.probes_sent - before.probes_sent,

@@ -25,10 +25,10 @@ struct WeatherTrial {
     Finding loop;
 };
 
-/// The `gap` of calm is measured too, so that damage which outlasts the weather counts. The
-/// simulation is left at its end.
-[[nodiscard]] WeatherTrial run_weather(Simulation& simulation, const Weather& weather, Duration gap,
-                                       std::uint64_t seed, const std::string& variant);
+/// Plays `events`, and measures for `duration`. With some calm at its end, damage that outlasts the
+/// weather counts too.
+[[nodiscard]] WeatherTrial run_weather(Simulation& simulation, std::vector<WeatherEvent> events,
+                                       Duration duration, const std::string& variant);
 
 /// A line for the user.
 [[nodiscard]] std::string summarise(const WeatherTrial& trial, const Weather& weather);

@@ -145,3 +145,52 @@ def test_ninux_stays_within_the_traffic_of_stock_babeld(sim, data_dir, tmp_path)
     for name, stock, allowed in (("hellos", 286, 1.02), ("packets", 362, 1.05),
                                  ("bytes", 151_000, 1.10)):
         assert traffic[name] / traffic["seconds"] <= allowed * stock, name
+
+
+WEATHER = ["run", "mesh30", "--variants", "fixed,link", "--weather-seconds", "30", "--out", "out"]
+
+
+def test_weather_is_measured_before_the_four_most_loaded_routers_fail(sim, bin_dir, tmp_path):
+    output = sim(*WEATHER, "--weather", "fades").stdout
+    folder = tmp_path / "out/link/weather"
+    result = read(folder / "result.json")
+    assert f"link: {result['summary']}" in output
+    assert result["events"] == read(tmp_path / "out/fixed/weather/result.json")["events"]
+    loss = json.loads(subprocess.check_output(
+        [bin_dir / "centrality", "loss", folder / "trace.jsonl", "--format", "json"]))
+    assert result["loss"]["loss"] == pytest.approx(loss["loss"])
+    assert loss["loss"] > 0
+    assert loss["observed"] == pytest.approx(30 + 20)
+    assert read(tmp_path / "out/summary.json")["planned"] == 4
+
+
+def test_weather_resumes_only_as_such_and_is_in_the_report(sim, bin_dir, tmp_path):
+    run = [*WEATHER, "--weather", "bursts", "--fail", "never"]
+    sim(*run, "--queue", "modem")
+    whole = files(tmp_path / "out")
+    (tmp_path / "out/link/weather/result.json").unlink()
+    assert "fixed" not in sim(*run, "--queue", "modem", "--resume").stdout
+    assert files(tmp_path / "out") == whole
+    assert "another --queue" in sim(*run, "--resume", status=1).stderr
+    subprocess.run([bin_dir / "babel-lab", "report", tmp_path / "out"], check=True)
+    page = (tmp_path / "out/report.html").read_text()
+    assert "in a modem" in page
+    assert "MB arrived" in page
+
+
+def test_a_failure_comes_halfway_through_its_weather(sim, tmp_path):
+    sim(*WEATHER, "--weather", "uploads", "--fail", "during", "--failures", "top:1")
+    (phase,) = read(first_failure(tmp_path / "out", "link") / "result.json")["phases"]
+    assert phase["failed_at"] == pytest.approx(15, abs=0.01)
+    assert phase["observed"] >= 15
+    assert not (tmp_path / "out/link/weather").exists()
+
+
+@pytest.mark.parametrize("options, complaint", [
+    (["--queue", "modem"], "--weather"),
+    (["--weather", "fades", "--queue", "modem"], "sends no data"),
+    (["--weather", "fades", "--fail", "during", "--gap", "5"], "leaves no gap"),
+    (["--weather", "fades", "--fail", "never", "--set", "links"], "nothing fails"),
+])
+def test_options_that_contradict_the_weather_are_refused(sim, options, complaint):
+    assert complaint in sim("run", "mesh30", *options, status=2).stderr
