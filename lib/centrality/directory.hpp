@@ -39,6 +39,7 @@ public:
     /// Issues this router's next report. Returns `changed` or `renewed`.
     Verdict publish(Load load, std::string attachment, Time expiry);
     Verdict accept(RouterId origin, const Report& report);
+    void erase(RouterId origin) { reports_.erase(origin); }
     /// Returns whether any report went.
     bool expire(Time now);
 

@@ -6,9 +6,7 @@
 namespace babel {
 namespace {
 
-/// Reports that no route vouches for could be made up without end, and so could claims. These
-/// limits keep the work of a retuning too short to delay a probe's answer.
-constexpr std::size_t max_unrouted_reports = 256;
+/// Claims could be made up without end. This keeps a retuning too short to delay a probe's answer.
 constexpr std::size_t max_claims = 1 << 15;
 
 /// A neighbour's capabilities, with `can_load` set only if it computes our measure.
@@ -101,7 +99,8 @@ void LoadAgent::for_each_report(Visitor visit) const {
     for (const auto& [origin, report] : exchange_.directory().reports()) {
         const bool ours = origin == self_;
         if (!ours && !exchange_.table().reaches(origin) &&
-            (wire::announces(report.attachment) || ++unrouted > max_unrouted_reports)) {
+            (wire::announces(report.attachment) ||
+             ++unrouted > LoadExchange::max_unrouted_reports)) {
             continue;
         }
         const std::optional<wire::Profile> profile = wire::read_profile(report.attachment);

@@ -1,5 +1,6 @@
 #include "babel/load/exchange.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace babel {
@@ -13,6 +14,11 @@ constexpr int reordering_window = 64;
 
 wire::Seconds whole_seconds(Duration duration) {
     return wire::Seconds(std::clamp<Duration::rep>(duration / 1s, 0, 0xFFFF));
+}
+
+/// A renewal crosses each link with an IHU, perhaps on interfaces much slower than ours.
+Duration report_lifetime(Duration base) {
+    return std::max<Duration>(6 * LoadExchange::refresh_intervals * base, 300s);
 }
 
 bool has_listener(const Interface& interface) {
@@ -59,10 +65,51 @@ void LoadExchange::set_next_hops(std::span<Interface> interfaces, const Survey& 
                 }
             }
         }
-        return;
+    } else {
+        for (const auto& [destination, prefix] : routes.standing) {
+            table_.set_next_hops(destination, {&prefix->selected()->from.id, 1});
+        }
     }
-    for (const auto& [destination, prefix] : routes.standing) {
-        table_.set_next_hops(destination, {&prefix->selected()->from.id, 1});
+    release_routed(interfaces, now);
+}
+
+void LoadExchange::release_routed(std::span<Interface> interfaces, Time now) {
+    unrouted_.erase_if([&](const auto& entry) { return table_.reaches(entry.first); });
+    for (const auto& [origin, held] : held_back_) {
+        if (table_.reaches(origin) && directory_.find(origin) == nullptr &&
+            directory_.accept(origin, held.report) == Verdict::changed) {
+            flood(interfaces, nullptr, origin, Verdict::changed, now);
+        }
+    }
+    held_back_.erase_if([&](const auto& entry) { return table_.reaches(entry.first); });
+}
+
+/// Once in a base interval a newcomer takes the place of the origin that has been silent longest,
+/// so that made-up reports cannot shut out a router that announces no prefix.
+bool LoadExchange::make_room_for_unrouted(Duration base, Time now) {
+    if (unrouted_.size() < max_unrouted_reports) {
+        return true;
+    }
+    if (now < replacement_allowed_) {
+        return false;
+    }
+    replacement_allowed_ = now + base;
+    const RouterId oldest = std::ranges::min_element(unrouted_, {}, [](const auto& entry) {
+                                return entry.second;
+                            })->first;
+    if (const centrality::Report* report = directory_.find(oldest)) {
+        hold_back(oldest, *report, now + refresh_intervals * base);
+    }
+    directory_.erase(oldest);
+    unrouted_.erase(oldest);
+    return true;
+}
+
+void LoadExchange::hold_back(RouterId origin, const centrality::Report& report, Time until) {
+    const HeldBack* held = held_back_.find(origin);
+    if (held != nullptr ? Seqno{report.version}.newer_than({held->report.version})
+                        : held_back_.size() < centrality::max_routers) {
+        held_back_[origin] = {report, until};
     }
 }
 
@@ -160,8 +207,22 @@ void LoadExchange::receive(Interface& interface, Neighbour& from, const wire::Sy
 void LoadExchange::receive(std::span<Interface> interfaces, Neighbour& from,
                            const wire::LoadReport& report, News& news, Time now) {
     Interface& interface = interfaces[index_of(from.ref.interface)];
-    const Verdict verdict = directory_.accept(
-        report.origin, {report.version, report.load, report.attachment, now + report.lifetime});
+    const Duration base = interface.base();
+    centrality::Report heard{report.version, report.load, report.attachment, now + report.lifetime};
+    const bool routed = report.origin == self_ || table_.reaches(report.origin);
+    const bool stranger = !routed && directory_.find(report.origin) == nullptr;
+    if (!routed) {
+        heard.expiry = std::min(heard.expiry, now + report_lifetime(base));
+    }
+    if (stranger && !make_room_for_unrouted(base, now)) {
+        hold_back(report.origin, heard, now + refresh_intervals * base);
+        return;
+    }
+    const Verdict verdict = directory_.accept(report.origin, heard);
+    if ((verdict == Verdict::changed || verdict == Verdict::renewed) &&
+        (stranger || unrouted_.find(report.origin) != nullptr)) {
+        unrouted_[report.origin] = now;
+    }
     if (verdict == Verdict::outdated) {
         interface.feed.reports[report.origin] = true;
         interface.feed.send_by(soon(interface, now));
@@ -192,11 +253,12 @@ Time LoadExchange::publish(std::span<Interface> interfaces, std::string profile,
         return publish_allowed_;
     }
     const Duration refresh = refresh_intervals * base;
-    // A renewal crosses each link with an IHU, perhaps on interfaces much slower than ours.
-    const Time expiry = now + std::max<Duration>(6 * refresh, 300s);
-    const Verdict verdict = directory_.publish(load, std::move(profile), expiry);
+    const Verdict verdict =
+        directory_.publish(load, std::move(profile), now + report_lifetime(base));
     flood(interfaces, nullptr, self_, verdict, now);
     changed |= directory_.expire(now) || verdict == Verdict::changed;
+    unrouted_.erase_if([&](const auto& entry) { return directory_.find(entry.first) == nullptr; });
+    held_back_.erase_if([&](const auto& entry) { return entry.second.until <= now; });
     publish_allowed_ = now + base;
     renewal_ = now + refresh;
     return renewal_;

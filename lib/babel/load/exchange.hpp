@@ -19,6 +19,8 @@ namespace babel {
 class LoadExchange {
 public:
     static constexpr int refresh_intervals = 60;
+    /// Reports that no route vouches for could be made up without end. So many are passed on.
+    static constexpr std::size_t max_unrouted_reports = 256;
 
     /// What a container may have put out of date.
     struct News {
@@ -57,12 +59,25 @@ private:
                  Time now);
     void receive(std::span<Interface> interfaces, Neighbour& from, const wire::LoadReport& report,
                  News& news, Time now);
+    bool make_room_for_unrouted(Duration base, Time now);
+    void hold_back(RouterId origin, const centrality::Report& report, Time until);
+    void release_routed(std::span<Interface> interfaces, Time now);
     void add_contributions(const Interface& interface, bool all, std::vector<wire::Item>& items);
     void add_report(RouterId origin, Time now, std::vector<wire::Item>& items) const;
+
+    struct HeldBack {
+        centrality::Report report;
+        Time until;
+    };
 
     RouterId self_;
     centrality::LoadTable table_;
     centrality::Directory directory_;
+    /// The origins in the directory that no route has vouched for yet, and their latest news.
+    centrality::RouterMap<Time> unrouted_;
+    /// Reports for which there was no room among those. Each waits for a route to its origin.
+    centrality::RouterMap<HeldBack> held_back_;
+    Time replacement_allowed_ = Time::min();
     PathCounter paths_;
     Time renewal_ = Time::min();
     Time publish_allowed_ = Time::min();
