@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -32,7 +33,7 @@ public:
     /// Also for loss of carrier.
     void interface_down(InterfaceId id, Time now);
 
-    /// Applies to the routes already learnt and announced, too.
+    /// Applies to the routes already learnt and announced, too: in a large table, over many passes.
     void set_policy(RoutingPolicy policy, Time now);
     /// Fixes the cost of the link to a neighbour, or with no `cost` has it measured again.
     void set_cost(InterfaceId id, const Address& address, std::optional<Metric> cost, Time now);
@@ -130,6 +131,8 @@ private:
     void handle(Neighbour& from, const wire::SeqnoRequest& request, const Context& context);
     void announce_local_routes(const Context& context);
     void announce_ipv4_routes(const Interface& interface, const Context& context);
+    void announce_new_output(const Destination& destination, const Context& context);
+    void go_on_with(Rib::Walk walk, const Context& context);
     void run_route_timers(const Context& context);
     void work_off_backlog(const Context& context);
     void reconsider(Destination& destination, const Context& context);
@@ -150,6 +153,8 @@ private:
     Requests requests_;
     Holds holds_;
 
+    /// The interfaces that `Rib::Walk::announce_ipv4` is for.
+    std::set<InterfaceId> new_ipv4_next_hops_;
     Output output_;
     Time advanced_at_;
     Time deadline_;

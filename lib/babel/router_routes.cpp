@@ -2,11 +2,27 @@
 #include "babel/router.hpp"
 
 namespace babel {
+namespace {
+
+using Walk = Rib::Walk;
+
+/// The others stay due, and so come in the next pass.
+constexpr int revisits_in_a_pass = 8192;
+
+bool has_audience(const Interface& interface) {
+    return interface.up && !interface.neighbours.empty();
+}
+
+}  // namespace
 
 /// Every change to a prefix ends here.
 void Router::reconsider(Destination& destination, const Context& context) {
     if (!rib_.select(destination, context)) {
         return;
+    }
+    if (rib_.awaits(Walk::refilter, destination.slot)) {
+        // What follows takes the neighbours to know what the present filters let through.
+        announce_new_output(destination, context);
     }
     if (const auto change = rib_.take_advert_change(destination, identity_)) {
         transmitter_.trigger_updates(destination, *change, rib_, links_, context);
@@ -46,23 +62,15 @@ void Router::withdraw(const RouteKey& key, Time now) {
 }
 
 void Router::set_policy(RoutingPolicy policy, Time now) {
-    const RoutingPolicy before = rib_.policy();
-    if (policy == before) {
+    if (policy == rib_.policy()) {
         return;
     }
     const Context context = context_at(now);
-    rib_.set_policy(std::move(policy), links_, context, [&](Destination& destination) {
-        for (const Interface& interface : links_.interfaces()) {
-            const Subject subject{destination.key, interface.name, destination.triggered.router_id};
-            if (interface.up && destination.triggered.metric.is_finite() &&
-                filtered_metric(before.out, subject) !=
-                    filtered_metric(rib_.policy().out, subject)) {
-                transmitter_.announce(interface, {}, destination, context);
-            }
-        }
-        reconsider(destination, context);
-    });
-    if (before.in == rib_.policy().in) {
+    const bool same_input = policy.in == rib_.policy().in;
+    rib_.set_policy(std::move(policy));
+    rib_.plan_passes(links_);
+    go_on_with(Walk::refilter, context);
+    if (same_input) {
         return;
     }
     // What the old filters denied was not kept.
@@ -141,28 +149,63 @@ void Router::handle(Neighbour& from, const wire::SeqnoRequest& request, const Co
 }
 
 void Router::announce_local_routes(const Context& context) {
-    for (const Destination& destination : rib_.table()) {
-        for (const Interface& interface : links_.interfaces()) {
-            if (destination.local && interface.up &&
-                rib_.is_visible(destination.key, destination.triggered, interface)) {
-                transmitter_.announce(interface, {}, destination, context);
-            }
-        }
+    const bool under_way = rib_.is_under_way(Walk::announce_local);
+    rib_.begin(Walk::announce_local);
+    if (!under_way) {
+        go_on_with(Walk::announce_local, context);
     }
 }
 
 void Router::announce_ipv4_routes(const Interface& interface, const Context& context) {
-    for (const Destination& destination : rib_.table()) {
-        if (destination.key.destination.is_ipv4() &&
-            rib_.is_visible(destination.key, destination.triggered, interface)) {
+    const bool under_way = rib_.is_under_way(Walk::announce_ipv4);
+    new_ipv4_next_hops_.insert(interface.id);
+    rib_.begin(Walk::announce_ipv4);
+    if (!under_way) {
+        go_on_with(Walk::announce_ipv4, context);
+    }
+}
+
+void Router::announce_new_output(const Destination& destination, const Context& context) {
+    for (const Interface& interface : links_.interfaces()) {
+        if (has_audience(interface) && rib_.has_new_output(destination, interface)) {
             transmitter_.announce(interface, {}, destination, context);
         }
     }
 }
 
+/// One slice of any walk but the sweep.
+void Router::go_on_with(Walk walk, const Context& context) {
+    const auto announce_on = [&](const Interface& interface, const Destination& destination) {
+        if (has_audience(interface) &&
+            rib_.is_visible(destination.key, destination.triggered, interface)) {
+            transmitter_.announce(interface, {}, destination, context);
+        }
+    };
+    rib_.go_on(walk, [&](Destination& destination) {
+        if (walk == Walk::refilter) {
+            rib_.refilter(destination, links_, context);
+            announce_new_output(destination, context);
+            reconsider(destination, context);
+        } else if (walk == Walk::announce_local && destination.local) {
+            for (const Interface& interface : links_.interfaces()) {
+                announce_on(interface, destination);
+            }
+        } else if (walk == Walk::announce_ipv4 && destination.key.destination.is_ipv4()) {
+            for (const InterfaceId id : new_ipv4_next_hops_) {
+                announce_on(links_.at(id), destination);
+            }
+        }
+    });
+    if (!rib_.is_under_way(Walk::announce_ipv4)) {
+        new_ipv4_next_hops_.clear();
+    }
+}
+
 void Router::run_route_timers(const Context& context) {
+    rib_.plan_passes(links_);
+    int left = revisits_in_a_pass;
     const auto next = [&] { return std::min(rib_.next_revisit(), requests_.next_revisit()); };
-    for (Revisit due = next(); due.first <= context.now; due = next()) {
+    for (Revisit due = next(); due.first <= context.now && left > 0; due = next(), --left) {
         rib_.erase_revisit(due);
         requests_.erase_revisit(due);
         if (Destination* destination = rib_.at(due.second)) {
@@ -183,6 +226,11 @@ void Router::run_route_timers(const Context& context) {
 }
 
 void Router::work_off_backlog(const Context& context) {
+    for (const Walk walk : {Walk::refilter, Walk::announce_local, Walk::announce_ipv4}) {
+        if (rib_.is_under_way(walk)) {
+            go_on_with(walk, context);
+        }
+    }
     rib_.add_to_backlog(requests_.take_postponed());
     for (const Slot slot : rib_.take_backlog()) {
         if (Destination* destination = rib_.at(slot)) {

@@ -15,6 +15,7 @@ Destination* Rib::announce(const RouteKey& key, Metric metric) {
     }
     Destination& destination = table_[key];
     local_count_ += std::exchange(destination.local, metric) ? 0 : 1;
+    local_slots_.insert(destination.slot);
     movement_.routes = true;
     return &destination;
 }
@@ -26,6 +27,7 @@ Destination* Rib::withdraw(const RouteKey& key, const Context& context) {
     }
     found->local.reset();
     --local_count_;
+    local_slots_.erase(found->slot);
     movement_.routes = true;
     sweep_by(context.now + context.base);
     return found;
@@ -58,6 +60,7 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
     if (route == nullptr) {
         route = &destination.routes.push_back(Route{from.ref});
         ++route_count_;
+        slots_of_[from.ref.id].insert(destination.slot);
     }
 
     const bool same_path =
@@ -105,21 +108,32 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
 
 void Rib::reprice(const Neighbour& neighbour, const Context& context, const OnChange& changed) {
     movement_.routes = true;
-    for (Destination& destination : table_) {
-        if (Route* route = destination.route_from(neighbour.ref.id)) {
-            destination.set_metric(*route, neighbour.cost, smoothing(context), context.now);
-            changed(destination);
+    const auto slots = slots_of_.find(neighbour.ref.id);
+    if (slots == slots_of_.end()) {
+        return;
+    }
+    for (const Slot slot : slots->second.list()) {
+        Destination* destination = table_.at(slot);
+        if (Route* route =
+                destination != nullptr ? destination->route_from(neighbour.ref.id) : nullptr) {
+            destination->set_metric(*route, neighbour.cost, smoothing(context), context.now);
+            changed(*destination);
         }
     }
 }
 
 void Rib::drop(const Neighbour& neighbour, const Context& context, const OnChange& changed) {
     movement_.routes = true;
-    for (Destination& destination : table_) {
-        if (destination.routes.erase_if(
-                [&](const Route& route) { return route.from == neighbour.ref; }) > 0) {
+    const auto slots = slots_of_.extract(neighbour.ref.id);
+    if (slots.empty()) {
+        return;
+    }
+    const auto is_its = [&](const Route& route) { return route.from == neighbour.ref; };
+    for (const Slot slot : slots.mapped().list()) {
+        if (Destination* destination = table_.at(slot);
+            destination != nullptr && destination->routes.erase_if(is_its) > 0) {
             --route_count_;
-            changed(destination);
+            changed(*destination);
             sweep_by(context.now + context.base);
         }
     }
@@ -136,7 +150,7 @@ bool Rib::select(Destination& destination, const Context& context) {
     if (!selecting_) {
         return false;
     }
-    if (prefixes_in_pass_ >= prefixes_in_a_pass) {
+    if (prefixes_in_pass_ >= prefixes_in_a_pass_) {
         backlog_.insert(destination.slot);
         return false;
     }
@@ -161,8 +175,8 @@ void Rib::note_forwarding(const Destination& destination) {
 
 std::vector<Slot> Rib::take_backlog() {
     // However many fresh changes there are, the backlog gets a share.
-    prefixes_in_pass_ = std::min(prefixes_in_pass_, prefixes_in_a_pass * 3 / 4);
-    return backlog_.take(prefixes_in_a_pass - prefixes_in_pass_).list();
+    prefixes_in_pass_ = std::min(prefixes_in_pass_, prefixes_in_a_pass_ * 3 / 4);
+    return backlog_.take(prefixes_in_a_pass_ - prefixes_in_pass_).list();
 }
 
 void Rib::finish_pass(std::vector<RouteChange>& changes) {
@@ -198,8 +212,7 @@ void Rib::renew_pools() {
 }
 
 /// Runs one prefix's long timers, and returns when the next is due.
-Time Rib::age(Destination& destination, std::map<NeighbourId, int>& reminders, Time now,
-              const Expiries& expiries) {
+Time Rib::age(Destination& destination, Time now, const Expiries& expiries) {
     // A source entry that goes can make a route feasible.
     const std::uint32_t collected =
         destination.sources.erase_if([&](const Source& source) { return source.expiry <= now; });
@@ -220,7 +233,7 @@ Time Rib::age(Destination& destination, std::map<NeighbourId, int>& reminders, T
         } else if (route.refresh() <= now) {
             // Section 3.8.2.3.
             const int count =
-                destination.selected_id == route.from.id ? ++reminders[route.from.id] : 0;
+                destination.selected_id == route.from.id ? ++reminders_[route.from.id] : 0;
             if (count > 0 && count <= max_reminders + 1) {
                 expiries.refresh(route.from, count <= max_reminders
                                                  ? wire::RouteRequest{destination.key}
@@ -243,19 +256,24 @@ Time Rib::age(Destination& destination, std::map<NeighbourId, int>& reminders, T
 
 void Rib::sweep(const Context& context, const Expiries& expiries) {
     const Time now = context.now;
-    next_sweep_ = never;
-    std::map<NeighbourId, int> reminders;
-    for (Destination& destination : table_) {
-        sweep_by(age(destination, reminders, now, expiries));
+    if (!is_under_way(Walk::age)) {
+        next_sweep_ = never;
+        begin(Walk::age);
+    }
+    go_on(Walk::age, [&](Destination& destination) {
+        sweep_by(age(destination, now, expiries));
         if (destination.is_empty() && !destination.triggered.metric.is_finite()) {
             table_.erase(destination);
         } else if (destination.routes.empty() && destination.sources.empty() &&
                    !destination.local) {
             sweep_by(now + context.base);
         }
+    });
+    if (!is_under_way(Walk::age)) {
+        reminders_.clear();
+        table_.shrink();
+        next_sweep_ = std::max(next_sweep_, now + context.base / 8);
     }
-    table_.shrink();
-    next_sweep_ = std::max(next_sweep_, now + context.base / 8);
 }
 
 void Rib::clear(std::vector<RouteChange>& changes) {

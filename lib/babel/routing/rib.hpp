@@ -1,6 +1,7 @@
 // The route table, the source table and the choice of routes (RFC 8966, sections 3.5 and 3.6).
 #pragma once
 
+#include <array>
 #include <functional>
 #include <map>
 #include <optional>
@@ -8,7 +9,7 @@
 
 #include "babel/link/links.hpp"
 #include "babel/restart/snapshot.hpp"
-#include "babel/routing/filter.hpp"
+#include "babel/routing/filter_index.hpp"
 #include "babel/routing/revisits.hpp"
 #include "babel/routing/route_table.hpp"
 
@@ -61,6 +62,9 @@ public:
         bool paths = false;
     };
 
+    /// Work on many prefixes, of which each pass does a slice. A small table is one slice.
+    enum class Walk : std::uint8_t { age, refilter, announce_local, announce_ipv4 };
+
     explicit Rib(std::uint64_t seed) : table_(seed) {}
 
     [[nodiscard]] const RouteTable& table() const { return table_; }
@@ -74,12 +78,17 @@ public:
     Destination* withdraw(const RouteKey& key, const Context& context);
     Learnt learn(const Interface& interface, Neighbour& from, const wire::Update& update,
                  const Context& context);
+    /// These two mark all of the neighbour's routes at once, so that none is used as it was.
     void reprice(const Neighbour& neighbour, const Context& context, const OnChange& changed);
     void drop(const Neighbour& neighbour, const Context& context, const OnChange& changed);
 
-    /// Applies to the routes already there, and passes on every prefix.
-    void set_policy(RoutingPolicy policy, const Links& links, const Context& context,
-                    const OnChange& changed);
+    /// Applies to new routes, and begins `Walk::refilter` for those already there.
+    void set_policy(RoutingPolicy policy);
+    /// Applies the policy to the prefix's routes.
+    void refilter(Destination& destination, const Links& links, const Context& context);
+    /// During that walk: whether the policy may have changed what the interface is told.
+    [[nodiscard]] bool has_new_output(const Destination& destination,
+                                      const Interface& interface) const;
     [[nodiscard]] const RoutingPolicy& policy() const { return policy_; }
 
     /// Until then nothing is selected or announced. Passes on every prefix.
@@ -92,12 +101,21 @@ public:
     /// After that, and after any change to the prefix's hold.
     void note_forwarding(const Destination& destination);
 
+    /// Makes passes the shorter, the more filters and interfaces each prefix has to meet.
+    void plan_passes(const Links& links);
+    /// A walk that is under way goes on from its place, and comes round to the rest again.
+    void begin(Walk walk);
+    void go_on(Walk walk, const OnChange& visit);
+    [[nodiscard]] bool is_under_way(Walk walk) const { return !left_of(walk).empty(); }
+    [[nodiscard]] bool awaits(Walk walk, Slot slot) const { return left_of(walk).contains(slot); }
+
     void add_to_backlog(const SlotSet& slots) { backlog_.insert(slots); }
     /// As many prefixes as this pass has room for.
     [[nodiscard]] std::vector<Slot> take_backlog();
-    [[nodiscard]] bool is_busy() const { return !backlog_.empty(); }
+    /// The kernel has yet to follow a change.
+    [[nodiscard]] bool is_busy() const { return !backlog_.empty() || is_under_way(Walk::refilter); }
     [[nodiscard]] bool is_backlogged(Slot slot) const {
-        return is_busy() && backlog_.contains(slot);
+        return !backlog_.empty() && backlog_.contains(slot);
     }
     /// Hands over what the kernel must change, and begins a new pass.
     void finish_pass(std::vector<RouteChange>& changes);
@@ -111,11 +129,15 @@ public:
     [[nodiscard]] Revisit next_revisit() const { return first_of(revisits_); }
     void erase_revisit(const Revisit& revisit) { revisits_.erase(revisit); }
     void sweep_by(Time time) { next_sweep_ = std::min(next_sweep_, time); }
-    [[nodiscard]] bool is_sweep_due(Time now) const { return next_sweep_ <= now; }
-    /// Runs the long timers, and erases the prefixes of which nothing is left.
+    [[nodiscard]] bool is_sweep_due(Time now) const {
+        return next_sweep_ <= now || is_under_way(Walk::age);
+    }
+    /// Runs the long timers of a slice of the table, and erases the prefixes of which nothing is
+    /// left.
     void sweep(const Context& context, const Expiries& expiries);
     [[nodiscard]] Time deadline() const {
-        return is_busy() ? Time::min() : std::min(next_sweep_, next_revisit().first);
+        const bool idle = backlog_.empty() && std::ranges::all_of(walks_, &SlotSet::empty);
+        return idle ? std::min(next_sweep_, next_revisit().first) : Time::min();
     }
 
     [[nodiscard]] Advert advert_for(const Destination& destination, const Identity& self) const;
@@ -143,11 +165,15 @@ public:
 
 private:
     /// What one pass selects at most, so that Hellos and probes are never kept waiting.
-    static constexpr std::size_t prefixes_in_a_pass = 1024;
+    static constexpr std::size_t most_prefixes_in_a_pass = 1024;
+
+    SlotSet& left_of(Walk walk) { return walks_[static_cast<std::size_t>(walk)]; }
+    [[nodiscard]] const SlotSet& left_of(Walk walk) const {
+        return walks_[static_cast<std::size_t>(walk)];
+    }
 
     [[nodiscard]] bool admits(const RouteKey& key);
-    Time age(Destination& destination, std::map<NeighbourId, int>& reminders, Time now,
-             const Expiries& expiries);
+    Time age(Destination& destination, Time now, const Expiries& expiries);
     void renew_pools();
     [[nodiscard]] bool record_source(Destination& destination, const Advert& advert, Time expiry);
     void resume_prefix(const Snapshot::Announced& prefix, std::optional<NeighbourRef> from,
@@ -164,6 +190,12 @@ private:
 
     RouteTable table_;
     RoutingPolicy policy_;
+    FilterIndex in_;
+    FilterIndex out_;
+    FilterIndex install_;
+    /// The output filters that `Walk::refilter` began from. Unset if they changed again meanwhile.
+    std::optional<FilterIndex> former_out_{std::in_place};
+    bool new_out_ = false;
     Limits limits_;
     Limits refused_ = no_refusals;
     std::uint64_t local_count_ = 0;
@@ -173,9 +205,21 @@ private:
     Pool<Forwarding> forwardings_;
     std::size_t pool_limit_ = 0;
 
+    SlotSet local_slots_;
+    /// Where each neighbour has a route, or had one.
+    std::map<NeighbourId, SlotSet> slots_of_;
+    /// All below `slots_listed_`.
+    SlotSet every_slot_;
+    Slot slots_listed_ = 0;
+    /// What each walk has yet to visit.
+    std::array<SlotSet, 4> walks_;
+    /// How many of each neighbour's routes this sweep has found about to expire.
+    std::map<NeighbourId, int> reminders_;
+
     bool selecting_ = false;
     /// Prefixes that have changed, and wait to be selected in a later pass.
     SlotSet backlog_;
+    std::size_t prefixes_in_a_pass_ = most_prefixes_in_a_pass;
     std::size_t prefixes_in_pass_ = 0;
     /// Prefixes whose forwarding may differ from what the shell has.
     std::vector<Slot> rerouted_;

@@ -7,9 +7,7 @@ namespace babel {
 
 Metric Rib::input_surcharge(const RouteKey& key, RouterId origin, const Interface& interface,
                             const Neighbour& from) const {
-    return policy_.in.empty()
-               ? Metric{}
-               : filtered_metric(policy_.in, {key, interface.name, origin, from.address});
+    return in_.metric_for({key, interface.name, origin, from.address});
 }
 
 Metric Rib::output_surcharge(const RouteKey& key, RouterId origin,
@@ -17,8 +15,7 @@ Metric Rib::output_surcharge(const RouteKey& key, RouterId origin,
     if (interface.settings.rfc6126_compatible && key.is_source_specific()) {
         return Metric::infinity();
     }
-    return policy_.out.empty() ? Metric{}
-                               : filtered_metric(policy_.out, {key, interface.name, origin});
+    return out_.metric_for({key, interface.name, origin});
 }
 
 bool Rib::is_installable(const RouteKey& key, const Route& route,
@@ -27,8 +24,7 @@ bool Rib::is_installable(const RouteKey& key, const Route& route,
                           ? !key.is_source_specific() &&
                                 (next_hops_[route.next_hop].is_ipv4() || policy_.ipv4_via_ipv6)
                           : !key.is_source_specific() || policy_.ipv6_source_prefixes;
-    return fits &&
-           filtered_metric(policy_.install, {key, interface.name, route.router_id}).is_finite();
+    return fits && install_.metric_for({key, interface.name, route.router_id}).is_finite();
 }
 
 Forwarding Rib::forwarding_for(const Destination& destination) const {
@@ -51,23 +47,39 @@ Duration Rib::smoothing(const Context& context) const {
         Duration(1));
 }
 
-void Rib::set_policy(RoutingPolicy policy, const Links& links, const Context& context,
-                     const OnChange& changed) {
-    policy_ = std::move(policy);
-    for (Destination& destination : table_) {
-        for (Route& route : destination.routes) {
-            const Interface& interface = links.at(route.from.interface);
-            const Neighbour& from = *links.find(route.from);
-            route.surcharge = input_surcharge(destination.key, route.router_id, interface, from);
-            route.installable = is_installable(destination.key, route, interface);
-            destination.set_metric(route, from.cost, smoothing(context), context.now);
-        }
-        route_count_ -= destination.routes.erase_if(
-            [](const Route& route) { return !route.surcharge.is_finite(); });
-        changed(destination);
+void Rib::set_policy(RoutingPolicy policy) {
+    const bool new_out = policy.out != policy_.out;
+    if (!is_under_way(Walk::refilter) || !new_out_) {
+        former_out_ = std::move(out_);
+        new_out_ = new_out;
+    } else if (new_out) {
+        former_out_.reset();
     }
+    policy_ = std::move(policy);
+    in_ = FilterIndex(policy_.in);
+    out_ = FilterIndex(policy_.out);
+    install_ = FilterIndex(policy_.install);
+    begin(Walk::refilter);
+}
+
+void Rib::refilter(Destination& destination, const Links& links, const Context& context) {
+    for (Route& route : destination.routes) {
+        const Interface& interface = links.at(route.from.interface);
+        const Neighbour& from = *links.find(route.from);
+        route.surcharge = input_surcharge(destination.key, route.router_id, interface, from);
+        route.installable = is_installable(destination.key, route, interface);
+        destination.set_metric(route, from.cost, smoothing(context), context.now);
+    }
+    route_count_ -= destination.routes.erase_if(
+        [](const Route& route) { return !route.surcharge.is_finite(); });
     movement_.routes = true;
     sweep_by(context.now + context.base);
+}
+
+bool Rib::has_new_output(const Destination& destination, const Interface& interface) const {
+    const Subject subject{destination.key, interface.name, destination.triggered.router_id};
+    return new_out_ && destination.triggered.metric.is_finite() &&
+           (!former_out_ || former_out_->metric_for(subject) != out_.metric_for(subject));
 }
 
 }  // namespace babel

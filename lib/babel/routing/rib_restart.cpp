@@ -70,6 +70,7 @@ void Rib::resume_prefix(const Snapshot::Announced& prefix, std::optional<Neighbo
                            context.now);
     destination.selected_id = from->id;
     ++route_count_;
+    slots_of_[from->id].insert(destination.slot);
 }
 
 }  // namespace babel

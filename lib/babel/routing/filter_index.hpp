@@ -1,0 +1,44 @@
+// A list of filters in which a route meets only those that can match it.
+#pragma once
+
+#include <map>
+#include <set>
+#include <vector>
+
+#include "babel/routing/filter.hpp"
+
+namespace babel {
+
+/// Each is filed under the first that it has of a prefix, a router-id, a neighbour and the plain
+/// name of an interface.
+class FilterIndex {
+public:
+    FilterIndex() = default;
+    explicit FilterIndex(std::vector<Filter> filters);
+
+    /// The same as `filtered_metric` of the list.
+    [[nodiscard]] Metric metric_for(const Subject& subject) const {
+        return filters_.empty() ? Metric{} : look_up(subject);
+    }
+    /// About the most steps that one route takes, each as long as the test of one filter.
+    [[nodiscard]] std::size_t cost() const { return cost_; }
+
+private:
+    /// Ascending places in `filters_`.
+    using Places = std::vector<std::size_t>;
+
+    Places& file_for(const Filter& filter);
+    [[nodiscard]] Metric look_up(const Subject& subject) const;
+
+    std::vector<Filter> filters_;
+    std::map<Prefix, Places> by_prefix_;
+    std::map<RouterId, Places> by_origin_;
+    std::map<Address, Places> by_neighbour_;
+    std::map<std::string, Places, std::less<>> by_interface_;
+    Places unfiled_;
+    /// Of the keys of `by_prefix_`, each in its own family.
+    std::set<unsigned> lengths_;
+    std::size_t cost_ = 0;
+};
+
+}  // namespace babel
