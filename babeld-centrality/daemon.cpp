@@ -193,6 +193,7 @@ void Daemon::start() {
     if (config_.daemonise) {
         detach();
     }
+    BackgroundLog::start();
     log("babeld-centrality " PROJECT_VERSION " starts as " + babel::to_string(router_.id()));
     state_file_.emplace(loop_, config_.state_file, router_.seqno());
     configure_parts();

@@ -63,6 +63,8 @@ private:
     void check_kernel();
     void refresh_all();
 
+    /// First, so that it outlasts all that may log.
+    BackgroundLog background_log_;
     CommandLine command_line_;
     config::Config config_;
     config::Amendments amendments_;

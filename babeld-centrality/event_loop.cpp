@@ -41,6 +41,16 @@ EventLoop::EventLoop() : loop_(ev_default_loop(EVFLAG_NOENV)) {
         fail("start the event loop");
     }
     ev_set_userdata(loop_, this);
+    ev_set_loop_release_cb(loop_, before_poll, after_poll);
+}
+
+void EventLoop::before_poll(struct ev_loop* loop) noexcept {
+    auto& self = *static_cast<EventLoop*>(ev_userdata(loop));
+    self.longest_turn_ = std::max(self.longest_turn_, monotonic_now() - self.polled_at_);
+}
+
+void EventLoop::after_poll(struct ev_loop* loop) noexcept {
+    static_cast<EventLoop*>(ev_userdata(loop))->polled_at_ = monotonic_now();
 }
 
 EventLoop::~EventLoop() {
@@ -52,6 +62,7 @@ void EventLoop::run(Callback before_sleep) {
     ev_prepare_init(&prepare, dispatch<ev_prepare>);
     prepare.data = &before_sleep;
     ev_prepare_start(loop_, &prepare);
+    polled_at_ = monotonic_now();
     ev_run(loop_, 0);
     ev_prepare_stop(loop_, &prepare);
     if (failure_) {

@@ -35,12 +35,19 @@ public:
     void stop();
     /// To be called in the child.
     void after_fork();
+    /// From the end of one poll to the start of the next, whether we ran or were kept from it.
+    [[nodiscard]] babel::Duration longest_turn() const { return longest_turn_; }
 
 private:
     template <typename Watcher>
     static void dispatch(struct ev_loop* loop, Watcher* watcher, int events);
 
+    static void before_poll(struct ev_loop* loop) noexcept;
+    static void after_poll(struct ev_loop* loop) noexcept;
+
     struct ev_loop* loop_;
+    babel::Time polled_at_;
+    babel::Duration longest_turn_{};
     std::exception_ptr failure_;
 
     friend class IoWatcher;

@@ -1,6 +1,7 @@
 // Messages for the operator, on standard error.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -11,6 +12,22 @@ namespace babeld {
 
 /// Writes one line, with the time of day.
 void log(std::string_view message);
+
+/// From `start` on, `log` never waits: it queues its line, or drops it if too many wait.
+class BackgroundLog {
+public:
+    BackgroundLog() = default;
+    BackgroundLog(const BackgroundLog&) = delete;
+    BackgroundLog& operator=(const BackgroundLog&) = delete;
+    /// Gives the last lines a second to be written.
+    ~BackgroundLog();
+
+    /// Once, and after any fork.
+    static void start();
+    /// A long listing should wait, and leave the room to other lines.
+    [[nodiscard]] static bool is_congested();
+    [[nodiscard]] static std::uint64_t dropped_lines();
+};
 
 /// For appending. An empty path gives no descriptor.
 [[nodiscard]] Descriptor open_log(const std::string& path);

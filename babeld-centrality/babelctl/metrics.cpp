@@ -30,6 +30,9 @@ constexpr Metric of_router[] = {
     {"install_failures_total", "/faults/install_failures", "Routes that the kernel refused."},
     {"duplicate_ids_total", "/faults/duplicate_ids",
      "Signs that another router uses our router-id."},
+    {"dropped_log_lines_total", "/faults/dropped_log_lines", "Lines that the log did not take."},
+    {"longest_between_polls_seconds", "/longest_between_polls",
+     "The longest time since the start in which the daemon did not look for packets."},
 };
 
 constexpr Metric of_interface[] = {

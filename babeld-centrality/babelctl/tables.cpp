@@ -116,6 +116,10 @@ std::string summary(const Json& reply) {
         rows.push_back({"Drained", plain(reply.at("drained"))});
         rows.push_back({"Faults", counts_in_words(reply.at("faults"))});
     }
+    if (reply.contains("longest_between_polls")) {
+        rows.push_back({"Busy", "at most " + milliseconds(reply.at("longest_between_polls")) +
+                                    " between polls"});
+    }
     return aligned(rows);
 }
 

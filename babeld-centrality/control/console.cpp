@@ -217,7 +217,8 @@ bool Console::is_writable() const {
 
 std::string Console::status_text() const {
     return status_json(parts_.status(), {parts_.config.max_clients, refused_clients_},
-                       {parts_.config.max_line_length, refused_lines_});
+                       {parts_.config.max_line_length, refused_lines_},
+                       {loop_.longest_turn(), BackgroundLog::dropped_lines()});
 }
 
 void Console::update_monitors_soon() {
@@ -234,6 +235,10 @@ void Console::log_state() {
 
 /// Other messages may come between the slices, so each is a line of its own.
 void Console::log_routes() {
+    if (BackgroundLog::is_congested()) {
+        log_timer_.fire_within(std::chrono::milliseconds(50));
+        return;
+    }
     const auto routes = logged_routes_->next_slice();
     if (!routes.empty() || logged_routes_->done()) {
         log(routes_json(parts_.router.id(), routes));

@@ -154,12 +154,13 @@ void add_limit(JsonWriter& json, const char* name, LimitStatus limit) {
     json.close('}');
 }
 
-void add_faults(JsonWriter& json, const babel::RouterStatus& status) {
+void add_faults(JsonWriter& json, const babel::RouterStatus& status, ProcessStatus process) {
     json.key("faults").open('{');
     json.key("socket_overflows").integer(status.socket_overflows);
     json.key("kernel_overruns").integer(status.kernel_overruns);
     json.key("install_failures").integer(status.install_failures);
     json.key("duplicate_ids").integer(status.duplicate_ids);
+    json.key("dropped_log_lines").integer(process.dropped_log_lines);
     json.close('}');
 }
 
@@ -189,7 +190,7 @@ void append_routes(std::string& out, const std::vector<RouteWalk::Row>& routes, 
 }  // namespace
 
 std::string status_json(const babel::RouterStatus& status, LimitStatus clients,
-                        LimitStatus line_length) {
+                        LimitStatus line_length, ProcessStatus process) {
     std::string text;
     JsonWriter json(text);
     open_document(json, status.id);
@@ -213,7 +214,8 @@ std::string status_json(const babel::RouterStatus& status, LimitStatus clients,
     add_limit(json, "clients", clients);
     add_limit(json, "line_length", line_length);
     json.close('}');
-    add_faults(json, status);
+    add_faults(json, status, process);
+    seconds(json.key("longest_between_polls"), process.longest_between_polls);
     json.close('}');
     return text;
 }

@@ -15,8 +15,13 @@ struct LimitStatus {
     std::uint64_t refused = 0;
 };
 
+struct ProcessStatus {
+    babel::Duration longest_between_polls{};
+    std::uint64_t dropped_log_lines = 0;
+};
+
 [[nodiscard]] std::string status_json(const babel::RouterStatus& status, LimitStatus clients,
-                                      LimitStatus line_length);
+                                      LimitStatus line_length, ProcessStatus process);
 [[nodiscard]] std::string neighbours_json(const babel::RouterStatus& status);
 [[nodiscard]] std::string load_json(const babel::RouterStatus& status);
 

@@ -35,7 +35,8 @@ bool Devices::load(Netlink& netlink) {
     if (!netlink.dump(RTM_GETLINK, add) || !netlink.dump(RTM_GETADDR, add)) {
         return false;
     }
-    devices_ = std::move(fresh.devices_);
+    fresh.names_revision_ = names_revision_ + 1;
+    *this = std::move(fresh);
     return true;
 }
 
@@ -60,7 +61,9 @@ std::optional<unsigned> Devices::apply_device(const nlmsghdr& message) {
     }
     const auto index = static_cast<unsigned>(header->ifi_index);
     if (message.nlmsg_type == RTM_DELLINK) {
+        forget_name(index);
         devices_.erase(index);
+        ++names_revision_;
         return index;
     }
     const Attributes attributes(message, sizeof *header);
@@ -71,9 +74,13 @@ std::optional<unsigned> Devices::apply_device(const nlmsghdr& message) {
     }
     const auto name = attributes.bytes(IFLA_IFNAME);
     constexpr unsigned carrier_flags = IFF_RUNNING | IFF_LOWER_UP;
+    forget_name(index);
     Device& device = devices_[index];
     device.index = index;
-    device.name.assign(name.begin(), std::find(name.begin(), name.end(), 0));
+    const std::string before = std::exchange(
+        device.name, std::string(name.begin(), std::find(name.begin(), name.end(), 0)));
+    names_revision_ += device.name != before ? 1 : 0;
+    by_name_[device.name] = index;
     device.enabled = (header->ifi_flags & IFF_UP) != 0;
     device.carrier = (header->ifi_flags & carrier_flags) == carrier_flags;
     device.mtu = *mtu;
@@ -111,10 +118,16 @@ std::optional<unsigned> Devices::apply_address(const nlmsghdr& message) {
     return device->first;
 }
 
+void Devices::forget_name(unsigned index) {
+    if (const auto found = by_name_.find(name_of(index));
+        found != by_name_.end() && found->second == index) {
+        by_name_.erase(found);
+    }
+}
+
 const Device* Devices::find(std::string_view name) const {
-    const auto found = std::find_if(devices_.begin(), devices_.end(),
-                                    [&](const auto& entry) { return entry.second.name == name; });
-    return found == devices_.end() ? nullptr : &found->second;
+    const auto found = by_name_.find(name);
+    return found == by_name_.end() ? nullptr : &devices_.at(found->second);
 }
 
 std::string_view Devices::name_of(unsigned index) const {

@@ -44,12 +44,17 @@ public:
     /// Empty if there is no such device.
     [[nodiscard]] std::string_view name_of(unsigned index) const;
     [[nodiscard]] const std::map<unsigned, Device>& by_index() const { return devices_; }
+    /// Changes whenever a name may have come or gone.
+    [[nodiscard]] std::size_t names_revision() const { return names_revision_; }
 
 private:
     std::optional<unsigned> apply_device(const nlmsghdr& message);
     std::optional<unsigned> apply_address(const nlmsghdr& message);
+    void forget_name(unsigned index);
 
     std::map<unsigned, Device> devices_;
+    std::map<std::string, unsigned, std::less<>> by_name_;
+    std::size_t names_revision_ = 0;
 };
 
 /// Whether the device is an IEEE 802.11 one.

@@ -265,7 +265,12 @@ void ForwardingTable::inspect(const KernelRoute& route) {
     }
     const bool owned = !conflicting_.contains(destination->slot);
     record({route.key, owned, {}, {route.table, route.priority}});
-    if (owned && route.target == placer_(route.key, router_.installed(*destination)).target) {
+    const babel::Forwarding forwarding = router_.installed(*destination);
+    const KernelRoute wanted = placer_(route.key, forwarding);
+    const bool misplaced =
+        forwarding.kind == Kind::via &&
+        Location{route.table, route.priority} != Location{wanted.table, wanted.priority};
+    if (owned && !misplaced && route.target == wanted.target) {
         verified_.insert(destination->slot);
     }
 }
@@ -283,14 +288,10 @@ void ForwardingTable::end_audit() {
         if (router_.installed(destination).kind == Kind::none) {
             continue;
         }
-        const Location location = entry_of(destination.key).location;
-        const KernelRoute wanted = placer_(destination.key, router_.installed(destination));
-        if (!verified_.contains(destination.slot) ||
-            (router_.installed(destination).kind == Kind::via &&
-             location != Location{wanted.table, wanted.priority})) {
+        if (!verified_.contains(destination.slot)) {
             repairs_.insert(destination.slot);
         }
-        occupied_.insert(location.table);
+        occupied_.insert(entry_of(destination.key).location.table);
     }
     verified_ = conflicting_ = {};
     repair();

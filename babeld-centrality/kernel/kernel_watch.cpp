@@ -102,7 +102,15 @@ void KernelWatch::scan_slice() {
     parts_.changed();
     if (devices_stale_) {
         devices_stale_ = !parts_.devices.load(parts_.netlink);
-        parts_.interfaces.refresh(std::nullopt, start);
+        interfaces_stale_ = true;
+    }
+    if (interfaces_stale_) {
+        interfaces_stale_ =
+            !parts_.interfaces.refresh(std::nullopt, start, monotonic_now() + longest_slice);
+        if (interfaces_stale_) {
+            timer_.fire_within({});
+            return;
+        }
     }
     if (!scan_) {
         // Wait while routes are changing: an audit would restore those about to be replaced.

@@ -58,6 +58,8 @@ private:
     /// The router has yet to claim all the routes that it inherits, so none may be removed.
     bool inheriting_ = false;
     bool devices_stale_ = false;
+    /// The devices were read afresh, and some interfaces have yet to follow.
+    bool interfaces_stale_ = false;
     babel::Duration scan_time_{};
     /// When the pending audit was first postponed because the router was busy.
     babel::Time waiting_since_ = babel::never;

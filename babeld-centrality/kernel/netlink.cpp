@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "descriptor.hpp"
+#include "event_loop.hpp"
 
 namespace babeld {
 namespace {
@@ -14,7 +15,7 @@ namespace {
 /// Even if all fail, their errors fit in a receive buffer of the default size.
 constexpr std::size_t requests_per_batch = 64;
 /// A storm of events must not keep us from sending Hellos.
-constexpr int event_reads_per_turn = 256;
+constexpr babel::Duration longest_event_reading = std::chrono::milliseconds(4);
 constexpr std::size_t ipv4_offset = 12;
 
 /// Beyond these, the filter would be too long for the kernel.
@@ -242,7 +243,8 @@ bool Netlink::read_events(const MessageHandler& on_event) {
             on_event(message);
         }
     };
-    for (int turn = 0; turn < event_reads_per_turn; ++turn) {
+    const babel::Time end = monotonic_now() + longest_event_reading;
+    while (monotonic_now() < end) {
         if (events_.receive(handle)) {
             continue;
         }

@@ -63,6 +63,7 @@ void Interfaces::reconfigure(babel::Time now) {
 }
 
 void Interfaces::match_names(babel::Time now) {
+    matched_revision_ = devices_.names_revision();
     std::vector<std::string_view> wanted;
     for (const config::Interface& line : config_.interfaces) {
         if (!babel::is_pattern(line.name)) {
@@ -116,7 +117,7 @@ void Interfaces::apply_settings(Interface& interface, babel::Time now) {
     }
 }
 
-void Interfaces::refresh(std::optional<unsigned> device, babel::Time now) {
+bool Interfaces::refresh(std::optional<unsigned> device, babel::Time now, babel::Time until) {
     // First release renamed devices, since another interface may be about to take one.
     for (Interface& interface : interfaces_) {
         if (interface.device != 0 && (!device || interface.device == device) &&
@@ -124,15 +125,21 @@ void Interfaces::refresh(std::optional<unsigned> device, babel::Time now) {
             take_down(interface, down_reason_of(nullptr, false), now);
         }
     }
-    if (has_patterns_) {
+    if (has_patterns_ && matched_revision_ != devices_.names_revision()) {
         match_names(now);
     }
     const auto name = device ? devices_.name_of(*device) : std::string_view();
     for (Interface& interface : interfaces_) {
         if (!interface.name.empty() && (!device || interface.name == name)) {
+            const unsigned before = interface.device;
             refresh(interface, now);
+            // Only after a change, so that every call gets further.
+            if (interface.device != before && monotonic_now() >= until) {
+                return false;
+            }
         }
     }
+    return true;
 }
 
 void Interfaces::refresh(Interface& interface, babel::Time now) {

@@ -27,8 +27,9 @@ public:
 
     /// Adds, removes and changes interfaces as the configuration now has them.
     void reconfigure(babel::Time now);
-    /// Tells the router what changed, on one device or on all.
-    void refresh(std::optional<unsigned> device, babel::Time now);
+    /// Tells the router what changed, on one device or on all. Returns false if it has stopped
+    /// early, at `until`; the next call goes on.
+    bool refresh(std::optional<unsigned> device, babel::Time now, babel::Time until = babel::never);
     /// Whether a device failed to join the multicast group. No event tells when to try again.
     [[nodiscard]] bool needs_retry() const;
 
@@ -85,6 +86,7 @@ private:
     /// Indexed by InterfaceId.
     std::vector<Interface> interfaces_;
     bool has_patterns_ = false;
+    std::size_t matched_revision_ = 0;
     RateLimitedLog log_too_many_;
     /// Those that are up.
     std::map<unsigned, babel::InterfaceId> by_device_;
