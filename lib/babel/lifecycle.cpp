@@ -29,8 +29,8 @@ void Lifecycle::neighbour_added(Interface& interface, Neighbour& neighbour, Time
         // It may have missed our retraction, and any packet of ours would revive the routes of our
         // previous run. A Hello leaves first, and shows the restart.
         interface.schedule.add_hello(now);
-        neighbour.blocked_until = old_routes_expire_;
     }
+    neighbour.blocked_until = old_routes_expire_;
 }
 
 bool Lifecycle::acknowledge(Neighbour& from, std::uint16_t opaque, Time now) const {
@@ -109,6 +109,8 @@ bool Lifecycle::finish_starting(Links& links, Time now) {
             }
         }
     }
+    // A neighbour that we have not reached keeps its suspect link to us for under eight intervals.
+    distrust_until_ = now >= starting_until_ ? now + 8 * links.base() : Time::min();
     starting_ = false;
     starting_until_ = never;
     return true;
@@ -134,6 +136,7 @@ void Lifecycle::pause(Duration absence, Links& links, Time now) {
 }
 
 void Lifecycle::resume(Time old_routes_expire) {
+    distrust_until_ = Time::min();
     starting_ = false;
     starting_until_ = never;
     old_routes_expire_ = old_routes_expire;

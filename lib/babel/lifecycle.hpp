@@ -23,6 +23,11 @@ public:
     [[nodiscard]] Time old_routes_expire() const { return old_routes_expire_; }
     [[nodiscard]] std::uint16_t opaque() const { return opaque_; }
 
+    /// A route this dear crosses a suspect link, and that may be a link to our previous run.
+    [[nodiscard]] bool may_lead_back(Metric advertised, Time now) const {
+        return advertised.value >= 0x7FFF && now < distrust_until_;
+    }
+
     void interface_added(InterfaceId id);
     void interface_up(const Interface& interface, Time now);
     void interface_down(InterfaceId id) { retractions_of(id).next = never; }
@@ -68,6 +73,7 @@ private:
     bool starting_ = true;
     Time starting_until_ = never;
     Time old_routes_expire_ = Time::min();
+    Time distrust_until_ = never;
     std::vector<Retractions> retractions_;
     Duration absence_{};
     Time pause_by_ = never;

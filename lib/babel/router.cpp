@@ -94,6 +94,12 @@ void Router::handle_each(Neighbour& from, const std::vector<wire::Tlv>& tlvs,
             [&](const auto& value) {
                 if constexpr (std::is_same_v<decltype(value), const wire::Hello&>) {
                     handle(from, value, has<wire::Extension>(tlvs), context);
+                } else if constexpr (std::is_same_v<decltype(value), const wire::Update&>) {
+                    wire::Update update = value;
+                    if (lifecycle_.may_lead_back(update.metric, context.now)) {
+                        update.metric = Metric::infinity();
+                    }
+                    handle(from, update, context);
                 } else if constexpr (!std::is_same_v<decltype(value), const wire::AckRequest&>) {
                     handle(from, value, context);
                 }

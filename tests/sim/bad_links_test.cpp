@@ -54,20 +54,30 @@ TEST_CASE("a link that failed once comes back at once") {
     CHECK(notices(simulation, 0, 1, Kind::up).size() == 1);
 }
 
-TEST_CASE("answered probes do not keep a link up whose multicast is dead") {
-    auto simulation = converged(ring(5), "link");
-    const auto loss = loss_from(
-        simulation, [&] { simulation.set_link_model(0, {.multicast_loss = 1}, 0); }, 60s);
-    CHECK_FALSE(notices(simulation, 1, 0, Kind::multicast_silent).empty());
-    const auto downs = notices(simulation, 1, 0, Kind::down);
-    REQUIRE(downs.size() == 1);
-    CHECK(downs.front().reason == babel::DownReason::multicast_lost);
-    check_link_0_avoided(simulation);
-    // The link goes before its routes expire, so nothing waits for a timeout.
-    CHECK(loss.loss < 1);
+TEST_CASE("a link whose multicast is dead goes on by unicast, and goes back") {
+    for (const bool wireless : {false, true}) {
+        for (const std::optional<Node> sender : {std::optional<Node>(0), {}}) {
+            auto simulation =
+                converged(ring(5), {.routers = variant_settings("link", 1s, wireless)});
+            const auto packets = traffic_over(simulation, 60s).packets;
+            const auto loss = loss_from(
+                simulation, [&] { simulation.set_link_model(0, {.multicast_loss = 1}, sender); },
+                60s);
+            CHECK_FALSE(notices(simulation, 1, 0, Kind::multicast_silent).empty());
+            CHECK_FALSE(notices(simulation, 1, 0, Kind::multicast_lost).empty());
+            CHECK(notices(simulation, 1, 0, Kind::down).empty());
+            CHECK(loss.route_changes == 0);
 
-    simulation.set_link_model(0, {});
-    settle(simulation);
+            // The repair has to cross the link.
+            simulation.fail(link_target(2));
+            CHECK(simulation.run_until([&] { return !check_delivery(simulation); }, 1500ms));
+            simulation.restore(link_target(2));
+            simulation.set_link_model(0, {});
+            settle(simulation);
+            simulation.run_for(60s);
+            CHECK(traffic_over(simulation, 60s).packets < packets * 21 / 20);
+        }
+    }
 }
 
 TEST_CASE("both ends give up a link that works one way only") {
@@ -124,8 +134,10 @@ TEST_CASE("probes allow for a link's round-trip time") {
         simulation.run_for(20s);
     }
     CHECK(counters(simulation).false_alarms > 0);
-    CHECK(notices(simulation, 0, 1, Kind::down).empty());
-    CHECK(notices(simulation, 1, 0, Kind::down).empty());
+    for (const Kind kind : {Kind::suspect, Kind::down}) {
+        CHECK(notices(simulation, 0, 1, kind).empty());
+        CHECK(notices(simulation, 1, 0, kind).empty());
+    }
 }
 
 TEST_CASE("a congested start does not slow detection for good") {

@@ -9,14 +9,14 @@ namespace {
 using Kind = babel::NeighbourEvent::Kind;
 using babel::DownReason;
 
-/// Fails `target`, and says when and why `node` gave `neighbour` up.
-Notice down_after(Simulation simulation, Failure target, Node node, Node neighbour) {
+/// Fails `target`, and says when and why `node` said that of `neighbour`.
+Notice notice_after(Simulation simulation, Failure target, Node node, Node neighbour, Kind kind) {
     const Time start = simulation.now();
     loss_from(
         simulation, [&] { simulation.fail(target); }, 10s);
-    const auto downs = notices(simulation, node, neighbour, Kind::down);
-    REQUIRE(downs.size() == 1);
-    Notice notice = downs.front();
+    const auto found = notices(simulation, node, neighbour, kind);
+    REQUIRE(found.size() == 1);
+    Notice notice = found.front();
     notice.time -= start.time_since_epoch();
     return notice;
 }
@@ -37,14 +37,87 @@ double busiest_outage(const std::string& variant) {
     return sum / 20;
 }
 
-TEST_CASE("unanswered probes take a link down just after one Hello is late") {
-    const Notice down = down_after(converged(ring(5), "fast"), link_target(0), 0, 1);
+TEST_CASE("a link is suspect just after one Hello is late, and down by the ordinary timers") {
+    const Simulation simulation = converged(ring(5), "fast");
+    const Notice suspect = notice_after(simulation, link_target(0), 0, 1, Kind::suspect);
+    const Notice down = notice_after(simulation, link_target(0), 0, 1, Kind::down);
+    CHECK(suspect.time < Time(1200ms));
     CHECK(down.reason == DownReason::probes_unanswered);
-    CHECK(down.time < Time(1200ms));
+    CHECK(down.time > Time(1500ms));
+    CHECK(down.time < Time(2600ms));
+}
+
+TEST_CASE("traffic leaves a suspect link at once, and returns without a gap, but not at once") {
+    auto simulation = converged(ring(5), "fast");
+    simulation.start_trace();
+    simulation.fail(link_target(0));
+    REQUIRE(simulation.run_until([&] { return !check_delivery(simulation); }, 1200ms));
+    const auto loss = loss_from(
+        simulation, [&] { simulation.restore(link_target(0)); }, 5s);
+    CHECK(simulation.forwarding().hop(0, 1).via == 4);
+    CHECK(loss.loss == 0);
+    CHECK(loss_from(
+              simulation, [] {}, 15s)
+              .loss == 0);
+    CHECK(simulation.forwarding().hop(0, 1).via == 1);
+    CHECK_NOTHING_WRONG(check_no_loop(simulation));
+}
+
+TEST_CASE("a suspect link that is the only way keeps all its routes") {
+    // Two triangles and a bridge, which is no stub.
+    const auto network = network_of(6, {{2, 3}, {0, 1}, {1, 2}, {0, 2}, {3, 4}, {4, 5}, {3, 5}});
+    for (const bool wireless : {false, true}) {
+        auto simulation = converged(network, {.routers = variant_settings("fast", 1s, wireless)});
+        const Time start = simulation.now();
+        simulation.start_trace();
+        simulation.fail(link_target(0));
+        REQUIRE(simulation.run_until(
+            [&] { return !notices(simulation, 2, 3, Kind::suspect).empty(); }, 1200ms));
+        simulation.run_for(100ms);
+        simulation.restore(link_target(0));
+        for (; simulation.now() < start + 30s; simulation.run_for(1ms)) {
+            REQUIRE(check_delivery(simulation).value_or("") == "");
+        }
+    }
+}
+
+TEST_CASE("an outage does not slow the detection of the next") {
+    auto simulation = converged(ring(5), "fast");
+    const auto detection = [&] {
+        return status(simulation, 0).neighbours.at(0).detection_time.value();
+    };
+    const Duration calm = detection();
+    for (const Duration outage : {1200ms, 12000ms}) {
+        simulation.fail(link_target(0));
+        simulation.run_for(outage);
+        simulation.restore(link_target(0));
+        simulation.run_for(20s);
+        CHECK(detection() <= calm + 2ms);
+    }
+}
+
+TEST_CASE("a stalled router's kernel keeps its links up, until the ordinary timers run out") {
+    auto simulation = converged(wheel(5), "link");
+    CHECK(loss_from(
+              simulation, [&] { simulation.stall(5, 1500ms); }, 10s)
+              .route_changes == 0);
+    loss_from(
+        simulation, [&] { simulation.stall(5, 10s); }, 6s);
+    CHECK(notices(simulation, 0, 5, Kind::suspect).empty());
+    CHECK(notices(simulation, 0, 5, Kind::down).at(0).reason == DownReason::hellos_missed);
+}
+
+TEST_CASE("detection-time-max bounds the probes of a slow link") {
+    Settings settings{.routers = variant_settings("fast"), .links = {.delay = 150ms}};
+    CHECK(status(converged(ring(5), settings), 0).neighbours.at(0).detection_time > 400ms);
+    settings.routers.interface.detection_time_max = 400ms;
+    const Simulation simulation = converged(ring(5), settings);
+    CHECK(status(simulation, 0).neighbours.at(0).detection_time <= 400ms);
+    CHECK(notice_after(simulation, link_target(0), 0, 1, Kind::suspect).time < Time(1560ms));
 }
 
 TEST_CASE("without fast repair a link goes down after two missed Hellos") {
-    const Notice down = down_after(converged(ring(5), "fixed"), link_target(0), 0, 1);
+    const Notice down = notice_after(converged(ring(5), "fixed"), link_target(0), 0, 1, Kind::down);
     CHECK(down.reason == DownReason::hellos_missed);
     CHECK(down.time > Time(1s));
     CHECK(down.time < Time(3s));
@@ -53,7 +126,8 @@ TEST_CASE("without fast repair a link goes down after two missed Hellos") {
 TEST_CASE("probes go on for the minimum detection time") {
     Settings settings{.routers = variant_settings("fast")};
     settings.routers.interface.detection_time_min = 1200ms;
-    CHECK(down_after(converged(ring(5), settings), link_target(0), 0, 1).time > Time(1200ms));
+    CHECK(notice_after(converged(ring(5), settings), link_target(0), 0, 1, Kind::suspect).time >
+          Time(1200ms));
 }
 
 TEST_CASE("a converged network on clean links raises no alarm") {
@@ -90,6 +164,7 @@ TEST_CASE("a router that was stalled blames no neighbour") {
             loss_from(
                 simulation, [&] { simulation.stall(5, stall); }, stall + 10s);
             for (const Notice& notice : simulation.notices()) {
+                CHECK_FALSE((notice.node == 5 && notice.kind == Kind::suspect));
                 CHECK_FALSE((notice.node == 5 && notice.kind == Kind::down &&
                              (notice.reason == DownReason::probes_unanswered ||
                               notice.reason == DownReason::hellos_missed)));
@@ -110,9 +185,8 @@ TEST_CASE("a router that stalls while it probes waits for the answer") {
     simulation.run_for(5ms);
     simulation.set_link_model(0, {});
     simulation.run_for(5s);
-    for (const Notice& down : notices(simulation, 1, 0, Kind::down)) {
-        CHECK(down.reason == DownReason::not_heard);
-    }
+    CHECK(notices(simulation, 1, 0, Kind::suspect).empty());
+    CHECK(notices(simulation, 1, 0, Kind::down).empty());
 }
 
 TEST_CASE("answering a probe does not revive the routes from before a restart") {
@@ -151,7 +225,7 @@ TEST_CASE("the first neighbour to miss a dead router wakes the others") {
             simulation, [&] { simulation.fail(node_target(8)); }, 5s);
         std::vector<Time> times;
         for (Node node = 0; node < 8; ++node) {
-            times.push_back(notices(simulation, node, 8, Kind::down).at(0).time);
+            times.push_back(notices(simulation, node, 8, Kind::suspect).at(0).time);
         }
         // On their own they would notice over most of a Hello interval.
         CHECK(to_seconds(std::ranges::max(times) - std::ranges::min(times)) < 0.15);
@@ -169,6 +243,7 @@ TEST_CASE("being woken takes no link down, and happens at a limited rate") {
         }
     };
     loss_from(simulation, cut_spokes, 3s);
+    CHECK(notices(simulation, 0, 12, Kind::suspect).empty());
     CHECK(notices(simulation, 0, 12, Kind::down).empty());
     const auto wakes = status(simulation, 0).counters.wakes - before.wakes;
     CHECK(wakes >= 1);

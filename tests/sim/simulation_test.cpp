@@ -31,7 +31,7 @@ TEST_CASE("routers that share a processor wait for it, and the fewer there are t
     const auto loss_with = [](unsigned cores) {
         auto simulation = converged(ring(20), {.processors = {cores, 1ms, 100us}});
         const auto loss = loss_from(
-            simulation, [&] { simulation.fail(node_target(2)); }, 20s);
+            simulation, [&] { simulation.fail(node_target(2), trace::Mode::carrier); }, 20s);
         CHECK_NOTHING_WRONG(check_delivery(simulation));
         return loss.repair();
     };

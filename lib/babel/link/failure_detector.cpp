@@ -22,6 +22,7 @@ constexpr int retest_intervals = 16;
 
 void FailureDetector::on_hello(Duration interval, unsigned lost, bool punctual, Time now) {
     const bool outage = std::exchange(outage_in_gap_, false);
+    fades_.expire(now);
     hello_loss_.record(outage ? 0 : lost, 1);
     if (interval == Duration{}) {
         return;
@@ -49,6 +50,9 @@ void FailureDetector::expect_hello_within(Duration interval, Time now) {
 FailureDetector::Finding FailureDetector::on_sign_of_life(const InterfaceSettings& settings,
                                                           Time now) {
     const bool probing = std::exchange(next_step_, never) != never && sent_ > 0;
+    if (probing && !was_queued_) {
+        note_silence(settings, now);
+    }
     if (const Duration allowed = allowance(settings); hello_due_ <= now - allowed) {
         // That Hello is lost or held up, but its sender lives: wait for the next.
         hello_due_ += ((now - hello_due_ - allowed) / interval_ + 1) * interval_;
@@ -57,6 +61,25 @@ FailureDetector::Finding FailureDetector::on_sign_of_life(const InterfaceSetting
         return Finding::suspicion;
     }
     return probing && cause_ == Cause::late_hello ? Finding::false_alarm : Finding::none;
+}
+
+void FailureDetector::note_silence(const InterfaceSettings& settings, Time now) {
+    const Duration silence = now - began_;
+    if (silence > plan(settings, {}).length() && silence < settings.hello_interval) {
+        longest_fade_ = std::max(fades_.is_damped() ? longest_fade_ : Duration{}, silence);
+        fades_.went_down(settings.hello_interval, now);
+        fades_.came_up(settings.hello_interval, now);
+    }
+}
+
+Duration FailureDetector::least_round(const InterfaceSettings& settings) const {
+    return std::max(settings.detection_time_min,
+                    fades_.is_damped() ? 2 * longest_fade_ : Duration{});
+}
+
+void FailureDetector::on_probe_queued(Time now) {
+    answers_due_ = now + plan_.timeout;
+    was_queued_ = true;
 }
 
 void FailureDetector::on_answer(Time sent, Time now) {
@@ -119,7 +142,8 @@ Duration FailureDetector::allowance(const InterfaceSettings& settings) const {
     return std::min(lateness_.allowance(), longest_detection(settings) / 2);
 }
 
-FailureDetector::Plan FailureDetector::plan(const InterfaceSettings& settings) const {
+FailureDetector::Plan FailureDetector::plan(const InterfaceSettings& settings,
+                                            Duration at_least) const {
     const double loss = std::min(1.5 * hello_loss_.cautious(), 0.7);
     // A probe fails if it or its answer is lost. Few probes are sent, so their own record can
     // only raise the estimate once some have failed.
@@ -133,8 +157,8 @@ FailureDetector::Plan FailureDetector::plan(const InterfaceSettings& settings) c
         static_cast<unsigned>(std::clamp<double>(std::ceil(needed), fewest_probes, most_probes));
     const unsigned gaps = plan.probes - 1;
     plan.timeout = std::min(round_trip_.timeout(settings.hello_interval), longest * 3 / 4);
-    plan.spacing = std::max({closest_spacing, plan.timeout / 8,
-                             (settings.detection_time_min - plan.timeout) / gaps + 1us});
+    plan.spacing =
+        std::max({closest_spacing, plan.timeout / 8, (at_least - plan.timeout) / gaps + 1us});
     plan.spacing = std::max<Duration>(std::min(plan.spacing, (longest - plan.timeout) / gaps), 1us);
     return plan;
 }
@@ -150,7 +174,8 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
     }
     start_round(Cause::late_hello, now);
     if (sent_ == 0) {
-        plan_ = plan(settings);
+        fades_.expire(now);
+        plan_ = plan(settings, least_round(settings));
         // The witness has had probes go unanswered already, so we can finish when it does.
         if (cause_ == Cause::woken && plan_.probes == fewest_probes &&
             plan_.spacing == closest_spacing) {
@@ -158,7 +183,7 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
         }
         began_ = now;
         answers_due_ = now + plan_.timeout;
-        woke_others_ = false;
+        woke_others_ = was_queued_ = false;
     }
 
     Step step;
@@ -189,8 +214,7 @@ Time FailureDetector::deadline(const InterfaceSettings& settings) const {
 }
 
 Duration FailureDetector::detection_time(const InterfaceSettings& settings) const {
-    const Plan next = plan(settings);
-    return allowance(settings) + (next.probes - 1) * next.spacing + next.timeout;
+    return allowance(settings) + plan(settings, least_round(settings)).length();
 }
 
 }  // namespace babel

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 
+#include "babel/link/flap_damper.hpp"
 #include "babel/link/link_estimate.hpp"
 #include "babel/settings.hpp"
 
@@ -15,8 +16,8 @@ namespace babel {
 }
 
 /// A late Hello, or any other doubt, starts a round of probes. Any sign of life ends it. If the
-/// last probe goes unanswered too, the neighbour is suspect until the next sign. A silence, whether
-/// a mistake or a true outage, does not make later rounds longer.
+/// last probe goes unanswered too, the neighbour is suspect until the next sign. Only a link that
+/// keeps fading gets longer rounds, and only while it does.
 class FailureDetector {
 public:
     /// What the owner must do now.
@@ -44,7 +45,7 @@ public:
     /// The probe that left at `sent` has been answered.
     void on_answer(Time sent, Time now);
     /// A probe is still in our own queue, so its time to be answered has not begun.
-    void on_probe_queued(Time now) { answers_due_ = now + plan_.timeout; }
+    void on_probe_queued(Time now);
     /// After a Hello: whether to send a probe, to time it or to see if probes work at all.
     [[nodiscard]] bool take_test_probe(const InterfaceSettings& settings, Time now);
     /// Starts a round unless one is on. Returns whether it did.
@@ -74,15 +75,23 @@ private:
         Duration spacing{};
         /// The wait after the last probe.
         Duration timeout{};
+
+        [[nodiscard]] Duration length() const { return (probes - 1) * spacing + timeout; }
     };
 
     [[nodiscard]] Duration longest_detection(const InterfaceSettings& settings) const;
-    [[nodiscard]] Plan plan(const InterfaceSettings& settings) const;
+    [[nodiscard]] Plan plan(const InterfaceSettings& settings, Duration at_least) const;
+    [[nodiscard]] Duration least_round(const InterfaceSettings& settings) const;
+    void note_silence(const InterfaceSettings& settings, Time now);
 
     LossRate hello_loss_;
     LossRate probe_loss_;
     RoundTrip round_trip_;
     Lateness lateness_;
+    /// Counts the short silences that outlast a plain round. While they keep coming, rounds last
+    /// twice as long as the longest.
+    FlapDamper fades_;
+    Duration longest_fade_{};
 
     Duration interval_{};
     Time hello_due_ = never;
@@ -105,6 +114,7 @@ private:
     Plan plan_;
     unsigned sent_ = 0;
     Cause cause_ = Cause::late_hello;
+    bool was_queued_ = false;
     bool woke_others_ = false;
     bool suspect_ = false;
 };

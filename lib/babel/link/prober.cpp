@@ -43,9 +43,7 @@ void Prober::check_multicast(Interface& interface, Neighbour& from, Transmitter&
     if (!from.take_unicast_request(interface.settings, context.now)) {
         return;
     }
-    if (&from.hellos() != &from.unicast_hellos()) {
-        report(NeighbourEvent::Kind::multicast_lost, from, context.output);
-    }
+    report(NeighbourEvent::Kind::multicast_lost, from, context.output);
     // Our own multicast may be lost as well, and the request with it.
     serve_by_unicast(interface, from, context.now);
     send_item(interface, wire::UnicastRequest{from.address.low_bits()}, transmitter, context.now);
