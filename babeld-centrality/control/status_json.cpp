@@ -90,6 +90,7 @@ void describe(JsonWriter& json, const babel::NeighbourStatus& neighbour,
                                            : to_string(neighbour.last_down));
     json.key("paused").boolean(neighbour.paused);
     json.key("suspect").boolean(neighbour.suspect);
+    json.key("by_unicast").boolean(neighbour.by_unicast);
     json.close('}');
 }
 

@@ -121,9 +121,9 @@ def _simulate(topology: str, arguments: argparse.Namespace, options: Options, fo
     command = [programs.find("babel-sim"), "run", topology, *options.topology_arguments(),
                "--variants", ",".join(variants), "--out", str(folder)]
     for name in ("failures", "set", "hello", "mode", "loss", "delay", "jitter", "phases",
-                 "measure"):
+                 "measure", "weather", "weather_seconds", "queue", "fail", "gap"):
         if (value := getattr(arguments, name)) is not None:
-            command += [f"--{name}", str(value)]
+            command += [f"--{name.replace('_', '-')}", str(value)]
     command += [f"--{name}" for name in ("wireless", "resume") if getattr(arguments, name)]
     before = _summary_stamp(folder)
     status = subprocess.run(command).returncode

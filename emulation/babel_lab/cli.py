@@ -209,7 +209,7 @@ def _conflict(arguments: argparse.Namespace) -> str | None:
     if (arguments.impair or "").startswith("delay") and (arguments.delay or arguments.jitter):
         return "a link takes one delay; give --impair delay or --delay"
     for name in ("watch", "stall", "swap", "traffic_seconds", "timeout", "mix",
-                 "no_split_horizon", "weather", "first_cut"):
+                 "no_split_horizon", "first_cut"):
         if arguments.backend == "sim" and getattr(arguments, name):
             return f"--{name.replace('_', '-')} needs --backend mininet"
     return _weather_conflict(arguments)

@@ -92,6 +92,8 @@ struct NeighbourStatus {
     bool paused = false;
     /// It is silent, and its link is used only where there is no other way.
     bool suspect = false;
+    /// Multicast does not cross the link, so it gets a copy of ours by unicast.
+    bool by_unicast = false;
 };
 
 /// Why a route is or is not in use.

@@ -174,6 +174,10 @@ Finding check_costs(const Simulation& simulation) {
         }
         for (const auto& neighbour : router->status().neighbours) {
             const auto cost = network.links[simulation.link_of(node, neighbour.interface)].cost;
+            if (neighbour.by_unicast) {
+                return "node " + network.nodes[node] + " still copies its multicast to node " +
+                       network.nodes[node_at(neighbour.address)];
+            }
             if (neighbour.rxcost.is_finite() &&
                 neighbour.rxcost != interface_settings(simulation.settings(node), cost).rxcost) {
                 return "node " + network.nodes[node] + " still hears node " +

@@ -99,6 +99,21 @@ TEST_CASE("bursts break no pair, and change next to no route") {
     check_harmless(trials(Kind::burst, Place::modem));
 }
 
+TEST_CASE("detection is as fast as ever 20 s after uploads") {
+    for (const std::uint64_t seed : {1, 2, 3}) {
+        Simulation simulation = converged(mesh(), "link", seed);
+        simulation.set_queues({Place::modem});
+        simulation.play(weather_events({Kind::upload}, simulation.network(), Random(seed)));
+        simulation.run_for(170s);
+        for (Node node = 0; node < 30; ++node) {
+            for (const auto& neighbour : status(simulation, node).neighbours) {
+                // The slow Hellos of a stub take longer to show that the queue has gone.
+                CHECK((neighbour.hello_interval > 2s || neighbour.detection_time < 200ms));
+            }
+        }
+    }
+}
+
 TEST_CASE("fades make no route unreachable") {
     for (const WeatherTrial& trial : trials(Kind::fade)) {
         CHECK(trial.counters.false_downs > 0);

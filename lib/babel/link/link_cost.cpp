@@ -55,8 +55,13 @@ LinkStatus LinkCost::update(LinkStatus status, bool way_round, Metric txcost,
     total_ = cost + damping();
     // The neighbour may still hear us, and should avoid the link too. ETX multiplies what we say.
     const unsigned factor = settings.link_quality ? std::max<unsigned>(txcost.value, 256) : 256;
-    const bool avoided = status == LinkStatus::suspect && way_round;
-    suspicion_ = Metric::saturated(avoided ? suspect_rxcost * 256 / factor : 0);
+    const bool suspect = status == LinkStatus::suspect && way_round;
+    suspicion_ = Metric::saturated(suspect ? suspect_rxcost * 256 / factor : 0);
+    // A neighbour that is heard again gets time to bring its routes up to date.
+    const bool recovering = avoided_ && status == LinkStatus::up && now < avoided_until_;
+    avoided_until_ =
+        recovering ? std::min(avoided_until_, now + settings.hello_interval * 5 / 4) : never;
+    avoided_ = suspect || recovering;
     if (!rxcost_.is_finite()) {
         return LinkStatus::unheard;
     }
@@ -71,7 +76,7 @@ Metric LinkCost::rxcost() const {
 Metric LinkCost::added_to(Metric advertised) const {
     const Metric plain = advertised + total_;
     const unsigned room = 0xFFFFU - plain.value;
-    return suspicion_ == Metric{} ? plain : plain + Metric::saturated(room / 2);
+    return avoided_ ? plain + Metric::saturated(room / 2) : plain;
 }
 
 void LinkCost::reset() {

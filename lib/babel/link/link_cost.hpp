@@ -49,9 +49,9 @@ public:
     [[nodiscard]] Metric total() const { return added_to({}); }
     [[nodiscard]] Metric without_suspicion() const { return total_; }
 
-    /// Runs the timer of damping. Returns whether an `update` is called for.
-    bool expire(Time now) { return damper_.expire(now); }
-    [[nodiscard]] Time deadline() const { return damper_.deadline(); }
+    /// Runs the timers of damping and suspicion. Returns whether an `update` is called for.
+    bool expire(Time now) { return damper_.expire(now) || avoided_until_ <= now; }
+    [[nodiscard]] Time deadline() const { return std::min(damper_.deadline(), avoided_until_); }
     [[nodiscard]] bool is_damped() const { return damper_.is_damped(); }
 
     DelayMeter delay;
@@ -69,6 +69,9 @@ private:
     FlapDamper damper_;
     /// What suspicion adds to the rxcost; zero without.
     Metric suspicion_;
+    /// Suspicion raises our own cost too, and for a little longer.
+    bool avoided_ = false;
+    Time avoided_until_ = never;
 };
 
 }  // namespace babel

@@ -30,12 +30,18 @@ void RoundTrip::start_from(Duration sample) {
 }
 
 void RoundTrip::record(Duration sample) {
+    // A queue is soon gone, so it is measured again often. A delay that stays is the link's own.
+    least_ = long_run_ == 64 ? sample : std::min(least_, sample);
+    long_run_ = sample > 2 * least_ + 20ms ? long_run_ + 1 : 0;
     if (!mean_) {
         start_from(sample);
         return;
     }
     if (short_run_ == 0) {
-        good_for_ = sample > timeout({}) ? 1 : std::min(2 * good_for_, 120);
+        good_for_ =
+            sample > timeout({})
+                ? 1
+                : std::min(2 * good_for_, *mean_ > 2 * least_ + 20ms || long_run_ > 0 ? 4 : 120);
         longest_short_ = {};
     }
     short_run_ = 2 * sample < *mean_ ? short_run_ + 1 : 0;

@@ -42,6 +42,9 @@ private:
     std::optional<Duration> mean_;
     Duration deviation_{};
     int good_for_ = 1;
+    /// The link without a queue, and how many samples in a row were far above that.
+    Duration least_ = Duration::max();
+    int long_run_ = 0;
     /// The latest samples that were all under half the mean: how many, and the longest.
     int short_run_ = 0;
     Duration longest_short_{};

@@ -56,6 +56,7 @@ NeighbourStatus status_of(const Neighbour& neighbour, const InterfaceSettings& s
         .fixed_cost = neighbour.cost.fixed,
         .paused = neighbour.is_paused(),
         .suspect = neighbour.status() == LinkStatus::suspect,
+        .by_unicast = neighbour.is_served_by_unicast(),
     };
 }
 
