@@ -30,7 +30,7 @@ from lab_driver import KITE, TRIANGLE, read
     (["--swap", "link", "--watch", "5"], "--watch and --swap are separate runs"),
     (["--weather", "fades", "--watch", "5"], "--watch and --weather are separate runs"),
     (["--weather", "fades", "--first-cut", "12"], "--weather and --first-cut are separate runs"),
-    (["--weather", "fades", "--backend", "sim"], "--weather needs --backend mininet"),
+    (["--first-cut", "12", "--backend", "sim"], "--first-cut needs --backend mininet"),
     (["--queue", "modem"], "--queue needs --weather"),
     (["--weather", "stalls", "--queue", "modem"], "sends no data"),
     (["--weather", "bursts", "--queue", "modem", "--delay", "5"], "use --queue router"),
