@@ -170,10 +170,6 @@ class Scheduler:
         return message is not None
 
     def _stop_idle_workers(self) -> None:
-        """Taking a large network down can stall the others for long enough to break their links,
-        so it waits until they have finished, unless another network needs its place."""
-        if self._workers and not any(queue.waiting for queue in self._queues):
-            return
         while self._idle:
             channel, self._workers[channel] = self._idle.popitem()
             channel.send(None)
