@@ -99,8 +99,13 @@ Daemon::Daemon(CommandLine command_line)
       router_(router_settings(config_, devices_, handover_, saved_seqno_), monotonic_now()),
       sysctls_(!config_.skip_kernel_setup),
       interfaces_(config_, devices_, router_, socket_, netlink_, sysctls_),
-      table_(loop_, netlink_, router_,
-             [this](const auto& key, const auto& forwarding) { return place(key, forwarding); }),
+      table_(
+          loop_, netlink_, router_,
+          [this](const auto& key, const auto& forwarding) { return place(key, forwarding); },
+          [this](const babel::RouteChange& change) {
+              router_.note_refusal(change, pass_began_.value_or(monotonic_now()));
+              step_due_ = true;
+          }),
       redistribution_(config_, devices_, router_),
       kernel_(loop_, {netlink_, devices_, interfaces_, table_, redistribution_, router_,
                       [this] { step_due_ = true; }}),
@@ -241,7 +246,13 @@ void Daemon::step() {
     }
     const babel::Time now = deliver_datagrams();
     inquiries_.report(now);
-    apply_output(router_.advance(now));
+    router_.begin_pass(pass_began_.emplace(now));
+    for (auto changes = router_.take_route_changes(); !changes.empty();
+         changes = router_.take_route_changes()) {
+        apply_output({.routes = std::move(changes)});
+    }
+    apply_output(router_.end_pass(now));
+    pass_began_.reset();
     deadline_.fire_at(router_.next_deadline());
     console_.update_monitors_soon();
     state_file_->track(router_.seqno());

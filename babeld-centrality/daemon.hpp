@@ -91,6 +91,8 @@ private:
     std::optional<StateFile> state_file_;
     Interfaces interfaces_;
     Inquiries inquiries_{netlink_, router_};
+    /// The Router's time stands still during a pass.
+    std::optional<babel::Time> pass_began_;
     ForwardingTable table_;
     Redistribution redistribution_;
     KernelWatch kernel_;

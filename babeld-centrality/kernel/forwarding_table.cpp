@@ -7,28 +7,34 @@ namespace {
 
 using Kind = babel::Forwarding::Kind;
 
-constexpr babel::Duration first_retry = std::chrono::milliseconds(250);
-constexpr babel::Duration slowest_retry = std::chrono::seconds(4);
 /// A few milliseconds of the kernel's time.
 constexpr std::size_t routes_per_batch = 512;
 
 }  // namespace
 
 struct ForwardingTable::Batch {
+    struct Step {
+        babel::RouteChange change;
+        /// Before and after the request.
+        Entry former;
+        Location location;
+        /// The kernel has an entry of ours at the former location.
+        bool present = false;
+    };
+
     std::vector<Request> requests;
-    /// For each request. `owned` is as it was before the request.
-    std::vector<Entry> entries;
+    /// One for each request.
+    std::vector<Step> steps;
     std::vector<KernelRoute> removals;
 };
 
 ForwardingTable::ForwardingTable(EventLoop& loop, Netlink& netlink, const babel::Router& router,
-                                 Placer placer)
+                                 Placer placer, OnRefusal on_refusal)
     : netlink_(netlink),
       router_(router),
       placer_(std::move(placer)),
-      repair_timer_(loop, [this] { repair(); }),
-      retry_timer_(loop, [this] { retry(); }),
-      retry_delay_(first_retry) {}
+      on_refusal_(std::move(on_refusal)),
+      repair_timer_(loop, [this] { repair(); }) {}
 
 ForwardingTable::~ForwardingTable() {
     try {
@@ -47,7 +53,7 @@ void ForwardingTable::claim(std::set<std::uint32_t> tables) {
     claimed_ = std::move(tables);
     occupied_.insert(claimed_.begin(), claimed_.end());
     const auto default_for = [&](const babel::Address& any) {
-        const KernelRoute route = placer_({babel::Prefix(any, 0)}, {Kind::unreachable});
+        const KernelRoute route = placer_({babel::Prefix(any, 0)}, {Kind::none});
         return Location{route.table, route.priority};
     };
     const std::array defaults{default_for({}), default_for(babel::Address::from_ipv4({}))};
@@ -96,60 +102,63 @@ void ForwardingTable::apply(std::span<const babel::RouteChange> changes) {
 }
 
 void ForwardingTable::plan(const babel::RouteChange& change, Batch& batch) {
-    Entry entry = entry_of(change.key);
+    const Entry entry = entry_of(change.key);
     const bool present = change.before.kind != Kind::none || entry.slot != babel::no_slot;
-    const KernelRoute old{change.key, entry.location.table, entry.location.priority};
     if (change.after.kind == Kind::none) {
-        batch.removals.push_back(old);
-        record({change.key, true, {}, defaults_[change.key.destination.is_ipv4()]});
+        batch.removals.push_back({change.key, entry.location.table, entry.location.priority});
+        forget(change.key);
         return;
     }
     KernelRoute route = placer_(change.key, change.after);
     if (present && change.after.kind == Kind::unreachable) {
-        route.table = old.table;
-        route.priority = old.priority;
+        route.table = entry.location.table;
     }
     const Location location{route.table, route.priority};
-    const bool moves = std::exchange(entry.location, location) != location;
-    if (present && moves) {
-        batch.removals.push_back(old);
-    }
-    entry.owned &= present && !moves;
-    batch.requests.push_back(entry.owned ? replace_request(route) : add_request(route));
-    batch.entries.push_back(entry);
+    const bool replaces = present && entry.owned && entry.location == location;
+    batch.requests.push_back(replaces ? replace_request(route) : add_request(route));
+    batch.steps.push_back({change, entry, location, present});
 }
 
 void ForwardingTable::execute(Batch& batch) {
     const std::vector<int> errors = netlink_.execute(batch.requests);
+    std::vector<babel::RouteChange> refusals;
     for (std::size_t i = 0; i < errors.size(); ++i) {
-        Entry& entry = batch.entries[i];
-        const bool was_owned = std::exchange(entry.owned, errors[i] == 0);
-        record(entry);
-        const babel::Destination* destination =
-            auditing_ || errors[i] != 0 ? router_.table().find(entry.key) : nullptr;
-        if (destination == nullptr) {
+        const auto& [change, former, location, present] = batch.steps[i];
+        const babel::RouteKey& key = change.key;
+        const KernelRoute old{key, former.location.table, former.location.priority};
+        if (errors[i] != 0 && errors[i] != EEXIST) {
+            ++install_failures_;
+            log_refusal_("cannot install the route to " + babel::to_string(key) + ": " +
+                         std::strerror(errors[i]));
+            // The Router replaces or removes the old route next, if that is the one it knows of.
+            const bool stays = change.before != change.after && change.before.kind != Kind::none &&
+                               change.after.kind == Kind::via;
+            if (!stays) {
+                batch.removals.push_back(old);
+                forget(key);
+            }
+            refusals.push_back({key, stays ? change.before : babel::Forwarding{}, change.after});
             continue;
         }
-        if (errors[i] == 0) {
-            verified_.insert(destination->slot);
-        } else if (errors[i] == EEXIST) {
-            // No retry: an event will tell us when the other route is deleted.
-            log_conflict_("leaving another protocol's route to " + babel::to_string(entry.key) +
+        record({key, errors[i] == 0, {}, location});
+        if (present && former.location != location) {
+            batch.removals.push_back(old);
+        }
+        if (errors[i] == EEXIST) {
+            // That route forwards meanwhile, and an event will tell us when it is deleted.
+            log_conflict_("leaving another protocol's route to " + babel::to_string(key) +
                           " in place; to install ours beside it, choose a priority with -k");
-        } else {
-            ++install_failures_;
-            log_refusal_("cannot install the route to " + babel::to_string(entry.key) + ": " +
-                         std::strerror(errors[i]));
-            refused_.insert(destination->slot);
-            retry_timer_.fire_within(retry_delay_);
-            // The old next hop may by now route through us.
-            if (was_owned) {
-                batch.removals.push_back(
-                    {entry.key, entry.location.table, entry.location.priority});
-            }
+        } else if (const babel::Destination* destination =
+                       auditing_ ? router_.table().find(key) : nullptr) {
+            verified_.insert(destination->slot);
         }
     }
     remove(batch.removals);
+    std::ranges::for_each(refusals, on_refusal_);
+}
+
+void ForwardingTable::forget(const babel::RouteKey& key) {
+    record({key, true, {}, defaults_[key.destination.is_ipv4()]});
 }
 
 void ForwardingTable::remove(std::span<const KernelRoute> routes) {
@@ -166,17 +175,6 @@ void ForwardingTable::remove(std::span<const KernelRoute> routes) {
                          std::strerror(errors[i]));
         }
     }
-}
-
-void ForwardingTable::retry() {
-    for (const babel::Slot slot : std::exchange(refused_, {}).list()) {
-        const babel::Destination* destination = router_.table().at(slot);
-        if (destination != nullptr && !entry_of(destination->key).owned) {
-            repairs_.insert(slot);
-        }
-    }
-    retry_delay_ = std::min(2 * retry_delay_, slowest_retry);
-    repair();
 }
 
 void ForwardingTable::repair() {
@@ -212,7 +210,6 @@ void ForwardingTable::repair() {
         repair_timer_.fire_within({});
         return;
     }
-    retry_delay_ = refused_.empty() ? first_retry : retry_delay_;
     unwanted_.shrink_to_fit();
     exceptions_.shrink();
 }

@@ -24,10 +24,14 @@ namespace babeld {
 /// table or priority is not the default, or if we do not own it.
 class ForwardingTable : Pinned {
 public:
-    /// For a forwarding of the kind `via` or `unreachable`.
+    /// For a forwarding of the kind `none`, it gives the usual table and priority.
     using Placer = std::function<KernelRoute(const babel::RouteKey&, const babel::Forwarding&)>;
 
-    ForwardingTable(EventLoop& loop, Netlink& netlink, const babel::Router& router, Placer placer);
+    /// The kernel holds `before`, and would not take `after`.
+    using OnRefusal = std::function<void(const babel::RouteChange&)>;
+
+    ForwardingTable(EventLoop& loop, Netlink& netlink, const babel::Router& router, Placer placer,
+                    OnRefusal on_refusal);
     /// Removes our routes, unless `keep_on_exit` was called.
     ~ForwardingTable();
     void keep_on_exit() { keep_on_exit_ = true; }
@@ -38,7 +42,7 @@ public:
     /// The claimed tables, and any other that may still hold a route of ours.
     [[nodiscard]] const std::set<std::uint32_t>& tables() const { return occupied_; }
 
-    /// What the kernel refuses is logged and tried again later. A route that moves to another
+    /// What the kernel refuses is logged and reported. A route that moves to another
     /// table or priority is added there before it is removed here.
     void apply(std::span<const babel::RouteChange> changes);
 
@@ -86,11 +90,12 @@ private:
     void plan(const babel::RouteChange& change, Batch& batch);
     void execute(Batch& batch);
     void remove(std::span<const KernelRoute> routes);
-    void retry();
+    void forget(const babel::RouteKey& key);
 
     Netlink& netlink_;
     const babel::Router& router_;
     Placer placer_;
+    OnRefusal on_refusal_;
     std::set<std::uint32_t> claimed_;
     std::set<std::uint32_t> occupied_;
     /// For IPv6 and IPv4.
@@ -102,13 +107,10 @@ private:
     babel::SlotSet verified_;
     babel::SlotSet conflicting_;
     babel::SlotSet repairs_;
-    babel::SlotSet refused_;
     bool auditing_ = false;
     std::vector<KernelRoute> unwanted_;
 
     Timer repair_timer_;
-    Timer retry_timer_;
-    babel::Duration retry_delay_;
     std::uint64_t install_failures_ = 0;
     RateLimitedLog log_refusal_;
     RateLimitedLog log_conflict_;

@@ -1,5 +1,7 @@
 #include "kernel/placement.hpp"
 
+#include <limits>
+
 namespace babeld {
 namespace {
 
@@ -17,6 +19,10 @@ KernelRoute place_route(const config::Config& config, const babel::RouteKey& key
     }
     if (route.priority == 0 && !key.destination.is_ipv4()) {
         route.priority = default_ipv6_priority;
+    }
+    if (forwarding.kind == babel::Forwarding::Kind::unreachable) {
+        // It must hide only shorter prefixes, not another route to the same one.
+        route.priority = std::numeric_limits<std::uint32_t>::max();
     }
     if (forwarding.kind != babel::Forwarding::Kind::via) {
         return route;

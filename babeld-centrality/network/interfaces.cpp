@@ -272,6 +272,12 @@ void Interfaces::handle(const babel::NeighbourEvent& event) {
             interface.log_lost_multicast("warning: " + subject +
                                          " carries no multicast to us; going on by unicast");
             break;
+        case Kind::too_many_routes:
+            log("warning: " + babel::to_string(event.address) + " on " + interface.name +
+                " offers more routes than max-routes leaves it, such as from " +
+                babel::to_string(event.origin) +
+                "; if that is a leak, stop it with an 'in' filter");
+            break;
         case Kind::forgotten:
             neighbour_cache_.release(interface.device, event.address);
             break;

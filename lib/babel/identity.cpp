@@ -14,11 +14,12 @@ constexpr int half_circle = 0x8000 - 64;
 
 }  // namespace
 
-bool Identity::raise_seqno(Seqno wanted, Time now) {
-    const bool jumps = now < doubt_.until && wanted.since(seqno_) > 1;
+bool Identity::raise_seqno(Seqno wanted, Allowances& asker, Duration base, Time now) {
+    const bool jumps = now < doubt_.until && wanted.since(seqno_) > 1 &&
+                       asker.jumps.allows(1, now, Allowances::intervals_between_jumps * base);
     if (jumps) {
         jump_to(wanted);
-    } else {
+    } else if (asker.seqnos.allows(Allowances::seqnos_a_second, now)) {
         seqno_ = seqno_.next();
     }
     return jumps;

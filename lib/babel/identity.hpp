@@ -5,12 +5,13 @@
 #include <optional>
 
 #include "babel/address.hpp"
+#include "babel/link/allowances.hpp"
 #include "babel/random.hpp"
 
 namespace babel {
 
-/// The seqno goes up by one for each request. It jumps only while it is in doubt, and then once.
-/// After a jump the caller must announce the local routes again.
+/// The seqno goes up by one for each request, as far as the asker's allowance goes. It jumps only
+/// while it is in doubt. After a jump the caller must announce the local routes again.
 class Identity {
 public:
     Identity(RouterId id, Seqno seqno) : id_(id), seqno_(seqno) {}
@@ -19,7 +20,7 @@ public:
     [[nodiscard]] Seqno seqno() const { return seqno_; }
 
     /// Serves a request for `wanted`. Returns whether the seqno jumped.
-    [[nodiscard]] bool raise_seqno(Seqno wanted, Time now);
+    [[nodiscard]] bool raise_seqno(Seqno wanted, Allowances& asker, Duration base, Time now);
     /// Goes on with the seqno from before a graceful restart.
     void resume(Seqno seqno, Duration base, Time now);
 

@@ -62,7 +62,8 @@ void Lifecycle::retract_again(Interface& interface, const Neighbour& neighbour,
 }
 
 void Lifecycle::note_ihu(const Interface& interface, Neighbour& from, Time now) {
-    if (from.txcost().is_finite() &&
+    // Under ETX, and on a suspect link, IHUs stay finite long after the last packet was heard.
+    if (!interface.settings.link_quality && from.txcost().value < suspect_jump &&
         from.start_multicast_at <= now - stock_timeout(interface.settings)) {
         from.acknowledged_start = true;
         from.blocked_until = Time::min();

@@ -78,12 +78,16 @@ struct NeighbourEvent {
         unicast_silent,
         /// Its multicast does not arrive. We go on by unicast.
         multicast_lost,
+        /// It offers more routes than there is room for. At most once a minute.
+        too_many_routes,
     };
 
     Kind kind = Kind::up;
     InterfaceId interface {};
     Address address;
     DownReason reason = DownReason::none;
+    /// Of the route that was refused, for `too_many_routes`.
+    RouterId origin{};
 };
 
 /// Asks the shell to find out whether a silent neighbour still forwards, until the Router no longer

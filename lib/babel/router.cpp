@@ -16,6 +16,11 @@ bool has(const std::vector<wire::Tlv>& tlvs) {
                        [](const wire::Tlv& tlv) { return std::holds_alternative<Wanted>(tlv); });
 }
 
+bool is_about_link(const wire::Tlv& tlv) {
+    return std::holds_alternative<wire::Hello>(tlv) || std::holds_alternative<wire::Ihu>(tlv) ||
+           std::holds_alternative<wire::Extension>(tlv);
+}
+
 }  // namespace
 
 Router::Router(const RouterSettings& settings, Time now)
@@ -51,6 +56,11 @@ void Router::receive(InterfaceId id, const Address& source, std::span<const std:
 }
 
 Output Router::advance(Time now) {
+    begin_pass(now);
+    return end_pass(now);
+}
+
+void Router::begin_pass(Time now) {
     const Context context = context_at(now);
     for (Interface& interface : links_.interfaces()) {
         run_neighbour_timers(interface, context);
@@ -64,6 +74,15 @@ Output Router::advance(Time now) {
     }
     run_route_timers(context);
     work_off_backlog(context);
+    rib_.retry_refused(context);
+}
+
+Output Router::end_pass(Time now) {
+    const Context context = context_at(now);
+    rib_.end_trials(reconsider_each(context));
+    if (!rib_.is_busy()) {
+        transmitter_.send_deferred_answers(links_, now);
+    }
     rib_.finish_pass(output_.routes);
     load_.advance(rib_.take_movement(), rib_.table(), links_, context);
     send_what_is_due(context);
@@ -90,6 +109,9 @@ Output Router::shut_down(Time now) {
 void Router::handle_each(Neighbour& from, const std::vector<wire::Tlv>& tlvs,
                          const Context& context) {
     for (const wire::Tlv& tlv : tlvs) {
+        if (is_about_link(tlv) && from.allowed.has_upset_too_much(context.now)) {
+            continue;
+        }
         std::visit(
             [&](const auto& value) {
                 if constexpr (std::is_same_v<decltype(value), const wire::Hello&>) {
@@ -114,7 +136,7 @@ void Router::answer_ack_requests(Neighbour& from, const std::vector<wire::Tlv>& 
     const bool waits = rib_.is_busy() && (has<wire::Update>(tlvs) || has<wire::RetractAll>(tlvs));
     for (const wire::Tlv& tlv : tlvs) {
         const auto* request = std::get_if<wire::AckRequest>(&tlv);
-        if (request == nullptr || !links_.may_reply(from.acknowledgments, now)) {
+        if (request == nullptr || !links_.may_reply(from.allowed.acknowledgments, now)) {
             continue;
         }
         if (waits) {
@@ -129,6 +151,7 @@ void Router::handle(Neighbour& from, const wire::Ack& ack, const Context& contex
     if (lifecycle_.acknowledge(from, ack.opaque, context.now)) {
         update_link(from, context);
     }
+    from.last_acknowledgment = context.now;
     holds_.acknowledge(from.ref, ack.opaque);
     transmitter_.receive(from, ack, context.now);
 }

@@ -75,6 +75,15 @@ public:
     /// datagram first. A call well after `next_deadline` tells the router that it was stalled.
     /// One call is a few milliseconds' work: a large change to the table takes many.
     [[nodiscard]] Output advance(Time now);
+    /// `advance` in steps, for a shell whose kernel may refuse a route. Between `begin_pass` and
+    /// `end_pass`, apply the changes and report each refusal, until there are no more changes. No
+    /// datagram then tells of a route that the kernel does not have.
+    void begin_pass(Time now);
+    [[nodiscard]] std::vector<RouteChange> take_route_changes();
+    [[nodiscard]] Output end_pass(Time now);
+    /// The kernel holds `change.before` and would not take `change.after`, now or when it was to be
+    /// put back. Another route takes its place or the prefix is retracted, until a later try works.
+    void note_refusal(const RouteChange& change, Time now);
     /// Valid after `advance`, until the next event.
     [[nodiscard]] Time next_deadline() const { return deadline_; }
 
@@ -139,7 +148,7 @@ private:
     Rib::OnChange reconsider_each(const Context& context);
 
     // router_state.cpp: status and snapshots
-    void resume_link(const Snapshot::Link& link, Duration away,
+    void resume_link(const Snapshot::Link& link, const Snapshot& saved,
                      std::vector<std::optional<NeighbourRef>>& neighbours, const Context& context);
 
     Random random_;

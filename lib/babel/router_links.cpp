@@ -132,10 +132,15 @@ void Router::note_sign(InterfaceId id, const Address& neighbour, Sign sign, Time
         return;
     }
     const Context context = context_at(now);
-    Neighbour& from = *links_.at(id).find(neighbour);
+    Interface& interface = links_.at(id);
+    Neighbour& from = *interface.find(neighbour);
+    if (from.detector.is_suspect() && !interface.settings.keys.empty()) {
+        // Anyone could forge it, and so move routes to and fro.
+        return;
+    }
     if (sign == Sign::probe_queued) {
-        from.detector.on_probe_queued(now);
-    } else if (Prober::note_sign_of_life(links_.at(id), from, context)) {
+        from.detector.on_probe_queued(interface.settings, now);
+    } else if (Prober::note_sign_of_life(interface, from, context)) {
         update_link(from, context);
     }
 }
@@ -215,7 +220,8 @@ void Router::reset_neighbour(Neighbour& neighbour, DownReason reason, const Cont
 /// Every change to a link's status or cost ends here.
 void Router::update_link(Neighbour& neighbour, const Context& context) {
     Interface& interface = links_.at(neighbour.ref.interface);
-    const bool way_round = neighbour.detector.is_suspect() && role_of(interface) != LinkRole::stub;
+    const bool way_round = neighbour.detector.is_suspect() &&
+                           (role_of(interface) != LinkRole::stub || interface.usable_count() > 1);
     const LinkChange change = neighbour.update_link(interface.settings, context.now, way_round);
     if (change.back_after_long) {
         // If it has restarted, it would take our copy of its old routes for good ones.
@@ -247,6 +253,7 @@ void Router::update_link(Neighbour& neighbour, const Context& context) {
         interface.schedule.add_dump(interface.shortly(random_, context.now));
     }
     if (change.new_cost) {
+        neighbour.allowed.count_upheaval(context.now);
         rib_.reprice(neighbour, context, reconsider_each(context));
     }
 }

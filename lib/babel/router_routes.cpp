@@ -61,6 +61,18 @@ void Router::withdraw(const RouteKey& key, Time now) {
     }
 }
 
+std::vector<RouteChange> Router::take_route_changes() {
+    std::vector<RouteChange> changes;
+    rib_.take_changes(changes);
+    return changes;
+}
+
+void Router::note_refusal(const RouteChange& change, Time now) {
+    if (Destination* destination = rib_.note_refusal(change, now)) {
+        reconsider(*destination, context_at(now));
+    }
+}
+
 void Router::set_policy(RoutingPolicy policy, Time now) {
     if (policy == rib_.policy()) {
         return;
@@ -115,7 +127,7 @@ void Router::handle(Neighbour& from, const wire::RetractAll& /*retraction*/,
 
 void Router::handle(Neighbour& from, const wire::RouteRequest& request, const Context& context) {
     Interface& interface = links_.at(from.ref.interface);
-    if (!links_.may_reply(from.answers, context.now)) {
+    if (!links_.may_reply(from.allowed.answers, context.now)) {
         return;
     }
     if (!request.key) {
@@ -129,7 +141,7 @@ void Router::handle(Neighbour& from, const wire::RouteRequest& request, const Co
 
 void Router::handle(Neighbour& from, const wire::SeqnoRequest& request, const Context& context) {
     Destination* destination = rib_.find(request.key);
-    if (destination == nullptr || !links_.may_reply(from.answers, context.now)) {
+    if (destination == nullptr || !links_.may_reply(from.allowed.answers, context.now)) {
         return;
     }
     const Advert advert = rib_.advert_for(*destination, identity_);
@@ -139,7 +151,7 @@ void Router::handle(Neighbour& from, const wire::SeqnoRequest& request, const Co
     if (advert.satisfies(request.router_id, request.seqno)) {
         answer(from.ref, *destination, advert, links_, transmitter_, context);
     } else if (request.router_id == identity_.id()) {
-        if (identity_.raise_seqno(request.seqno, context.now)) {
+        if (identity_.raise_seqno(request.seqno, from.allowed, context.base, context.now)) {
             announce_local_routes(context);
         }
         answer(from.ref, *destination, advert, links_, transmitter_, context);
@@ -218,6 +230,10 @@ void Router::run_route_timers(const Context& context) {
                              .refresh =
                                  [&](NeighbourRef from, const wire::RouteRequest& request) {
                                      transmitter_.request(from, request, links_, context);
+                                 },
+                             .is_awaited =
+                                 [&](NeighbourRef from) {
+                                     return links_.find(from)->is_awaited(context.now);
                                  }});
     }
     for (Destination* released : holds_.release(rib_, links_, context)) {
@@ -236,9 +252,6 @@ void Router::work_off_backlog(const Context& context) {
         if (Destination* destination = rib_.at(slot)) {
             reconsider(*destination, context);
         }
-    }
-    if (!rib_.is_busy()) {
-        transmitter_.send_deferred_answers(links_, context.now);
     }
 }
 

@@ -88,7 +88,7 @@ void Router::resume(const Snapshot& saved, Time now) {
     lifecycle_.resume(Time::min());
     std::vector<std::optional<NeighbourRef>> neighbours;
     for (const Snapshot::Link& link : saved.links) {
-        resume_link(link, now - saved.taken, neighbours, context);
+        resume_link(link, saved, neighbours, context);
     }
     lifecycle_.resume(std::min(saved.old_routes_expire, now + Source::longest_life));
     rib_.resume(saved, neighbours, links_, context);
@@ -96,7 +96,7 @@ void Router::resume(const Snapshot& saved, Time now) {
 }
 
 /// Adds to `neighbours` where each of the link's now is, unless the interface has changed.
-void Router::resume_link(const Snapshot::Link& link, Duration away,
+void Router::resume_link(const Snapshot::Link& link, const Snapshot& saved,
                          std::vector<std::optional<NeighbourRef>>& neighbours,
                          const Context& context) {
     const std::span<Interface> interfaces = links_.interfaces();
@@ -114,11 +114,18 @@ void Router::resume_link(const Snapshot::Link& link, Duration away,
     for (const auto& [address, cost] : link.fixed_costs) {
         set_cost(interface->id, address, cost, context.now);
     }
+    // As long as we asked for ourselves, but our routes must not be frozen for longer than that may
+    // be.
+    const Time patience = std::min(context.now + saved.absence, saved.taken + longest_absence);
     for (const Neighbour::Record& record : link.neighbours) {
         Neighbour* neighbour = neighbour_at(*interface, record.address, context.now);
         neighbours.push_back(neighbour != nullptr ? std::optional(neighbour->ref) : std::nullopt);
         if (neighbour != nullptr) {
-            neighbour->resume(record, away, interface->settings, context.now);
+            neighbour->resume(record, context.now - saved.taken, patience, interface->settings,
+                              context.now);
+            if (neighbour->is_awaited(context.now)) {
+                holds_.expire_none_before(patience);
+            }
             update_link(*neighbour, context);
         }
     }

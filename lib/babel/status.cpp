@@ -14,11 +14,11 @@ std::string_view to_string(DownReason reason) {
 }
 
 std::string_view to_string(Standing standing) {
-    constexpr std::array<std::string_view, 13> names{
-        "local",        "best",       "incumbent",       "retracted",
-        "link-down",    "too-costly", "not-installable", "local-preferred",
-        "starting",     "unfeasible", "too-recent",      "tie",
-        "higher-metric"};
+    constexpr std::array<std::string_view, 14> names{
+        "local",         "best",       "incumbent",       "retracted",
+        "link-down",     "too-costly", "not-installable", "local-preferred",
+        "starting",      "unfeasible", "too-recent",      "tie",
+        "higher-metric", "refused"};
     return names.at(static_cast<std::size_t>(standing));
 }
 

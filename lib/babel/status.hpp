@@ -113,6 +113,8 @@ enum class Standing : std::uint8_t {
     too_recent,
     tie,
     higher_metric,
+    /// The kernel has not taken it.
+    refused,
 };
 
 /// A few words joined by hyphens, such as "higher-metric".

@@ -64,6 +64,9 @@ struct Metric {
     }
     [[nodiscard]] constexpr bool is_finite() const { return value != 0xFFFF; }
 
+    /// Where a cost that was finite stops rising. It leaves room for 254 more hops to add one each.
+    [[nodiscard]] static constexpr Metric ceiling() { return {0xFF00}; }
+
     friend constexpr Metric operator+(Metric a, Metric b) {
         return saturated(std::uint64_t{a.value} + b.value);
     }

@@ -38,8 +38,8 @@ Contribution LoadTable::share(RouterId destination, const Flow& flow, NeighbourI
     return {destination, limited(total / ways, max_amount), limited(estimated / ways, max_amount)};
 }
 
-bool LoadTable::has_room_for(RouterId destination) const {
-    return flows_.size() < max_routers || flows_.find(destination) != nullptr;
+bool LoadTable::has_room_for(RouterId destination, std::size_t limit) const {
+    return flows_.size() < limit || flows_.find(destination) != nullptr;
 }
 
 void LoadTable::mark_changed(RouterId destination, const Flow& flow) {
@@ -63,7 +63,8 @@ void LoadTable::set_next_hops(RouterId destination, std::span<const NeighbourId>
 
 void LoadTable::set_next_hops(RouterId destination, std::span<const NeighbourId> next_hops,
                               std::span<const double> shares) {
-    if (destination == self_ || !has_room_for(destination)) {
+    // Contributions for made-up destinations must leave room for those that have a route.
+    if (destination == self_ || !has_room_for(destination, 2 * max_routers)) {
         return;
     }
     Flow& flow = flows_[destination];
@@ -93,7 +94,7 @@ void LoadTable::set_next_hops(RouterId destination, std::span<const NeighbourId>
 
 void LoadTable::set_contribution(NeighbourId from, RouterId destination, Load amount, Time expiry,
                                  Load estimated) {
-    if (!has_room_for(destination)) {
+    if (!has_room_for(destination, max_routers)) {
         return;
     }
     amount = limited(amount, max_amount);

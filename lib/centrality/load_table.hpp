@@ -88,7 +88,7 @@ private:
 
     [[nodiscard]] Contribution share(RouterId destination, const Flow& flow, NeighbourId to) const;
     [[nodiscard]] Load forwarded(Load Received::*part) const;
-    [[nodiscard]] bool has_room_for(RouterId destination) const;
+    [[nodiscard]] bool has_room_for(RouterId destination, std::size_t limit) const;
     void mark_changed(RouterId destination, const Flow& flow);
     template <class Predicate>
     void drop_if(Predicate doomed);

@@ -203,6 +203,17 @@ Finding check_no_loop(const Simulation& simulation) {
     return text;
 }
 
+Finding check_offers(const Simulation& simulation) {
+    const auto& offer = simulation.first_false_offer();
+    if (!offer) {
+        return {};
+    }
+    const auto& network = simulation.network();
+    return "at " + std::to_string(to_seconds(offer->time.time_since_epoch())) + " s, node " +
+           network.nodes[offer->node] + " announced " + network.prefixes[offer->prefix].prefix +
+           ", which it did not forward";
+}
+
 std::vector<Duration> hello_intervals(const Simulation& simulation) {
     std::vector<Duration> intervals;
     for_each_interface_up(simulation, [&](const babel::InterfaceStatus& interface) {

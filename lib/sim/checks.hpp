@@ -32,6 +32,9 @@ using Finding = std::optional<std::string>;
 
 [[nodiscard]] Finding check_no_loop(const Simulation& simulation);
 
+/// No router has announced what its kernel refused.
+[[nodiscard]] Finding check_offers(const Simulation& simulation);
+
 /// The Hello interval of each interface that is up, in the order of the nodes.
 [[nodiscard]] std::vector<Duration> hello_intervals(const Simulation& simulation);
 

@@ -99,6 +99,45 @@ void Host::set_cost(babel::InterfaceId id, std::uint16_t cost, Time now) {
     note_change(now);
 }
 
+void Host::set_refusing(babel::InterfaceId id, bool refusing, Time now) {
+    ports_[static_cast<std::size_t>(id)].refusing = refusing;
+    has_ever_refused_ |= refusing;
+    note_change(now);
+}
+
+bool Host::refuses(const babel::Forwarding& forwarding) const {
+    return forwarding.kind == babel::Forwarding::Kind::via &&
+           ports_[static_cast<std::size_t>(forwarding.interface)].refusing;
+}
+
+/// The output's routes are those that the kernel has taken, or lost.
+babel::Output Host::advance(babel::Router& router, Time now) {
+    if (!has_ever_refused_) {
+        return router.advance(now);
+    }
+    std::vector<babel::RouteChange> taken;
+    for (const babel::Destination& destination : router.table()) {
+        if (const babel::Forwarding held = router.installed(destination); refuses(held)) {
+            taken.push_back({destination.key, held, {}});
+            router.note_refusal({destination.key, {}, held}, now);
+        }
+    }
+    router.begin_pass(now);
+    for (auto changes = router.take_route_changes(); !changes.empty();
+         changes = router.take_route_changes()) {
+        for (const babel::RouteChange& change : changes) {
+            if (refuses(change.after)) {
+                router.note_refusal(change, now);
+            } else {
+                taken.push_back(change);
+            }
+        }
+    }
+    babel::Output output = router.end_pass(now);
+    output.routes.insert(output.routes.begin(), taken.begin(), taken.end());
+    return output;
+}
+
 void Host::configure(const NodeSettings& settings, Time now) {
     settings_ = settings;
     for (Port& port : ports_) {
@@ -143,7 +182,7 @@ babel::Output Host::run(Time now) {
     }
     inbox_.erase(inbox_.begin(), next);
     inquiries_.report(router, now);
-    babel::Output output = router.advance(now);
+    babel::Output output = advance(router, now);
     for (const babel::Inquiry& inquiry : output.inquiries) {
         inquiries_.open(inquiry.interface, node_at(inquiry.neighbour));
     }
@@ -165,7 +204,10 @@ babel::Router Host::boot(Time now) {
     for (Port& port : ports_) {
         router.add_interface("link" + std::to_string(port.link),
                              interface_settings(settings_, port.cost));
-        port = {.link = port.link, .cost = port.cost, .carrier = port.carrier};
+        port = {.link = port.link,
+                .cost = port.cost,
+                .carrier = port.carrier,
+                .refusing = port.refusing};
     }
     for (Origin& origin : origins_) {
         origin.announced = false;
@@ -175,6 +217,7 @@ babel::Router Host::boot(Time now) {
 
 void Host::report_changes(babel::Router& router, Time now) {
     changed_at_ = never;
+    router.set_limits(settings_.limits);
     router.set_drained(drained_, now);
     for (std::uint32_t index = 0; index < ports_.size(); ++index) {
         Port& port = ports_[index];

@@ -46,6 +46,9 @@ public:
     void enqueue(Delivery delivery);
     void set_carrier(babel::InterfaceId id, bool carrier, Time now);
     void set_cost(babel::InterfaceId id, std::uint16_t cost, Time now);
+    /// The kernel loses its routes out of the interface and takes no new ones, or takes them again.
+    void set_refusing(babel::InterfaceId id, bool refusing, Time now);
+    [[nodiscard]] bool has_ever_refused() const { return has_ever_refused_; }
     void configure(const NodeSettings& settings, Time now);
     void set_announced(const babel::RouteKey& key, bool announced, Time now);
 
@@ -68,6 +71,7 @@ private:
         LinkId link = 0;
         std::uint16_t cost = 0;
         bool carrier = true;
+        bool refusing = false;
         /// These three are what the router has been told, or has yet to be.
         bool up = false;
         bool carrier_dropped = false;
@@ -91,6 +95,8 @@ private:
     void follow_restart(Time now);
     [[nodiscard]] babel::Router boot(Time now);
     void report_changes(babel::Router& router, Time now);
+    [[nodiscard]] bool refuses(const babel::Forwarding& forwarding) const;
+    [[nodiscard]] babel::Output advance(babel::Router& router, Time now);
     void note_change(Time now) { changed_at_ = std::min(changed_at_, now); }
 
     Node node_;
@@ -102,6 +108,7 @@ private:
 
     bool powered_ = false;
     bool drained_ = false;
+    bool has_ever_refused_ = false;
     std::optional<babel::Router> router_;
     std::optional<Restart> restart_;
     /// By arrival, and in the order of sending on a tie.

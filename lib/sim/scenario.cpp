@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "graph/generate.hpp"
+#include "sim/rogue.hpp"
 
 namespace sim {
 namespace {
@@ -86,9 +87,9 @@ std::string describe(const trace::Network& network) {
 
 class Scenario {
 public:
-    Scenario(Simulation& simulation, Random random, bool with_weather,
+    Scenario(Simulation& simulation, Random random, std::uint64_t seed,
              std::vector<std::string>& steps)
-        : simulation_(simulation), random_(random), with_weather_(with_weather), steps_(steps) {}
+        : simulation_(simulation), random_(random), seed_(seed), steps_(steps) {}
 
     Finding run() {
         // Some faults hit a network that is still starting.
@@ -101,18 +102,27 @@ public:
             log("wait for the weather to end");
             simulation_.run_for(calm_from_ - simulation_.now());
         }
-        if (Finding loop = check_no_loop(simulation_)) {
-            return loop;
+        if (Finding breach = check_invariants()) {
+            return breach;
         }
         clean_up();
         const Finding unsettled = converge(simulation_, convergence_limit);
-        if (const Finding loop = check_no_loop(simulation_); loop || unsettled) {
-            return loop ? loop : unsettled;
+        if (const Finding breach = check_invariants(); breach || unsettled) {
+            return breach ? breach : unsettled;
         }
-        return check_steady_state();
+        if (Finding unsteady = check_steady_state(); unsteady || seed_ % 5 != 0) {
+            return unsteady;
+        }
+        const Finding harm = meet_rogue();
+        return harm ? harm : check_invariants();
     }
 
 private:
+    Finding check_invariants() const {
+        const Finding loop = check_no_loop(simulation_);
+        return loop ? loop : check_offers(simulation_);
+    }
+
     void log(const std::string& text) {
         const double time = to_seconds(simulation_.now().time_since_epoch());
         steps_.push_back(std::to_string(time) + " s: " + text);
@@ -128,7 +138,10 @@ private:
     }
 
     void disturb() {
-        switch (random_.below(with_weather_ ? 14 : 9)) {
+        if (seed_ % 3 == 0 && random_.chance(0.3)) {
+            return refuse_routes(any_node());
+        }
+        switch (random_.below(seed_ % 2 == 0 ? 14 : 9)) {
             case 0:
                 return fail(node_target(any_node()));
             case 1:
@@ -183,6 +196,47 @@ private:
                                            ends[ends[0] == node ? 1 : 0]);
             }
         }
+    }
+
+    /// Over all of the node's links, or over some; the others take routes again.
+    void refuse_routes(Node node) {
+        const bool all = random_.chance(0.3);
+        const auto& links = simulation_.network().links;
+        std::string text = "the kernel of " + node_target(node).id() + " refuses routes over:";
+        for (LinkId link = 0; link < links.size(); ++link) {
+            if (std::ranges::count(links[link].nodes, node) > 0) {
+                const bool refusing = all || random_.chance(0.5);
+                simulation_.set_refusing(node, link, refusing);
+                text += refusing ? " " + link_target(link).id() : "";
+            }
+        }
+        log(text);
+    }
+
+    /// Nothing may break while it speaks or afterwards, and a router that restarts must come back.
+    Finding meet_rogue() {
+        const auto fault = random_.below(Rogue::names.size());
+        const LinkId link = any_link();
+        log("a rogue with " + std::string(Rogue::names.at(fault)) + " joins " +
+            link_target(link).id());
+        for (Node node = 0; node < simulation_.network().nodes.size(); ++node) {
+            NodeSettings settings = simulation_.settings(node);
+            settings.limits = Rogue::limits;
+            simulation_.configure(node, settings);
+        }
+        Rogue rogue(static_cast<Rogue::Fault>(fault), link, Random(random_.next()));
+        if (Finding harm = rogue.pester(simulation_, seconds(16))) {
+            return harm;
+        }
+        if (const Node node = any_node(); simulation_.forwarding().alive(node)) {
+            restart(node);
+            if (Finding harm = rogue.pester_until_whole(simulation_, seconds(40))) {
+                return harm;
+            }
+        }
+        log("the rogue falls silent");
+        return keeps_delivering(simulation_, seconds(20),
+                                [&] { simulation_.run_for(milliseconds(100)); });
     }
 
     void fail(Failure target) {
@@ -268,6 +322,9 @@ private:
         log("make all links clean, and wait for convergence");
         for (LinkId link = 0; link < simulation_.network().links.size(); ++link) {
             simulation_.set_link_model(link, {});
+            for (const Node node : simulation_.network().links[link].nodes) {
+                simulation_.set_refusing(node, link, false);
+            }
         }
     }
 
@@ -289,7 +346,8 @@ private:
 
     Simulation& simulation_;
     Random random_;
-    bool with_weather_;
+    /// Which kinds of fault there are goes by its remainders.
+    std::uint64_t seed_;
     bool has_queues_ = false;
     Time calm_from_{};
     std::vector<std::string>& steps_;
@@ -311,7 +369,7 @@ ScenarioOutcome run_scenario(std::uint64_t seed, trace::Trace* recording) {
         simulation.start_trace();
     }
     try {
-        outcome.fault = Scenario(simulation, random, seed % 2 == 0, outcome.steps).run();
+        outcome.fault = Scenario(simulation, random, seed, outcome.steps).run();
     } catch (const std::exception& error) {
         outcome.fault = std::string("exception: ") + error.what();
     }

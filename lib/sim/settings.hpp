@@ -6,6 +6,7 @@
 #include <map>
 #include <string_view>
 
+#include "babel/limits.hpp"
 #include "babel/settings.hpp"
 #include "sim/channel.hpp"
 #include "trace/network.hpp"
@@ -23,6 +24,7 @@ struct NodeSettings {
     bool centrality = true;
     babel::LoadWeight weight;
     babel::Measure measure = babel::Measure::load;
+    babel::Limits limits;
 };
 
 /// The costs are the real daemon's; docs/reference/simulator.md says how they were measured.

@@ -142,10 +142,13 @@ void Simulation::run_host(Node node) {
         change_route(node, change);
     }
     for (auto& datagram : output.datagrams) {
+        if (hosts_[node].has_ever_refused()) {
+            check_offers(node, datagram);
+        }
         transmit(node, std::move(datagram));
     }
     for (const auto& inquiry : output.inquiries) {
-        if (inquiry.ask_kernel) {
+        if (inquiry.ask_kernel && node_at(inquiry.neighbour) < hosts_.size()) {
             send_echo(link_of(node, inquiry.interface), node, node_at(inquiry.neighbour),
                       Echo::request);
         }
@@ -159,23 +162,6 @@ void Simulation::run_host(Node node) {
     wakes_[node] = never;
     hosts_[node].stall_until(now_);
     schedule(node);
-}
-
-void Simulation::change_route(Node node, const babel::RouteChange& change) {
-    using Kind = babel::Forwarding::Kind;
-    const PrefixId prefix = prefix_ids_->at(change.key.destination);
-    trace::Hop hop;
-    if (change.after.kind == Kind::via) {
-        hop = {node_at(change.after.next_hop), hosts_[node].link_of(change.after.interface)};
-    } else if (change.after.kind == Kind::unreachable) {
-        hop.via = trace::Hop::unreachable;
-    }
-    const auto alive = [this](Node origin) { return forwarding().alive(origin); };
-    if ((hop.forwards() || change.before.kind == Kind::via) &&
-        std::ranges::any_of(network_.prefixes[prefix].origins, alive)) {
-        last_change_ = now_;
-    }
-    apply(trace::Event::route(0, node, prefix, hop));
 }
 
 void Simulation::transmit(Node sender, babel::Datagram datagram) {
@@ -212,6 +198,14 @@ void Simulation::transmit(Node sender, babel::Datagram datagram) {
             }
         }
         schedule(nodes[to]);
+    }
+}
+
+void Simulation::inject(LinkId link, Node stranger, std::vector<std::uint8_t> payload) {
+    const auto bytes = std::make_shared<const std::vector<std::uint8_t>>(std::move(payload));
+    for (const Node node : network_.links[link].nodes) {
+        hosts_[node].enqueue({now_, stranger, interface_on(link, node), bytes});
+        schedule(node);
     }
 }
 

@@ -27,6 +27,12 @@ struct Notice {
     babel::DownReason reason = babel::DownReason::none;
 };
 
+struct FalseOffer {
+    Time time;
+    Node node = 0;
+    PrefixId prefix = 0;
+};
+
 /// A value: a copy goes on exactly as the original would, on any thread.
 ///
 /// The scheduler's invariants: time never goes back; a router runs `processing` after it is first
@@ -64,6 +70,12 @@ public:
     void play(const std::vector<WeatherEvent>& events);
     /// Every upload and burst so far, in the order of their starts.
     [[nodiscard]] const std::vector<Flow>& flows() const { return flows_; }
+
+    /// The node's kernel loses its routes over the link and refuses new ones, or takes them again.
+    void set_refusing(Node node, LinkId link, bool refusing);
+    /// Delivers a datagram to all on the link from a `stranger`, a number beyond the nodes. Nothing
+    /// reaches a stranger, and routes to prefixes that the network lacks are not followed.
+    void inject(LinkId link, Node stranger, std::vector<std::uint8_t> payload);
 
     void set_cost(LinkId link, std::uint16_t cost);
     /// For every direction, or for what `sender` sends only.
@@ -108,6 +120,11 @@ public:
     /// The first loop that ever existed for a prefix that never had two origins, timed from the
     /// start. A loop over a link that delivers nothing in one of its directions does not count.
     [[nodiscard]] const std::optional<trace::Loop>& first_loop() const { return first_loop_; }
+    /// The first time that a node whose kernel has refused routes announced a prefix that it does
+    /// not forward.
+    [[nodiscard]] const std::optional<FalseOffer>& first_false_offer() const {
+        return first_false_offer_;
+    }
 
 private:
     /// A link's attachments, in the order of its nodes, and a channel for each ordered pair.
@@ -151,7 +168,6 @@ private:
     void schedule(Node node);
     void give_turn();
     void run_host(Node node);
-    void change_route(Node node, const babel::RouteChange& change);
     void transmit(Node sender, babel::Datagram datagram);
     [[nodiscard]] Channel& channel(LinkId link, Node sender, Node receiver);
     void update_carriers();
@@ -162,6 +178,8 @@ private:
     [[nodiscard]] std::vector<trace::Event> present_state() const;
 
     // In simulation_kernel.cpp.
+    void change_route(Node node, const babel::RouteChange& change);
+    void check_offers(Node node, const babel::Datagram& datagram);
     /// Takes the agenda's first entry.
     void run_agenda();
     void handle(const WeatherEvent& event);
@@ -192,6 +210,7 @@ private:
     trace::LoopCheck loops_;
     std::vector<bool> had_several_origins_;
     std::optional<trace::Loop> first_loop_;
+    std::optional<FalseOffer> first_false_offer_;
     Time last_change_{};
     trace::Traffic traffic_;
     Time traffic_start_{};

@@ -1,7 +1,9 @@
 // What happens in a Simulation without a router: weather starts and ends, and the hosts' kernels
-// queue, answer and forward packets.
+// hold routes, and queue, answer and forward packets.
 #include <algorithm>
 
+#include "babel/wire/reader.hpp"
+#include "sim/addressing.hpp"
 #include "sim/simulation.hpp"
 
 namespace sim {
@@ -10,6 +12,47 @@ namespace {
 constexpr std::size_t ipv6_and_echo_headers = 40 + 8;
 
 }  // namespace
+
+void Simulation::change_route(Node node, const babel::RouteChange& change) {
+    using Kind = babel::Forwarding::Kind;
+    const auto known = prefix_ids_->find(change.key.destination);
+    if (known == prefix_ids_->end()) {
+        return;
+    }
+    const PrefixId prefix = known->second;
+    trace::Hop hop;
+    if (change.after.kind == Kind::via) {
+        hop = {node_at(change.after.next_hop), hosts_[node].link_of(change.after.interface)};
+    } else if (change.after.kind == Kind::unreachable) {
+        hop.via = trace::Hop::unreachable;
+    }
+    const auto alive = [this](Node origin) { return forwarding().alive(origin); };
+    if ((hop.forwards() || change.before.kind == Kind::via) &&
+        std::ranges::any_of(network_.prefixes[prefix].origins, alive)) {
+        last_change_ = now_;
+    }
+    apply(trace::Event::route(0, node, prefix, hop));
+}
+
+void Simulation::set_refusing(Node node, LinkId link, bool refusing) {
+    hosts_[node].set_refusing(interface_on(link, node), refusing, now_);
+    schedule(node);
+}
+
+void Simulation::check_offers(Node node, const babel::Datagram& datagram) {
+    const auto packet = babel::wire::read_packet(datagram.payload, addresses_of(node).link_local);
+    for (const babel::wire::Tlv& tlv : packet.value().tlvs) {
+        const auto* update = std::get_if<babel::wire::Update>(&tlv);
+        if (update == nullptr || !update->metric.is_finite() ||
+            update->router_id == router_id(node) || first_false_offer_) {
+            continue;
+        }
+        if (const auto known = prefix_ids_->find(update->key.destination);
+            known != prefix_ids_->end() && !forwarding().hop(node, known->second).forwards()) {
+            first_false_offer_ = {now_, node, known->second};
+        }
+    }
+}
 
 void Simulation::play(const std::vector<WeatherEvent>& events) {
     for (const WeatherEvent& event : events) {

@@ -46,6 +46,7 @@ Bench::Bench(const InterfaceSettings& settings, const std::vector<int>& links) {
 
 void Bench::mark() {
     packets.clear();
+    events.clear();
     marked_ = now;
 }
 
@@ -94,13 +95,29 @@ void Bench::play_scripts() {
     }
 }
 
-void Bench::advance() {
-    const Output output = router.advance(now);
-    for (const RouteChange& change : output.routes) {
-        if (std::exchange(kernel[change.key], change.after) != change.before) {
+void Bench::install(const std::vector<RouteChange>& changes) {
+    for (const RouteChange& change : changes) {
+        if (kernel[change.key] != change.before) {
             throw std::logic_error("a route change starts from what the kernel does not hold");
         }
+        if (change.after.kind == Forwarding::Kind::via &&
+            refusing.contains(static_cast<int>(change.after.interface))) {
+            router.note_refusal(change, now);
+        } else {
+            kernel[change.key] = change.after;
+        }
     }
+}
+
+void Bench::advance() {
+    router.begin_pass(now);
+    for (auto changes = router.take_route_changes(); !changes.empty();
+         changes = router.take_route_changes()) {
+        install(changes);
+    }
+    const Output output = router.end_pass(now);
+    install(output.routes);
+    events.insert(events.end(), output.events.begin(), output.events.end());
     for (const Datagram& datagram : output.datagrams) {
         const wire::Packet read = wire::read_packet(datagram.payload, address("fe80::ff")).value();
         if (read.malformed_tlvs != 0) {
@@ -167,6 +184,33 @@ NeighbourStatus Bench::link(std::size_t neighbour) const {
 int Bench::next_hop() {
     const Forwarding& route = kernel[target()];
     return route.kind == Forwarding::Kind::via ? route.next_hop.bytes[15] - 1 : -1;
+}
+
+RouteKey numbered(std::size_t number) {
+    Address address = Address::link_local(number);
+    address.bytes[0] = 0xFD;
+    return {Prefix::host(address)};
+}
+
+void offer(Bench& bench, std::size_t neighbour, std::size_t count, std::uint16_t metric,
+           std::uint16_t seqno) {
+    wire::PacketWriter writer(1400);
+    for (std::size_t number = 0; number < count; ++number) {
+        wire::Update each = update(seqno, metric);
+        each.key = numbered(number);
+        writer.add(each);
+    }
+    for (const wire::Bytes& payload : writer.take()) {
+        const Script& from = bench.neighbours[neighbour];
+        bench.router.receive(from.interface, from.address, payload, bench.now);
+    }
+}
+
+std::size_t installed(const Bench& bench, int interface) {
+    return std::count_if(bench.kernel.begin(), bench.kernel.end(), [&](const auto& entry) {
+        return entry.second.kind == Forwarding::Kind::via &&
+               static_cast<int>(entry.second.interface) == interface;
+    });
 }
 
 }  // namespace babel::test

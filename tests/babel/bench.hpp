@@ -4,6 +4,7 @@
 #include <doctest/doctest.h>
 
 #include <map>
+#include <set>
 #include <vector>
 
 #include "babel/literals.hpp"
@@ -29,6 +30,9 @@ RouteKey target();
 /// For the target. The interval is long enough that it need not be repeated.
 wire::Update update(std::uint16_t seqno, std::uint16_t metric, RouterId id = origin);
 wire::Update retraction();
+
+/// One of many host prefixes.
+RouteKey numbered(std::size_t number);
 
 /// Sends a Hello and an IHU every four seconds, and acknowledges within a millisecond.
 struct Script {
@@ -95,11 +99,15 @@ public:
     Router router{{.id = self, .seqno = {100}, .seed = 1}, now};
     std::vector<Script> neighbours;
     std::map<RouteKey, Forwarding> kernel;
+    /// The kernel takes no route out of these interfaces.
+    std::set<int> refusing;
+    std::vector<NeighbourEvent> events;
     std::vector<Sent<wire::Packet>> packets;
     std::size_t largest_payload = 0;
 
 private:
     void advance();
+    void install(const std::vector<RouteChange>& changes);
     void deliver(const Script& from, const std::vector<wire::Tlv>& tlvs);
     void play_scripts();
 
@@ -107,5 +115,11 @@ private:
     Time next_hellos_ = now;
     std::multimap<Time, std::pair<std::size_t, wire::Ack>> acks_;
 };
+
+/// Updates for `numbered` prefixes. The packets all wait in the socket before the router runs.
+void offer(Bench& bench, std::size_t neighbour, std::size_t count, std::uint16_t metric = 100,
+           std::uint16_t seqno = 1);
+/// The kernel's routes out of an interface.
+std::size_t installed(const Bench& bench, int interface = 0);
 
 }  // namespace babel::test

@@ -39,7 +39,8 @@ TEST_CASE("an index of filters gives the metric of the first that matches") {
         for (const Prefix& prefix : prefixes) {
             for (const char* name : {"eth0", "eth1"}) {
                 const Subject subject{{prefix}, name, RouterId{1}, Address::link_local(2)};
-                REQUIRE(index.metric_for(subject) == filtered_metric(filters, subject));
+                const Filter* first = first_match(filters, subject);
+                REQUIRE(index.metric_for(subject) == (first ? first->metric : Metric{}));
             }
         }
     }

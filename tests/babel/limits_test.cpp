@@ -10,34 +10,6 @@ using namespace babel::wire;
 
 namespace {
 
-RouteKey numbered(std::size_t number) {
-    Address address = Address::link_local(number);
-    address.bytes[0] = 0xFD;
-    return {Prefix::host(address)};
-}
-
-/// The packets all wait in the socket before the router runs.
-void offer(Bench& bench, std::size_t neighbour, std::size_t count, std::uint16_t metric = 100,
-           std::uint16_t seqno = 1) {
-    PacketWriter writer(1400);
-    for (std::size_t number = 0; number < count; ++number) {
-        Update each = update(seqno, metric);
-        each.key = numbered(number);
-        writer.add(each);
-    }
-    for (const Bytes& payload : writer.take()) {
-        const Script& from = bench.neighbours[neighbour];
-        bench.router.receive(from.interface, from.address, payload, bench.now);
-    }
-}
-
-std::size_t installed(const Bench& bench, int interface = 0) {
-    return std::count_if(bench.kernel.begin(), bench.kernel.end(), [&](const auto& entry) {
-        return entry.second.kind == Forwarding::Kind::via &&
-               static_cast<int>(entry.second.interface) == interface;
-    });
-}
-
 std::size_t announced_prefixes(const Bench& bench, int interface) {
     std::set<RouteKey> keys;
     for (const auto& each : bench.sent<Update>(interface)) {

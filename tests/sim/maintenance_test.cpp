@@ -46,6 +46,56 @@ TEST_CASE("a graceful restart takes no link down and breaks no pair, and loads c
     }
 }
 
+TEST_CASE("adjacent routers that restart together, or all at once, break no pair") {
+    for (const char* variant : {"fixed", "link"}) {
+        const Simulation calm = converged(ring(6), variant);
+        for (std::uint64_t seed = 1; seed <= 30; ++seed) {
+            CAPTURE(variant);
+            CAPTURE(seed);
+            Random random(seed);
+            Simulation simulation = calm;
+            const auto restart = [&] {
+                for (Node node = 0; node < (seed % 2 == 0 ? 2 : 6); ++node) {
+                    simulation.restart_gracefully(node, 30s, random.between(50ms, 29s));
+                    simulation.run_for(random.between({}, seed % 3 == 0 ? 1ms : 5s));
+                }
+            };
+            CHECK(loss_from(simulation, restart, 60s).loss == 0);
+            CHECK_NOTHING_WRONG(await_routes_and_loads(simulation, 60s));
+            CHECK_NOTHING_WRONG(check_no_loop(simulation));
+        }
+    }
+}
+
+TEST_CASE("a neighbour that died during a graceful restart is routed round soon after it") {
+    Simulation simulation = converged(ring(6), "link");
+    simulation.restart_gracefully(0, 30s, 5s);
+    simulation.run_for(1s);
+    simulation.fail(node_target(1));
+    simulation.run_for(4s + 5s);
+    CHECK_NOTHING_WRONG(check_delivery(simulation));
+}
+
+TEST_CASE("traffic goes round a router whose kernel refuses routes, and comes back") {
+    for (const char* variant : {"fixed", "link"}) {
+        CAPTURE(variant);
+        Simulation simulation = converged(ring(6), variant);
+        REQUIRE(simulation.forwarding().hop(0, 2).via == 1);
+        const LinkId onwards = simulation.forwarding().hop(1, 2).link;
+        simulation.set_refusing(1, onwards, true);
+        simulation.run_for(1s);
+        CHECK_NOTHING_WRONG(check_delivery(simulation));
+        CHECK(simulation.forwarding().hop(0, 2).via == 5);
+        simulation.run_for(30s);
+        const Time settled = simulation.last_change();
+        simulation.run_for(30s);
+        CHECK(simulation.last_change() == settled);
+        simulation.set_refusing(1, onwards, false);
+        CHECK_NOTHING_WRONG(await_routes_and_loads(simulation, 60s));
+        CHECK_NOTHING_WRONG(check_offers(simulation));
+    }
+}
+
 TEST_CASE("no loop forms while routers restart gracefully and links change round them") {
     for (std::uint64_t seed = 1; seed <= 25; ++seed) {
         CAPTURE(seed);

@@ -77,8 +77,11 @@ Duration FailureDetector::least_round(const InterfaceSettings& settings) const {
                     fades_.is_damped() ? 2 * longest_fade_ : Duration{});
 }
 
-void FailureDetector::on_probe_queued(Time now) {
-    answers_due_ = now + plan_.timeout;
+void FailureDetector::on_probe_queued(const InterfaceSettings& settings, Time now) {
+    // The failure itself may be what has stopped the queue.
+    const Time latest = std::max(began_, last_hello_ + interval_) + longest_detection(settings) -
+                        allowance(settings);
+    answers_due_ = std::max(answers_due_, std::min(now + plan_.timeout, latest));
     was_queued_ = true;
 }
 

@@ -45,9 +45,11 @@ public:
     /// The probe that left at `sent` has been answered.
     void on_answer(Time sent, Time now);
     /// A probe is still in our own queue, so its time to be answered has not begun.
-    void on_probe_queued(Time now);
+    void on_probe_queued(const InterfaceSettings& settings, Time now);
     /// After a Hello: whether to send a probe, to time it or to see if probes work at all.
     [[nodiscard]] bool take_test_probe(const InterfaceSettings& settings, Time now);
+    /// Probes that went unanswered may be answered now.
+    void retest_soon() { tested_at_ = Time::min(); }
     /// Starts a round unless one is on. Returns whether it did.
     bool start_round(Cause cause, Time now);
     /// We were not running ourselves, so the round so far proves nothing.

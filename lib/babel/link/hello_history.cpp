@@ -21,7 +21,8 @@ void HelloHistory::resume(const Record& record, Duration away, Duration fallback
     interval_ = scheduled_ ? record.interval : fallback;
     deadline_ = now + interval_ * 3 / 2;
     // A tuned interval may have gone from its maximum to its minimum meanwhile.
-    uncounted_gap_ = static_cast<int>(std::min<Duration::rep>(4 + 40 * away / interval_, 0x4000));
+    const Duration longest = std::min(interval_, 4 * fallback);
+    uncounted_gap_ = static_cast<int>(std::min<Duration::rep>(4 + 40 * away / longest, 0x4000));
 }
 
 bool HelloHistory::is_break(Seqno seqno) const {

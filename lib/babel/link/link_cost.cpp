@@ -5,7 +5,14 @@
 namespace babel {
 namespace {
 
-constexpr unsigned suspect_rxcost = suspect_jump * 4 / 3;
+constexpr unsigned suspect_penalty = suspect_jump * 4 / 3;
+/// More than any detour that is worth having, and far from infinity.
+constexpr unsigned drain_penalty = 8192;
+
+/// A penalty takes a cost at most halfway to infinity.
+Metric raised(Metric cost, unsigned penalty) {
+    return cost + Metric::saturated(std::min(penalty, (0xFFFFU - cost.value) / 2));
+}
 
 /// Appendix A.2.2. A cost below 256 is an operator's choice rather than a count of transmissions.
 /// It is treated as babeld treats it, so that a configuration gives the same metrics.
@@ -35,7 +42,7 @@ Metric LinkCost::expected_transmissions(const HelloHistory& hellos,
     return Metric::saturated(cost << (run - 1));
 }
 
-LinkStatus LinkCost::update(LinkStatus status, bool way_round, Metric txcost,
+LinkStatus LinkCost::update(LinkStatus status, bool way_round, Metric txcost, bool upgraded,
                             const HelloHistory& hellos, const InterfaceSettings& settings,
                             Time now) {
     rxcost_ = status == LinkStatus::unheard ? Metric::infinity()
@@ -45,38 +52,45 @@ LinkStatus LinkCost::update(LinkStatus status, bool way_round, Metric txcost,
     const bool works = status >= LinkStatus::suspect;
     if (works && rxcost_.is_finite()) {
         cost = std::max(settings.link_quality ? both_ways(txcost, rxcost_) : txcost, Metric{1});
-        cost = fixed.value_or(cost + delay.update_penalty(settings.delay, now));
+        if (total_.is_finite()) {
+            // The neighbour may have raised its part only to keep traffic away.
+            cost = std::min(cost, std::max(total_, Metric::ceiling()));
+        }
+        cost = fixed.value_or(raised(cost, delay.update_penalty(settings.delay, now).value));
     }
     if (total_.is_finite() && !cost.is_finite()) {
         damper_.went_down(settings.hello_interval, now);
     } else if (!total_.is_finite() && cost.is_finite() && settings.fast_repair) {
         damper_.came_up(settings.hello_interval, now);
     }
-    total_ = cost + damping();
-    // The neighbour may still hear us, and should avoid the link too. ETX multiplies what we say.
-    const unsigned factor = settings.link_quality ? std::max<unsigned>(txcost.value, 256) : 256;
-    const bool suspect = status == LinkStatus::suspect && way_round;
-    suspicion_ = Metric::saturated(suspect ? suspect_rxcost * 256 / factor : 0);
+    total_ = raised(cost, damping());
+    // An upgraded neighbour's IHU may hold additions of its own, so our rxcost stands for its.
+    const Metric theirs = upgraded || !txcost.is_finite() ? std::min(txcost, rxcost_) : txcost;
+    etx_factor_ = settings.link_quality ? std::max<unsigned>(theirs.value, 256) : 256;
+    suspect_ = status == LinkStatus::suspect && way_round;
     // A neighbour that is heard again gets time to bring its routes up to date.
     const bool recovering = avoided_ && status == LinkStatus::up && now < avoided_until_;
     avoided_until_ =
         recovering ? std::min(avoided_until_, now + settings.hello_interval * 5 / 4) : never;
-    avoided_ = suspect || recovering;
+    avoided_ = suspect_ || recovering;
     if (!rxcost_.is_finite()) {
         return LinkStatus::unheard;
     }
     return works && !total_.is_finite() ? LinkStatus::too_costly : status;
 }
 
-Metric LinkCost::rxcost() const {
-    const Metric plain = rxcost_ + damping();
-    return plain.is_finite() ? std::min(plain + suspicion_, Metric{0xFFFE}) : plain;
+Metric LinkCost::rxcost(bool drained) const {
+    // The neighbour of a suspect link may still hear us, and should avoid the link too.
+    const unsigned wanted =
+        damping() + (suspect_ ? suspect_penalty : 0) + (drained ? drain_penalty : 0);
+    // These are costs at the neighbour, where ETX multiplies what we say.
+    const Metric plain = Metric::saturated(std::uint64_t{rxcost_.value} * etx_factor_ / 256);
+    const unsigned added = raised(plain, wanted).value - plain.value;
+    return rxcost_ + Metric::saturated(added * 256 / etx_factor_);
 }
 
 Metric LinkCost::added_to(Metric advertised) const {
-    const Metric plain = advertised + total_;
-    const unsigned room = 0xFFFFU - plain.value;
-    return avoided_ ? plain + Metric::saturated(room / 2) : plain;
+    return raised(advertised + total_, avoided_ ? 0xFFFF : 0);
 }
 
 void LinkCost::reset() {

@@ -27,15 +27,15 @@ enum class LinkStatus : std::uint8_t {
     up,
 };
 
-/// Every term of a cost is added here: loss, delay, the operator's choice, damping and
-/// suspicion. Whether the link works is for the `Neighbour` to say. The costs change only in
-/// `update`.
+/// Every term of a cost is added here: loss, delay, the operator's choice, damping, suspicion
+/// and draining. None of the penalties makes a finite cost infinite. Whether the link works is for
+/// the `Neighbour` to say. The costs change only in `update`.
 class LinkCost {
 public:
     /// `status` is `up` or `suspect` if the link works. Returns the status that the cost leaves it
     /// with. Suspicion adds nothing unless `way_round`.
-    LinkStatus update(LinkStatus status, bool way_round, Metric txcost, const HelloHistory& hellos,
-                      const InterfaceSettings& settings, Time now);
+    LinkStatus update(LinkStatus status, bool way_round, Metric txcost, bool upgraded,
+                      const HelloHistory& hellos, const InterfaceSettings& settings, Time now);
     /// Forgets all but the operator's cost and the record of flapping.
     void reset();
     /// After a graceful restart, until the first `update`.
@@ -43,7 +43,7 @@ public:
     [[nodiscard]] bool is_heard() const { return rxcost_.is_finite(); }
 
     /// What our IHUs tell the neighbour.
-    [[nodiscard]] Metric rxcost() const;
+    [[nodiscard]] Metric rxcost(bool drained = false) const;
     /// The metric of a route over the link. Suspicion moves it halfway to infinity.
     [[nodiscard]] Metric added_to(Metric advertised) const;
     [[nodiscard]] Metric total() const { return added_to({}); }
@@ -60,15 +60,17 @@ public:
 
 private:
     Metric expected_transmissions(const HelloHistory& hellos, const InterfaceSettings& settings);
-    [[nodiscard]] Metric damping() const { return is_damped() ? FlapDamper::penalty : Metric{}; }
+    [[nodiscard]] unsigned damping() const { return is_damped() ? FlapDamper::penalty.value : 0; }
 
     /// The share of Hellos on which the ETX cost rests. It follows the history in steps.
     double delivery_ = 1;
     Metric rxcost_ = Metric::infinity();
     Metric total_ = Metric::infinity();
     FlapDamper damper_;
-    /// What suspicion adds to the rxcost; zero without.
-    Metric suspicion_;
+    /// What the neighbour multiplies our rxcost by, in 256ths.
+    unsigned etx_factor_ = 256;
+    /// Suspicion raises the rxcost.
+    bool suspect_ = false;
     /// Suspicion raises our own cost too, and for a little longer.
     bool avoided_ = false;
     Time avoided_until_ = never;

@@ -3,9 +3,6 @@
 namespace babel {
 namespace {
 
-/// More than any detour that is worth having, and far from infinity.
-constexpr Metric drain_penalty{8192};
-
 /// The wire counts in centiseconds, and a cost must be positive.
 InterfaceSettings normalised(InterfaceSettings settings) {
     settings.hello_interval = announced(settings.hello_interval);
@@ -130,11 +127,7 @@ Neighbour* Links::set_cost(InterfaceId id, const Address& address, std::optional
 }
 
 wire::Ihu Links::ihu_for(const Neighbour& neighbour) const {
-    Metric rxcost = neighbour.cost.rxcost();
-    if (drained_ && rxcost.is_finite()) {
-        rxcost = std::min(rxcost + drain_penalty, Metric{0xFFFE});
-    }
-    return {neighbour.address, rxcost,
+    return {neighbour.address, neighbour.cost.rxcost(drained_),
             announced(at(neighbour.ref.interface).schedule.ihu_interval())};
 }
 

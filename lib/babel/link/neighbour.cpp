@@ -27,15 +27,21 @@ Neighbour::Record Neighbour::record(Time now) const {
             cost.delay.round_trip(now)};
 }
 
-void Neighbour::resume(const Record& record, Duration away, const InterfaceSettings& settings,
-                       Time now) {
+void Neighbour::resume(const Record& record, Duration away, Time patience,
+                       const InterfaceSettings& settings, Time now) {
     router_id = record.router_id;
     peer.capabilities = record.capabilities;
     peer.last_container = now;
-    multicast_.resume(record.multicast, away, settings.hello_interval, now);
-    unicast_.resume(record.unicast, away, settings.hello_interval, now);
+    awaited_until_ = is_upgraded() ? std::max(patience, now) : now;
+    multicast_.resume(record.multicast, away, settings.hello_interval, awaited_until_);
+    unicast_.resume(record.unicast, away, settings.hello_interval, awaited_until_);
+    by_unicast_ = peer.can(wire::can_unicast) && multicast_.missed() >= 4 &&
+                  record.unicast.interval.count() > 0 && unicast_.two_of_three();
+    if (by_unicast_) {
+        serve_by_unicast(settings, now);
+    }
     hello_seqno = record.hello_seqno;
-    receive(wire::Ihu{{}, record.txcost, record.ihu_interval}, now);
+    receive(wire::Ihu{{}, record.txcost, record.ihu_interval}, awaited_until_);
     if (record.delay) {
         cost.delay.resume(*record.delay, now);
     }
@@ -45,12 +51,17 @@ void Neighbour::resume(const Record& record, Duration away, const InterfaceSetti
 }
 
 bool Neighbour::is_restart(const wire::Hello& hello) const {
-    return (hello.unicast ? unicast_ : multicast_).is_break(hello.seqno);
+    // While multicast is lost, nothing tells how far its seqnos have gone.
+    return hello.unicast ? unicast_.is_break(hello.seqno)
+                         : !by_unicast_ && multicast_.is_break(hello.seqno);
 }
 
 void Neighbour::receive(const wire::Hello& hello, bool punctual, const InterfaceSettings& settings,
                         Time now) {
     HelloHistory& history = hello.unicast ? unicast_ : multicast_;
+    if (history.is_break(hello.seqno)) {
+        history = {};
+    }
     const unsigned lost =
         history.receive(hello.seqno, hello.interval, settings.hello_interval, now);
     if (hello.unicast) {
@@ -62,13 +73,17 @@ void Neighbour::receive(const wire::Hello& hello, bool punctual, const Interface
     last_hello_ = now;
     if (&history == &hellos()) {
         paused_until_ = never;
+        awaited_until_ = Time::min();
         // Hellos missed while the link was down say nothing about its loss when it is up.
         detector.on_hello(hello.interval, cost.is_heard() ? lost : 0, punctual, now);
     }
 }
 
 void Neighbour::receive(const wire::Ihu& ihu, Time now) {
-    txcost_ = ihu.rxcost;
+    if (ihu.rxcost < std::exchange(txcost_, ihu.rxcost)) {
+        // Our packets may not have reached it for a while.
+        detector.retest_soon();
+    }
     ihu_interval_ = ihu.interval;
     ihu_expiry_ = now + ihu_interval_ * 7 / 2;
 }
@@ -83,6 +98,7 @@ void Neighbour::reset(DownReason reason) {
     echoes_until = Time::min();
     txcost_ = Metric::infinity();
     ihu_expiry_ = paused_until_ = never;
+    awaited_until_ = Time::min();
     down_since_ = never;
     reset_for_ = reason;
 }
@@ -91,7 +107,7 @@ bool Neighbour::expire(Time now) {
     bool changed = multicast_.expire(now);
     changed |= unicast_.expire(now);
     changed |= cost.expire(now) || give_up_at_ <= now;
-    unicast_until_ = unicast_until_ <= now ? never : unicast_until_;
+    unicast_until_ = unicast_until_ <= now && !by_unicast_ ? never : unicast_until_;
     if (unicast_.ever_heard() && unicast_.missed() >= 64 && multicast_.ever_heard()) {
         // It has stopped sending them, and may start again at any seqno.
         unicast_ = {};
@@ -225,7 +241,7 @@ LinkChange Neighbour::update_link(const InterfaceSettings& settings, Time now, b
                              : now < blocked_until                           ? LinkStatus::blocked
                              : settings.fast_repair && detector.is_suspect() ? LinkStatus::suspect
                                                                              : LinkStatus::up;
-    status_ = cost.update(works, way_round, txcost_, etx_hellos(), settings, now);
+    status_ = cost.update(works, way_round, txcost_, is_upgraded(), etx_hellos(), settings, now);
     give_up_at_ = settings.fast_repair && is_usable() ? silence_limit(settings) : never;
 
     LinkChange change{.came_up = is_usable() && !was_usable,

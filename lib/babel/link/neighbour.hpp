@@ -3,10 +3,10 @@
 
 #include <optional>
 
+#include "babel/link/allowances.hpp"
 #include "babel/link/failure_detector.hpp"
 #include "babel/link/hello_history.hpp"
 #include "babel/link/link_cost.hpp"
-#include "babel/link/rate_limit.hpp"
 #include "babel/load/stream.hpp"
 #include "babel/output.hpp"
 #include "babel/wire/tlv.hpp"
@@ -55,8 +55,13 @@ public:
         : ref(where), address(from), last_hello_(now), last_packet_(now) {}
 
     [[nodiscard]] Record record(Time now) const;
-    /// The costs change at `update_link`.
-    void resume(const Record& record, Duration away, const InterfaceSettings& settings, Time now);
+    /// The costs change at `update_link`. An upgraded neighbour may have begun a graceful restart
+    /// of its own while we were away, so nothing but probes speaks against it until `patience`
+    /// ends.
+    void resume(const Record& record, Duration away, Time patience,
+                const InterfaceSettings& settings, Time now);
+    /// It has not been heard since we resumed, and there is patience left.
+    [[nodiscard]] bool is_awaited(Time now) const { return now < awaited_until_; }
 
     /// Whether the Hello's seqno shows that the neighbour has restarted.
     [[nodiscard]] bool is_restart(const wire::Hello& hello) const;
@@ -88,6 +93,7 @@ public:
     [[nodiscard]] LinkStatus status() const { return status_; }
     [[nodiscard]] bool is_usable() const { return status_ >= LinkStatus::suspect; }
     [[nodiscard]] DownReason last_down() const;
+    [[nodiscard]] Time last_hello() const { return last_hello_; }
     /// What its last IHU said.
     [[nodiscard]] Metric txcost() const { return txcost_; }
     [[nodiscard]] bool is_upgraded() const { return peer.capabilities != 0; }
@@ -123,9 +129,9 @@ public:
     Time echoes_until = Time::min();
     /// Another router's suspicion is heeded again from this time on.
     Time next_wake = Time::min();
-    /// Counted apart, so that a flood of requests leaves its probes answered.
-    RateLimit answers;
-    RateLimit acknowledgments;
+    Time last_acknowledgment = Time::min();
+    Time next_leak_report = Time::min();
+    Allowances allowed;
 
 private:
     [[nodiscard]] const HelloHistory& etx_hellos() const {
@@ -150,6 +156,7 @@ private:
     Time ihu_expiry_ = never;
     Duration ihu_interval_{};
     Time paused_until_ = never;
+    Time awaited_until_ = Time::min();
     Metric txcost_ = Metric::infinity();
     LinkStatus status_ = LinkStatus::unheard;
     Time down_since_ = never;

@@ -6,8 +6,6 @@ namespace babel {
 namespace {
 
 constexpr std::uint8_t wake_hop_count = 64;
-/// At most this many suspects are passed on within half a base interval.
-constexpr std::size_t max_recent_wakes = 16;
 
 }  // namespace
 
@@ -74,19 +72,25 @@ bool Prober::poll(Neighbour& neighbour, Links& links, Transmitter& transmitter,
         // second.
         send_item(interface, wire::Wake{*neighbour.router_id, self, 1}, transmitter, context.now);
     }
-    if (step.wake && neighbour.router_id && role_of(interface) != LinkRole::stub) {
+    if (step.wake && neighbour.router_id && role_of(interface) != LinkRole::stub &&
+        is_news(*neighbour.router_id, neighbour, context)) {
         pass_on({*neighbour.router_id, self, wake_hop_count}, neighbour, links, transmitter,
                 context);
     }
     return step.became_suspect;
 }
 
-void Prober::receive(const Neighbour& from, const wire::Wake& wake, Links& links,
+void Prober::receive(Neighbour& from, const wire::Wake& wake, Links& links,
                      Transmitter& transmitter, const Context& context) {
     const Time now = context.now;
     const bool about_us = wake.suspect == context.self.id();
+    if (!from.is_usable()) {
+        return;
+    }
     if (about_us && from.router_id == wake.witness) {
-        transmitter.send_by(links.at(from.ref.interface), {}, links.ihu_for(from), now);
+        if (links.may_reply(from.allowed.answers, now)) {
+            transmitter.send_by(links.at(from.ref.interface), {}, links.ihu_for(from), now);
+        }
         return;
     }
     // If we are the suspect, it is our link to the witness that may have failed.
@@ -101,19 +105,26 @@ void Prober::receive(const Neighbour& from, const wire::Wake& wake, Links& links
             }
         }
     }
-    if (!about_us && wake.hop_count > 1) {
+    if (!about_us && wake.hop_count > 1 && is_news(wake.suspect, from, context)) {
         pass_on({wake.suspect, wake.witness, static_cast<std::uint8_t>(wake.hop_count - 1)}, from,
                 links, transmitter, context);
     }
 }
 
-void Prober::pass_on(const wire::Wake& wake, const Neighbour& except, Links& links,
-                     Transmitter& transmitter, const Context& context) {
+/// Whether a Wake for `suspect` is to be passed on, at the expense of the neighbour that caused it.
+bool Prober::is_news(RouterId suspect, Neighbour& cause, const Context& context) {
     std::erase_if(recent_wakes_, [&](const auto& recent) { return recent.second <= context.now; });
-    if (recent_wakes_.size() >= max_recent_wakes ||
-        !recent_wakes_.try_emplace(wake.suspect, context.now + context.base / 2).second) {
-        return;
+    if (recent_wakes_.contains(suspect) ||
+        !cause.allowed.wakes.tolerates(Allowances::wakes_in_two_intervals, context.now,
+                                       2 * context.base)) {
+        return false;
     }
+    recent_wakes_[suspect] = context.now + context.base / 2;
+    return true;
+}
+
+void Prober::pass_on(const wire::Wake& wake, const Neighbour& except, Links& links,
+                     Transmitter& transmitter, const Context& context) const {
     const auto listens = [&](const Neighbour& neighbour) {
         return neighbour.ref != except.ref && neighbour.peer.can(wire::can_wake);
     };

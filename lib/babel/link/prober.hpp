@@ -28,14 +28,15 @@ public:
                          const Context& context) const;
     /// Sends the neighbour a copy of our multicast, from now on and for a while.
     static void serve_by_unicast(Interface& interface, Neighbour& neighbour, Time now);
-    void receive(const Neighbour& from, const wire::Wake& wake, Links& links,
-                 Transmitter& transmitter, const Context& context);
+    void receive(Neighbour& from, const wire::Wake& wake, Links& links, Transmitter& transmitter,
+                 const Context& context);
 
     [[nodiscard]] static Time deadline(const Links& links);
 
 private:
+    [[nodiscard]] bool is_news(RouterId suspect, Neighbour& cause, const Context& context);
     void pass_on(const wire::Wake& wake, const Neighbour& except, Links& links,
-                 Transmitter& transmitter, const Context& context);
+                 Transmitter& transmitter, const Context& context) const;
     void send_item(Interface& interface, const wire::Item& item, Transmitter& transmitter,
                    Time now) const;
 

@@ -42,6 +42,7 @@ void LoadAgent::note_capabilities(Interface& interface, Neighbour& from, std::ui
     const std::uint8_t seen = seen_under(measure_, capabilities);
     if (std::exchange(from.peer.capabilities, seen) != seen) {
         if (from.is_usable()) {
+            from.allowed.count_upheaval(context.now);
             exchange_.start_over(interface, from, context.now);
             stale_ = true;
         }

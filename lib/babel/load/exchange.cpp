@@ -191,7 +191,8 @@ void LoadExchange::receive(Interface& interface, Neighbour& from, const wire::Sy
             schedule_full(interface, now);
         }
     } else if (sync.step == wire::Sync::Step::begin) {
-        if (from.is_usable()) {
+        if (from.is_usable() && !from.allowed.has_upset_too_much(now)) {
+            from.allowed.count_upheaval(now);
             peer.receiving.emplace();
             paths_.forget(peer);
         }

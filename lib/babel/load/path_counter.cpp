@@ -15,7 +15,7 @@ double count_in(const centrality::RouterMap<double>& counts, RouterId destinatio
 
 bool is_as_good(const Route& route, const Route& selected) {
     return route.metric == selected.metric && route.router_id == selected.router_id &&
-           route.installable;
+           route.can_forward();
 }
 
 }  // namespace

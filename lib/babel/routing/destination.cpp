@@ -78,7 +78,12 @@ void Destination::record_sent(const Advert& advert, Time expiry) {
 }
 
 void Destination::set_metric(Route& route, const LinkCost& link, Duration time_constant, Time now) {
-    const Metric metric = link.added_to(route.advertised + route.surcharge);
+    const Metric offered = route.advertised + route.surcharge;
+    Metric metric = link.added_to(offered);
+    if (route.metric.is_finite() && link.total().is_finite()) {
+        // What was added, here or further on, may be draining or suspicion: it must not cut us off.
+        metric = std::min(metric, std::max({offered + Metric{1}, route.metric, Metric::ceiling()}));
+    }
     if (metric == route.metric) {
         return;
     }
@@ -103,7 +108,7 @@ void Destination::set_metric(Route& route, const LinkCost& link, Duration time_c
 bool Destination::select(Duration time_constant, Metric duplicate_below, Time now) {
     const bool wanted = !local || *local < duplicate_below;
     const auto is_eligible = [&](const Route& route) {
-        return wanted && route.installable && route.metric.is_finite() && is_feasible(route);
+        return wanted && route.can_forward() && route.metric.is_finite() && is_feasible(route);
     };
     const Route* current = selected();
     if (current != nullptr && !is_eligible(*current)) {
@@ -133,7 +138,8 @@ Forwarding Destination::forwarding(const Pool<Address>& next_hops) const {
                 route->metric, route->router_id};
     }
     // A withdrawn local prefix is left to its owner in the kernel, who may want to put it back.
-    const bool held = hold_until != never && triggered.learnt_on;
+    // A lost default route hides nothing but the router's own, which should take over.
+    const bool held = hold_until != never && triggered.learnt_on && key.destination.length() > 0;
     return {held ? Forwarding::Kind::unreachable : Forwarding::Kind::none};
 }
 

@@ -34,6 +34,8 @@ struct Route {
     bool outdated : 1 = false;
     /// The install filter allows it, and the forwarding table can hold it.
     bool installable : 1 = true;
+    /// The kernel has not taken it. It waits for another try.
+    bool refused : 1 = false;
     /// Quarters of its last interval that have begun.
     std::uint8_t reminders = 0;
     /// How far the smoothed metric was above the metric at `lag_time` (appendix A.3).
@@ -42,6 +44,7 @@ struct Route {
     std::uint32_t lag_time = 0;
     Time expiry = never;
 
+    [[nodiscard]] bool can_forward() const { return installable && !refused; }
     /// When to ask for it, if it is selected and has not been refreshed.
     [[nodiscard]] Time refresh() const;
     [[nodiscard]] double smoothed(Duration time_constant, Time now) const;
@@ -51,7 +54,9 @@ struct Route {
 struct Source {
     using Expiry = std::chrono::time_point<Time::clock, std::chrono::duration<std::int32_t>>;
 
-    /// Section 3.7.3's three minutes, or four of the longest update intervals.
+    /// Section 3.7.3.
+    static constexpr Duration usual_life = std::chrono::minutes(3);
+    /// Four of the longest update intervals.
     static constexpr Duration longest_life = 4 * Duration(Centiseconds(0xFFFF));
 
     [[nodiscard]] static Expiry round_up(Time time);

@@ -36,11 +36,6 @@ const Filter* first_match(std::span<const Filter> filters, const Subject& subjec
     return nullptr;
 }
 
-Metric filtered_metric(std::span<const Filter> filters, const Subject& subject) {
-    const Filter* filter = first_match(filters, subject);
-    return filter != nullptr ? filter->metric : Metric{};
-}
-
 bool is_pattern(std::string_view name) {
     return name.find_first_of("*?") != std::string_view::npos;
 }

@@ -61,8 +61,6 @@ struct Subject {
 
 /// Null if none matches.
 [[nodiscard]] const Filter* first_match(std::span<const Filter> filters, const Subject& subject);
-/// That of the first match, or 0.
-[[nodiscard]] Metric filtered_metric(std::span<const Filter> filters, const Subject& subject);
 
 /// Whether the name has a `*` or a `?`.
 [[nodiscard]] bool is_pattern(std::string_view name);

@@ -16,7 +16,7 @@ public:
     FilterIndex() = default;
     explicit FilterIndex(std::vector<Filter> filters);
 
-    /// The same as `filtered_metric` of the list.
+    /// The metric of the first filter that matches, or 0.
     [[nodiscard]] Metric metric_for(const Subject& subject) const {
         return filters_.empty() ? Metric{} : look_up(subject);
     }

@@ -8,6 +8,14 @@ using namespace std::chrono_literals;
 /// Half a burst, since rounds are not paced with the rest.
 constexpr std::size_t round_size = Pacer::burst_size / 2;
 
+/// It runs, but acknowledges nothing. Either it has heard three retractions by now, or it is giving
+/// the link up.
+bool is_mute(const Neighbour& neighbour, const Interface& interface, Time asked, Time now) {
+    return interface.settings.fast_repair && now >= asked + stock_timeout(interface.settings) &&
+           neighbour.last_hello() > asked + interface.base() &&
+           neighbour.last_acknowledgment < asked - interface.base();
+}
+
 }  // namespace
 
 void Holds::begin(Destination& destination, Rib& rib, const Links& links, const Context& context) {
@@ -45,7 +53,8 @@ std::vector<Destination*> Holds::release(Rib& rib, const Links& links, const Con
         const Interface& interface = links.at(id);
         std::erase_if(awaited, [&](const auto& entry) {
             const Neighbour* neighbour = interface.find(entry.first);
-            return neighbour == nullptr || !neighbour->is_usable();
+            return neighbour == nullptr || !neighbour->is_usable() ||
+                   is_mute(*neighbour, interface, round_began_, context.now);
         });
         if (!awaited.empty()) {
             return {};
@@ -72,6 +81,7 @@ void Holds::ask(Rib& rib, Links& links, Transmitter& transmitter, const Context&
     const bool repeat = !in_round_.empty();
     if (!repeat) {
         in_round_ = waiting_.take(round_size);
+        round_began_ = context.now;
     }
     std::map<InterfaceId, Awaited> unanswered = std::exchange(awaited_, {});
     bool asked = false;

@@ -36,6 +36,7 @@ private:
     SlotSet waiting_;
     SlotSet in_round_;
     std::map<InterfaceId, Awaited> awaited_;
+    Time round_began_;
     Time due_ = never;
     Time no_release_before_ = Time::min();
     Time no_expiry_before_ = Time::min();

@@ -5,6 +5,8 @@ namespace {
 
 constexpr std::uint8_t initial_hop_count = 64;
 constexpr int max_resends = 3;
+/// How far ahead of our route a neighbour may be just because it hears of new seqnos sooner.
+constexpr int nearby_seqnos = 8;
 
 template <class Value>
 bool contains(const std::vector<Value>& values, const Value& wanted) {
@@ -75,7 +77,13 @@ void Requests::drop(Destination& destination, Predicate doomed) {
         return;
     }
     const auto entry = pending_.find(destination.slot);
-    count_ -= std::erase_if(entry->second, doomed);
+    count_ -= std::erase_if(entry->second, [&](const Pending& request) {
+        const bool goes = doomed(request);
+        if (goes) {
+            quota_.remove(request.made_for);
+        }
+        return goes;
+    });
     if (entry->second.empty()) {
         pending_.erase(entry);
         destination.has_requests = false;
@@ -89,26 +97,33 @@ void Requests::keep_until(Slot slot, Pending& request, Time expiry) {
     }
 }
 
-/// The table's entry for this request, made or raised to `seqno` as needed. Null at the limit.
+/// The table's entry for this request, made if need be. Null at the limit. Each seqno has its own,
+/// so that nobody is kept waiting for a higher one than it needs.
 Requests::Pending* Requests::add(Destination& destination, RouterId id, Seqno seqno,
-                                 const Context& context) {
+                                 NeighbourId made_for, const Context& context) {
     const Time now = context.now;
-    const std::span<Pending> requests = pending_for(destination);
-    Pending* const end = requests.data() + requests.size();
-    Pending* request = std::ranges::find(requests.data(), end, id, &Pending::router_id);
-    if (request == end) {
-        if (count_ >= limit_) {
+    Pending fresh{
+        .router_id = id, .seqno = seqno, .asked_at = now, .expiry = now, .made_for = made_for};
+    Pending* request = nullptr;
+    for (Pending& other : pending_for(destination)) {
+        const int ahead = other.seqno.since(seqno);
+        if (other.router_id == id && ahead == 0) {
+            request = &other;
+        } else if (other.router_id == id && ahead > 0 && ahead < nearby_seqnos) {
+            // Section 3.8.1.2: whoever has that one need not get this one too.
+            fresh.asked = other.asked;
+            fresh.asked_at = other.asked_at;
+        }
+    }
+    if (request == nullptr) {
+        if (!quota_.admits(made_for, count_, limit_)) {
             ++refused_;
             return nullptr;
         }
+        quota_.add(made_for);
         ++count_;
         destination.has_requests = true;
-        request = &pending_[destination.slot].emplace_back(
-            Pending{.router_id = id, .seqno = seqno, .asked_at = now, .expiry = now});
-    } else if (seqno.newer_than(request->seqno)) {
-        // Those who wait for the lower seqno are served by the higher one too.
-        *request = {id,    seqno, request->hop_count, std::move(request->requesters), {}, now,
-                    never, 0,     request->expiry};
+        request = &pending_[destination.slot].emplace_back(std::move(fresh));
     }
     if (request->expiry < now + 2 * context.base) {
         keep_until(destination.slot, *request, now + 4 * context.base);
@@ -118,7 +133,19 @@ Requests::Pending* Requests::add(Destination& destination, RouterId id, Seqno se
 
 void Requests::relay(NeighbourRef from, const wire::SeqnoRequest& request, Destination& destination,
                      const Links& links, Transmitter& transmitter, const Context& context) {
-    Pending* entry = add(destination, request.router_id, request.seqno, context);
+    // Only a router that has lost its seqno is asked for a distant one, and one such request will
+    // do.
+    const Route* selected = destination.selected();
+    const auto is_distant = [&](Seqno seqno) {
+        return selected != nullptr && seqno.since(selected->seqno) > nearby_seqnos;
+    };
+    Seqno seqno = request.seqno;
+    for (const Pending& other : pending_for(destination)) {
+        if (other.router_id == request.router_id && is_distant(seqno) && is_distant(other.seqno)) {
+            seqno = other.seqno;
+        }
+    }
+    Pending* entry = add(destination, request.router_id, seqno, from.id, context);
     if (entry == nullptr) {
         return;
     }
@@ -146,7 +173,7 @@ void Requests::note_new_route(const Destination& destination, NeighbourId from, 
 void Requests::request_seqno(Destination& destination, const Route& route, Seqno seqno,
                              const Links& links, Transmitter& transmitter, const Context& context) {
     destination.asking = true;
-    Pending* request = add(destination, route.router_id, seqno, context);
+    Pending* request = add(destination, route.router_id, seqno, Quota::self, context);
     if (request == nullptr) {
         postponed_.insert(destination.slot);
         return;
@@ -160,7 +187,10 @@ void Requests::request_seqno(Destination& destination, const Route& route, Seqno
 }
 
 SlotSet Requests::take_postponed() {
-    return !postponed_.empty() && count_ < limit_ ? postponed_.take(limit_ - count_) : SlotSet();
+    if (postponed_.empty() || !quota_.admits(Quota::self, count_, limit_)) {
+        return {};
+    }
+    return postponed_.take(count_ < limit_ ? limit_ - count_ : 1);
 }
 
 /// Passes answers on and runs the timers. Returns false if a request has had its last resend.
@@ -205,7 +235,7 @@ void Requests::follow_up(Destination& destination, const Advert& advert, const L
     for (const Route& route : destination.routes) {
         const Source* source = destination.source(route.router_id);
         if (destination.local || source == nullptr || !route.metric.is_finite() ||
-            !route.installable) {
+            !route.can_forward()) {
             continue;
         }
         // No answer can come over a suspect link. It is asked for only before the route expires.
@@ -259,12 +289,7 @@ void ask_stock_neighbours(const Destination& destination, RouterId lost, const L
 
 std::optional<RouteKey> ask_about_own_prefix(const Rib& rib, const Links& links,
                                              Transmitter& transmitter, const Context& context) {
-    const Destination* own = nullptr;
-    for (const Destination& destination : rib.table()) {
-        if (destination.local && (own == nullptr || own->key.destination.is_ipv4())) {
-            own = &destination;
-        }
-    }
+    const Destination* own = rib.any_local();
     std::optional<RouteKey> asked;
     for (const Interface& interface : links.interfaces()) {
         for (const Neighbour& neighbour : interface.neighbours) {

@@ -45,6 +45,7 @@ private:
         Time resend_at = never;
         int resends = 0;
         Time expiry;
+        NeighbourId made_for = Quota::self;
 
         [[nodiscard]] const Route* route_towards_origin(const Destination& destination) const;
         [[nodiscard]] bool is_under_way(const Destination& destination) const;
@@ -53,7 +54,8 @@ private:
     };
 
     std::span<Pending> pending_for(const Destination& destination);
-    Pending* add(Destination& destination, RouterId id, Seqno seqno, const Context& context);
+    Pending* add(Destination& destination, RouterId id, Seqno seqno, NeighbourId made_for,
+                 const Context& context);
     template <class Predicate>
     void drop(Destination& destination, Predicate doomed);
     void keep_until(Slot slot, Pending& request, Time expiry);
@@ -64,6 +66,7 @@ private:
 
     std::map<Slot, std::vector<Pending>> pending_;
     std::uint64_t count_ = 0;
+    Quota quota_;
     std::uint64_t limit_ = Limits{}.requests;
     std::uint64_t refused_ = 0;
     SlotSet postponed_;

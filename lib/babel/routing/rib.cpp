@@ -33,17 +33,6 @@ Destination* Rib::withdraw(const RouteKey& key, const Context& context) {
     return found;
 }
 
-/// Whether a new route is taken. Prefixes that have lost theirs take room for a while too.
-bool Rib::admits(const RouteKey& key) {
-    if (key.destination.is_martian() || key.source.is_martian()) {
-        return false;
-    }
-    const bool room =
-        route_count_ < limits_.routes && table_.size() - local_count_ < 2 * limits_.routes;
-    refused_.routes += room ? 0 : 1;
-    return room;
-}
-
 Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::Update& update,
                        const Context& context) {
     Destination* known = table_.find(update.key);
@@ -52,15 +41,13 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
     const bool finite =
         update.metric.is_finite() && update.router_id != context.self.id() && surcharge.is_finite();
     Route* route = known != nullptr ? known->route_from(from.ref.id) : nullptr;
-    if (route == nullptr ? !finite || !admits(update.key)
+    if (route == nullptr ? !finite || !admits(from, update, known != nullptr, context)
                          : !finite && !route->advertised.is_finite()) {
         return {};
     }
     Destination& destination = known != nullptr ? *known : table_[update.key];
     if (route == nullptr) {
-        route = &destination.routes.push_back(Route{from.ref});
-        ++route_count_;
-        slots_of_[from.ref.id].insert(destination.slot);
+        route = &add_route(destination, Route{from.ref});
     }
 
     const bool same_path =
@@ -92,7 +79,8 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
         }
         route->router_id = update.router_id;
         route->seqno = update.seqno;
-        route->next_hop = next_hops_.add(update.next_hop.value_or(from.address));
+        const Pooled<Address> next_hop = next_hops_.add(update.next_hop.value_or(from.address));
+        route->refused &= std::exchange(route->next_hop, next_hop) == next_hop;
         route->surcharge = surcharge;
         route->installable = is_installable(update.key, *route, interface);
     } else if (route->expiry == never) {
@@ -108,34 +96,31 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
 
 void Rib::reprice(const Neighbour& neighbour, const Context& context, const OnChange& changed) {
     movement_.routes = true;
-    const auto slots = slots_of_.find(neighbour.ref.id);
-    if (slots == slots_of_.end()) {
+    const auto holding = holdings_.find(neighbour.ref.id);
+    if (holding == holdings_.end()) {
         return;
     }
-    for (const Slot slot : slots->second.list()) {
-        Destination* destination = table_.at(slot);
-        if (Route* route =
-                destination != nullptr ? destination->route_from(neighbour.ref.id) : nullptr) {
-            destination->set_metric(*route, neighbour.cost, smoothing(context), context.now);
-            changed(*destination);
-        }
+    for (const Slot slot : holding->second.slots.list()) {
+        Destination& destination = *table_.at(slot);
+        destination.set_metric(*destination.route_from(neighbour.ref.id), neighbour.cost,
+                               smoothing(context), context.now);
+        changed(destination);
     }
 }
 
 void Rib::drop(const Neighbour& neighbour, const Context& context, const OnChange& changed) {
     movement_.routes = true;
-    const auto slots = slots_of_.extract(neighbour.ref.id);
-    if (slots.empty()) {
+    const auto holding = holdings_.extract(neighbour.ref.id);
+    if (holding.empty()) {
         return;
     }
-    const auto is_its = [&](const Route& route) { return route.from == neighbour.ref; };
-    for (const Slot slot : slots.mapped().list()) {
-        if (Destination* destination = table_.at(slot);
-            destination != nullptr && destination->routes.erase_if(is_its) > 0) {
-            --route_count_;
-            changed(*destination);
-            sweep_by(context.now + context.base);
-        }
+    route_count_ -= holding.mapped().count;
+    sweep_by(context.now + context.base);
+    for (const Slot slot : holding.mapped().slots.list()) {
+        Destination& destination = *table_.at(slot);
+        destination.routes.erase_if(
+            [&](const Route& route) { return route.from == neighbour.ref; });
+        changed(destination);
     }
 }
 
@@ -179,7 +164,7 @@ std::vector<Slot> Rib::take_backlog() {
     return backlog_.take(prefixes_in_a_pass_ - prefixes_in_pass_).list();
 }
 
-void Rib::finish_pass(std::vector<RouteChange>& changes) {
+void Rib::take_changes(std::vector<RouteChange>& changes) {
     for (const Slot slot : rerouted_) {
         Destination* destination = table_.at(slot);
         if (destination == nullptr || backlog_.contains(slot)) {
@@ -192,6 +177,10 @@ void Rib::finish_pass(std::vector<RouteChange>& changes) {
         }
     }
     rerouted_.clear();
+}
+
+void Rib::finish_pass(std::vector<RouteChange>& changes) {
+    take_changes(changes);
     prefixes_in_pass_ = 0;
     if (next_hops_.size() + forwardings_.size() > pool_limit_) {
         renew_pools();
@@ -218,14 +207,18 @@ Time Rib::age(Destination& destination, Time now, const Expiries& expiries) {
         destination.sources.erase_if([&](const Source& source) { return source.expiry <= now; });
     source_count_ -= collected;
     bool changed = collected > 0;
-    route_count_ -= destination.routes.erase_if(
-        [&](const Route& route) { return route.expiry <= now && !route.advertised.is_finite(); });
+    erase_routes(destination, [&](const Route& route) {
+        return route.expiry <= now && !route.advertised.is_finite();
+    });
     if (destination.hold_until <= now) {
         expiries.hold_over(destination);
         changed = true;
     }
     Time next = destination.hold_until;
     for (Route& route : destination.routes) {
+        if (route.refresh() <= now && expiries.is_awaited(route.from)) {
+            route.expiry = now + Duration(route.interval) * 5 / 2;
+        }
         if (route.expiry <= now) {
             route.advertised = route.metric = Metric::infinity();
             route.expiry = expiry_after(route.interval, now);
@@ -260,6 +253,11 @@ void Rib::sweep(const Context& context, const Expiries& expiries) {
         next_sweep_ = never;
         begin(Walk::age);
     }
+    if (next_halving_ <= now) {
+        next_halving_ = now + Source::usual_life;
+        new_prefixes_.halve();
+        new_sources_.halve();
+    }
     go_on(Walk::age, [&](Destination& destination) {
         sweep_by(age(destination, now, expiries));
         if (destination.is_empty() && !destination.triggered.metric.is_finite()) {
@@ -283,6 +281,8 @@ void Rib::clear(std::vector<RouteChange>& changes) {
         }
     }
     table_ = RouteTable();
+    holdings_.clear();
+    local_slots_ = {};
 }
 
 }  // namespace babel

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "babel/link/links.hpp"
+#include "babel/quota.hpp"
 #include "babel/restart/snapshot.hpp"
 #include "babel/routing/filter_index.hpp"
 #include "babel/routing/revisits.hpp"
@@ -53,6 +54,8 @@ public:
         OnChange changed;
         OnChange hold_over;
         std::function<void(NeighbourRef, const wire::RouteRequest&)> refresh;
+        /// Its routes do not age meanwhile.
+        std::function<bool(NeighbourRef)> is_awaited;
     };
 
     /// What has changed that load depends on.
@@ -63,7 +66,7 @@ public:
     };
 
     /// Work on many prefixes, of which each pass does a slice. A small table is one slice.
-    enum class Walk : std::uint8_t { age, refilter, announce_local, announce_ipv4 };
+    enum class Walk : std::uint8_t { age, refilter, announce_local, announce_ipv4, retry };
 
     explicit Rib(std::uint64_t seed) : table_(seed) {}
 
@@ -117,8 +120,16 @@ public:
     [[nodiscard]] bool is_backlogged(Slot slot) const {
         return !backlog_.empty() && backlog_.contains(slot);
     }
-    /// Hands over what the kernel must change, and begins a new pass.
+    /// Hands over what the kernel must change.
+    void take_changes(std::vector<RouteChange>& changes);
+    /// The same, and begins a new pass.
     void finish_pass(std::vector<RouteChange>& changes);
+    /// The kernel holds `change.before`, not `change.after`. Null if that is no longer wanted.
+    Destination* note_refusal(const RouteChange& change, Time now);
+    /// Selects refused routes again when it is time to, but only for the kernel to see: nobody is
+    /// told of them before `end_trials`, by when they have been refused again or not.
+    void retry_refused(const Context& context);
+    void end_trials(const OnChange& changed);
     Movement take_movement() { return std::exchange(movement_, {}); }
     /// What the shell has been told of the prefix.
     [[nodiscard]] Forwarding installed(const Destination& destination) const {
@@ -137,9 +148,11 @@ public:
     void sweep(const Context& context, const Expiries& expiries);
     [[nodiscard]] Time deadline() const {
         const bool idle = backlog_.empty() && std::ranges::all_of(walks_, &SlotSet::empty);
-        return idle ? std::min(next_sweep_, next_revisit().first) : Time::min();
+        return idle ? std::min({next_sweep_, next_revisit().first, next_retry_}) : Time::min();
     }
 
+    /// One of the prefixes that we originate, IPv6 by preference. Null if there is none.
+    [[nodiscard]] const Destination* any_local() const;
     [[nodiscard]] Advert advert_for(const Destination& destination, const Identity& self) const;
     /// The interface's neighbours get a finite update from this advert.
     [[nodiscard]] bool is_visible(const RouteKey& key, const Advert& advert,
@@ -172,7 +185,27 @@ private:
         return walks_[static_cast<std::size_t>(walk)];
     }
 
-    [[nodiscard]] bool admits(const RouteKey& key);
+    /// The routes of one neighbour.
+    struct Holding {
+        SlotSet slots;
+        std::uint64_t count = 0;
+    };
+
+    Route& add_route(Destination& destination, const Route& route);
+    template <class Predicate>
+    void erase_routes(Destination& destination, Predicate doomed) {
+        destination.routes.erase_if([&](const Route& route) {
+            const bool goes = doomed(route);
+            if (goes) {
+                uncount(destination.slot, route.from.id);
+            }
+            return goes;
+        });
+    }
+    void uncount(Slot slot, NeighbourId from);
+    [[nodiscard]] bool admits(Neighbour& from, const wire::Update& update, bool known,
+                              const Context& context);
+    [[nodiscard]] bool make_room(NeighbourId from, RouterId origin, const Context& context);
     Time age(Destination& destination, Time now, const Expiries& expiries);
     void renew_pools();
     [[nodiscard]] bool record_source(Destination& destination, const Advert& advert, Time expiry);
@@ -206,13 +239,16 @@ private:
     std::size_t pool_limit_ = 0;
 
     SlotSet local_slots_;
-    /// Where each neighbour has a route, or had one.
-    std::map<NeighbourId, SlotSet> slots_of_;
+    std::map<NeighbourId, Holding> holdings_;
+    /// Who has lately brought new prefixes, and new feasibility distances. Both outlast the routes.
+    Quota new_prefixes_;
+    Quota new_sources_;
+    Time next_halving_ = Time::min();
     /// All below `slots_listed_`.
     SlotSet every_slot_;
     Slot slots_listed_ = 0;
     /// What each walk has yet to visit.
-    std::array<SlotSet, 4> walks_;
+    std::array<SlotSet, 5> walks_;
     /// How many of each neighbour's routes this sweep has found about to expire.
     std::map<NeighbourId, int> reminders_;
 
@@ -226,6 +262,12 @@ private:
     Movement movement_{.routes = true};
     std::set<Revisit> revisits_;
     Time next_sweep_ = never;
+
+    SlotSet refused_slots_;
+    SlotSet on_trial_;
+    Time next_retry_ = never;
+    Time last_retry_ = Time::min();
+    Duration retry_delay_{};
 };
 
 }  // namespace babel

@@ -6,8 +6,6 @@
 namespace babel {
 namespace {
 
-using namespace std::chrono_literals;
-
 /// A neighbour that makes up router-ids must not make the search for one long.
 constexpr std::uint32_t max_sources_of_prefix = 256;
 
@@ -16,7 +14,29 @@ bool differs_significantly(Metric before, Metric after) {
     return std::abs(before.value - after.value) > std::min(before.value / 8, 47);
 }
 
+/// Routers of the first release ignore a rise of their selected route until a new seqno comes. Only
+/// a retraction takes them off a suspect link.
+bool needs_retraction(const Destination& destination, const Interface& interface) {
+    const Route* route =
+        destination.triggered.metric.value >= suspect_jump ? destination.selected() : nullptr;
+    return route != nullptr && destination.is_suspect(*route) && interface.usable_count() > 0 &&
+           !interface.any_usable([](const Neighbour& neighbour) {
+               return !neighbour.peer.can(wire::can_wake) || neighbour.peer.can(wire::can_unicast);
+           });
+}
+
 }  // namespace
+
+const Destination* Rib::any_local() const {
+    constexpr std::size_t enough = 1024;
+    const Destination* found = nullptr;
+    for (const Slot slot : SlotSet(local_slots_).take(enough).list()) {
+        if (found == nullptr || found->key.destination.is_ipv4()) {
+            found = table_.at(slot);
+        }
+    }
+    return found;
+}
 
 Advert Rib::advert_for(const Destination& destination, const Identity& self) const {
     if (destination.local && selecting_ &&
@@ -73,8 +93,11 @@ bool Rib::is_dumped(const Destination& destination, const Interface& interface,
 
 bool Rib::record_source(Destination& destination, const Advert& advert, Time expiry) {
     if (destination.source(advert.router_id) == nullptr) {
-        if (source_count_ >= limits_.sources ||
-            destination.sources.size() >= max_sources_of_prefix) {
+        const NeighbourId from = destination.selected()->from.id;
+        const bool room = new_sources_.admits(from, source_count_, limits_.sources);
+        // What is refused counts too, so that a lasting leak never comes to look modest.
+        new_sources_.add(from);
+        if (!room || destination.sources.size() >= max_sources_of_prefix) {
             ++refused_.sources;
             return false;
         }
@@ -96,9 +119,9 @@ void Rib::add_update(std::vector<wire::Update>& updates, const Interface& interf
     const Metric surcharge = output_surcharge(key, advert.router_id, interface);
     const Duration interval = interface.schedule.promised_update_interval();
     // The distance must outlast every neighbour's copy of the route.
-    const Time expiry = context.now + std::max<Duration>(3min, 4 * interval);
+    const Time expiry = context.now + std::max(Source::usual_life, 4 * interval);
     if ((split_horizon && advert.learnt_on == interface.id) || !surcharge.is_finite() ||
-        (ipv4 && !interface.ipv4_next_hop()) ||
+        (ipv4 && !interface.ipv4_next_hop()) || needs_retraction(destination, interface) ||
         (advert.metric.is_finite() && advert.learnt_on &&
          !record_source(destination, advert, expiry))) {
         advert.metric = Metric::infinity();

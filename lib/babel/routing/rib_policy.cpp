@@ -66,12 +66,12 @@ void Rib::refilter(Destination& destination, const Links& links, const Context& 
     for (Route& route : destination.routes) {
         const Interface& interface = links.at(route.from.interface);
         const Neighbour& from = *links.find(route.from);
-        route.surcharge = input_surcharge(destination.key, route.router_id, interface, from);
+        const Metric surcharge = input_surcharge(destination.key, route.router_id, interface, from);
+        route.surcharge = route.outdated ? std::max(route.surcharge, surcharge) : surcharge;
         route.installable = is_installable(destination.key, route, interface);
         destination.set_metric(route, from.cost, smoothing(context), context.now);
     }
-    route_count_ -= destination.routes.erase_if(
-        [](const Route& route) { return !route.surcharge.is_finite(); });
+    erase_routes(destination, [](const Route& route) { return !route.surcharge.is_finite(); });
     movement_.routes = true;
     sweep_by(context.now + context.base);
 }

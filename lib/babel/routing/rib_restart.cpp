@@ -66,11 +66,9 @@ void Rib::resume_prefix(const Snapshot::Announced& prefix, std::optional<Neighbo
                 // It may have been retracted unheard, so it gets less than a new one's time.
                 .expiry = context.now + Duration(prefix.interval) * 5 / 2};
     route.installable = is_installable(prefix.key, route, interface);
-    destination.set_metric(destination.routes.push_back(route), neighbour.cost, smoothing(context),
+    destination.set_metric(add_route(destination, route), neighbour.cost, smoothing(context),
                            context.now);
     destination.selected_id = from->id;
-    ++route_count_;
-    slots_of_[from->id].insert(destination.slot);
 }
 
 }  // namespace babel

@@ -9,7 +9,7 @@ Standing standing_of(const Destination& destination, const Route& route, const N
     if (&route == selected) {
         const bool beaten = std::any_of(
             destination.routes.begin(), destination.routes.end(), [&](const Route& other) {
-                return other.metric < route.metric && other.installable &&
+                return other.metric < route.metric && other.can_forward() &&
                        destination.is_feasible(other);
             });
         return beaten ? Standing::incumbent : Standing::best;
@@ -19,8 +19,8 @@ Standing standing_of(const Destination& destination, const Route& route, const N
                : !from.is_usable()           ? Standing::link_down
                                              : Standing::too_costly;
     }
-    if (!route.installable) {
-        return Standing::not_installable;
+    if (!route.can_forward()) {
+        return route.installable ? Standing::refused : Standing::not_installable;
     }
     if (destination.local && selected == nullptr) {
         return Standing::local_preferred;

@@ -7,6 +7,7 @@ namespace babel {
 namespace {
 
 constexpr std::size_t ipv6_and_udp_headers = 48;
+constexpr std::size_t largest_timed_ihu = 34;
 
 /// Before signing.
 std::size_t payload_limit(const Interface& interface) {
@@ -40,6 +41,11 @@ std::vector<wire::Bytes> write_packets(const Interface& interface,
     wire::PacketWriter writer(payload_limit(interface) -
                               (room_for_request ? wire::PacketWriter::ack_request_size : 0));
     for (const wire::Tlv& tlv : leading) {
+        // More timed IHUs than fit in one packet need their Hello again in the next.
+        const auto* ihu = std::get_if<wire::Ihu>(&tlv);
+        if (ihu != nullptr && ihu->echo && writer.start_anew_unless(largest_timed_ihu)) {
+            writer.add(leading.front());
+        }
         writer.add(tlv);
     }
     for (const wire::Update* update : sorted) {

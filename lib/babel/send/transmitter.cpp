@@ -6,7 +6,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Deferred acknowledgments beyond these are dropped.
+/// The `Quota` of deferred acknowledgments.
 constexpr std::size_t max_deferred_answers = 4096;
 
 bool is_hello(const wire::Tlv& tlv) {
@@ -17,19 +17,36 @@ bool is_ihu(const wire::Tlv& tlv) {
     return std::holds_alternative<wire::Ihu>(tlv);
 }
 
-/// An IHU's echo is of use only beside a Hello, which comes first if there is one.
+bool has_timed_ihu(const std::vector<wire::Tlv>& tlvs, const InterfaceSettings& settings) {
+    return settings.delay.timestamps && std::ranges::any_of(tlvs, is_ihu);
+}
+
+/// RFC 9616 wants a timestamped Hello in the packet of each IHU. The Hello comes first, if there
+/// is one, and the IHUs follow it.
 void add_timestamps(const Interface& interface, std::vector<wire::Tlv>& tlvs, Time now) {
     if (!interface.settings.delay.timestamps || tlvs.empty() || !is_hello(tlvs.front())) {
         return;
     }
     std::get<wire::Hello>(tlvs.front()).timestamp = timestamp_of(now);
+    std::stable_partition(tlvs.begin() + 1, tlvs.end(), is_ihu);
     for (wire::Tlv& tlv : tlvs) {
         auto* ihu = std::get_if<wire::Ihu>(&tlv);
-        for (const Neighbour& neighbour : interface.neighbours) {
-            if (ihu != nullptr && ihu->address == neighbour.address) {
-                ihu->echo = neighbour.cost.delay.echo(now);
-            }
+        if (const Neighbour* neighbour =
+                ihu != nullptr && ihu->address ? interface.find(*ihu->address) : nullptr) {
+            ihu->echo = neighbour->cost.delay.echo(now);
         }
+    }
+}
+
+/// Turns the Hello into a unicast one, and adds an unscheduled one where a timed IHU needs it.
+void address_hello(Neighbour& neighbour, std::vector<wire::Tlv>& tlvs,
+                   const InterfaceSettings& settings) {
+    if (has_timed_ihu(tlvs, settings) && !is_hello(tlvs.front())) {
+        tlvs.insert(tlvs.begin(), wire::Hello{});
+    }
+    if (auto* hello = tlvs.empty() ? nullptr : std::get_if<wire::Hello>(&tlvs.front())) {
+        neighbour.hello_seqno = neighbour.hello_seqno.next();
+        *hello = {true, neighbour.hello_seqno, hello->interval};
     }
 }
 
@@ -38,6 +55,10 @@ void add_timestamps(const Interface& interface, std::vector<wire::Tlv>& tlvs, Ti
 bool stays_multicast(const wire::Tlv& tlv, const InterfaceSettings& settings) {
     return is_hello(tlv) ||
            (is_ihu(tlv) && settings.delay.timestamps && settings.rfc6126_compatible);
+}
+
+Recipient recipient_of(const wire::Tlv& tlv, const Recipient& wanted, const Interface& interface) {
+    return stays_multicast(tlv, interface.settings) ? Recipient() : wanted;
 }
 
 /// One neighbour's share of a parcel for all.
@@ -49,13 +70,7 @@ Parcel copy_for(Neighbour& neighbour, Parcel parcel, const InterfaceSettings& se
         return (!gets_all && stays_multicast(tlv, settings)) ||
                (ihu != nullptr && ihu->address.value_or(neighbour.address) != neighbour.address);
     });
-    if (settings.delay.timestamps && std::ranges::any_of(tlvs, is_ihu) && !is_hello(tlvs.front())) {
-        tlvs.insert(tlvs.begin(), wire::Hello{});
-    }
-    if (auto* hello = tlvs.empty() ? nullptr : std::get_if<wire::Hello>(&tlvs.front())) {
-        neighbour.hello_seqno = neighbour.hello_seqno.next();
-        *hello = {true, neighbour.hello_seqno, hello->interval};
-    }
+    address_hello(neighbour, tlvs, settings);
     parcel.for_everyone = true;
     return parcel;
 }
@@ -88,12 +103,15 @@ Parcel& Transmitter::post(const Interface& interface, const Recipient& to, Urgen
 
 void Transmitter::send_by(const Interface& interface, const Recipient& to, wire::Tlv tlv,
                           Time due) {
-    outbox_of(interface).parcel_for(to, due).leading.push_back(std::move(tlv));
+    outbox_of(interface)
+        .parcel_for(recipient_of(tlv, to, interface), due)
+        .leading.push_back(std::move(tlv));
 }
 
 void Transmitter::send(const Interface& interface, const Recipient& to, wire::Tlv tlv,
                        Urgency urgency, const Context& context) {
-    post(interface, to, urgency, context).leading.push_back(std::move(tlv));
+    post(interface, recipient_of(tlv, to, interface), urgency, context)
+        .leading.push_back(std::move(tlv));
 }
 
 void Transmitter::announce(const Interface& interface, const Recipient& to,
@@ -157,7 +175,8 @@ void Transmitter::answer(const Neighbour& from, const wire::AckRequest& request,
 }
 
 void Transmitter::defer_answer(NeighbourRef from, const wire::AckRequest& request) {
-    if (deferred_answers_.size() < max_deferred_answers) {
+    if (deferred_for_.admits(from.id, deferred_answers_.size(), max_deferred_answers)) {
+        deferred_for_.add(from.id);
         deferred_answers_.emplace_back(from, request.opaque);
     } else {
         ++refused_.replies;
@@ -166,6 +185,7 @@ void Transmitter::defer_answer(NeighbourRef from, const wire::AckRequest& reques
 
 void Transmitter::send_deferred_answers(const Links& links, Time now) {
     for (const auto& [to, opaque] : std::exchange(deferred_answers_, {})) {
+        deferred_for_.remove(to.id);
         const Interface& interface = links.at(to.interface);
         if (const Neighbour* neighbour = links.find(to); neighbour != nullptr && interface.up) {
             send_by(interface, neighbour->address, wire::Ack{opaque}, now);
@@ -186,6 +206,10 @@ void Transmitter::flush(Interface& interface, const Links& links, Rib& rib, Load
     // A retraction goes before the request that follows from it, so multicast before unicast.
     flush_multicast(interface, links, rib, load, context);
     for (auto& [address, parcel] : outbox_of(interface).take_unicast(context.now)) {
+        if (Neighbour* neighbour = interface.find(address)) {
+            address_hello(*neighbour, parcel.leading, interface.settings);
+            add_timestamps(interface, parcel.leading, context.now);
+        }
         send_parcel(interface, address, std::move(parcel), rib, context);
     }
     resend_overdue(interface, rib, context);
@@ -196,6 +220,11 @@ void Transmitter::flush_multicast(Interface& interface, const Links& links, Rib&
     const Time now = context.now;
     Schedule& schedule = interface.schedule;
     const bool dump = schedule.take_dump(now) && rib.is_selecting();
+    if (const Parcel& owed = outbox_of(interface).parcel_for({}, never);
+        has_timed_ihu(owed.leading, interface.settings) &&
+        (dump || std::min(owed.due, interface.feed.deadline()) <= now)) {
+        schedule.add_hello(now);
+    }
     const std::optional<wire::Hello> hello = schedule.take_hello(now);
     const bool ihus = hello && schedule.take_ihu(interface.is_lossy(), now);
     const bool stream =

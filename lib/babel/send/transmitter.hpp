@@ -95,6 +95,7 @@ private:
 
     std::vector<Outbox> outboxes_;
     std::vector<std::pair<NeighbourRef, std::uint16_t>> deferred_answers_;
+    Quota deferred_for_;
     std::size_t updates_in_pass_ = 0;
     std::size_t next_interface_ = 0;
     std::uint64_t request_limit_ = Limits{}.requests;

@@ -151,6 +151,14 @@ void PacketWriter::fit(Write write_to) {
     }
 }
 
+bool PacketWriter::start_anew_unless(std::size_t room) {
+    const bool full = !packets_.empty() && packets_.back().size() + room > max_size_;
+    if (full) {
+        open_packet();
+    }
+    return full;
+}
+
 void PacketWriter::add(const Tlv& tlv) {
     fit([&](Bytes& out) { write(out, tlv); });
 }

@@ -25,6 +25,8 @@ public:
     void add(const Tlv& tlv);
     /// The same, without the cost of making a `Tlv`.
     void add(const Update& update);
+    /// Begins another packet unless the present one has so much `room`. Returns whether it did.
+    bool start_anew_unless(std::size_t room);
     [[nodiscard]] bool empty() const { return packets_.empty(); }
     [[nodiscard]] std::vector<Bytes> take();
 

@@ -4,15 +4,15 @@ namespace babel::test {
 
 TEST_CASE_FIXTURE(Parts,
                   "Identity: a request raises a trusted seqno by one, however much it asks") {
-    CHECK_FALSE(identity.raise_seqno({500}, now));
+    CHECK_FALSE(identity.raise_seqno({500}, neighbour(0).allowed, 1s, now));
     CHECK(identity.seqno() == Seqno{101});
 }
 
 TEST_CASE_FIXTURE(Parts, "Identity: a doubted seqno takes what is asked for, during six minutes") {
     identity.doubt_seqno(random, now);
-    CHECK(identity.raise_seqno({500}, now + 5min));
+    CHECK(identity.raise_seqno({500}, neighbour(0).allowed, 1s, now + 5min));
     CHECK(identity.seqno() == Seqno{500});
-    CHECK_FALSE(identity.raise_seqno({900}, now + 6min));
+    CHECK_FALSE(identity.raise_seqno({900}, neighbour(0).allowed, 1s, now + 6min));
     CHECK(identity.seqno() == Seqno{501});
 }
 
