@@ -13,24 +13,26 @@ IMPAIRMENTS = {
     "wireless": "--wireless --impair loss:30",
     "bursts": "--impair bursts",
     "one-way": "--impair one-way",
-    # Both daemons give the same links up, so the order of events decides: hence three seeds.
     "multicast": "--impair multicast",
     **{f"multicast-{seed}": f"--impair multicast --seed {seed}" for seed in (2, 3)},
     "delay": "--delay 100 --jitter 50",
     "delay-step": "--impair delay:100",
 }
-#: Neighbours learn from the stalls that they outlive, so a sudden one needs a network of its own.
-STALLS = {**{f"stall-{length}": f"{length / 1000:g}" for length in (60, 80, 100)},
-          "stall": "0.04,0.06,0.08,0.1,0.15,0.2,0.3,0.5"}
-#: The name of each weather, or of what stands beside the weathers, and its options.
+#: The name of each weather, and its options.
 WEATHERS = {
-    "calm": "--failures top:4",
     "stalls": "--weather stalls",
     **{f"{name}-{queue}": f"--weather {name} --queue {queue}"
        for name in ("uploads", "bursts") for queue in ("router", "modem")},
     "fades": "--weather fades",
-    "during-uploads": "--weather uploads --fail during",
-    "second-cut": "--first-cut 12",
+}
+#: Who meets each weather, by the variant's name in the results, and the options that make it so.
+IN_WEATHER = {"link": "--variants link", "link30": "--variants mix --mix link:30%",
+              "babeld": "--variants babeld"}
+#: What the outages after each weather are compared with.
+BESIDE_WEATHER = {
+    "calm": "--variants link --failures top:4",
+    "second-cut": "--variants link --first-cut 12",
+    "during-uploads": "--variants babeld,link --weather uploads --fail during",
 }
 WEATHER_SEEDS = (1, 2, 3)
 #: Percent of routers upgraded at random, and the number upgraded on advice.
@@ -79,6 +81,16 @@ def _sim_set(network: str, failure_set: str, variants: str) -> Run:
                 f"--set {failure_set} --phases {_phases(network)}")
 
 
+def _weather_runs(network: str, seed: int) -> list[Run]:
+    """Failures follow only our weathers of the first seed, since they add half to a run's time."""
+    options = {f"{name}-{variant}": f"{who} {weather}"
+               + ("" if (variant, seed) == ("link", 1) else " --fail never")
+               for variant, who in IN_WEATHER.items() for name, weather in WEATHERS.items()}
+    return [Run(f"weather-{network}-{name}-{seed}", "lab", network,
+                f"--hurry --traffic-seconds 10 {each} --seed {seed}")
+            for name, each in {**options, **(BESIDE_WEATHER if seed == 1 else {})}.items()]
+
+
 TABLES: dict[str, list[Run]] = {
     "paper": [_lab("ninux", "babeld,fixed,node", "all"),
               _lab("ffgraz", "babeld,fixed,node", "sample:10")],
@@ -89,16 +101,12 @@ TABLES: dict[str, list[Run]] = {
               Run("ninux-firmware", "lab", "ninux",
                   "--hurry --wireless --hello 4 --variants babeld,link --failures sample:8")],
     "quiet": [Run("quiet", "lab", "ninux", "--variants link --watch 600"),
-              Run("quiet-busy", "lab", "ninux", "--variants link --watch 600", busy_loops=2),
-              *(Run(name, "lab", "mesh30", f"--variants link --stall {lengths} --phases 20")
-                for name, lengths in STALLS.items())],
+              Run("quiet-busy", "lab", "ninux", "--variants link --watch 600", busy_loops=2)],
     "bad-links": [Run(f"bad-{name}", "lab", "mesh30",
                       f"--hurry --variants babeld,link --watch 300 {options}")
                   for name, options in IMPAIRMENTS.items()],
-    "weather": [Run(f"weather-{network}-{name}-{seed}", "lab", network,
-                    f"--hurry --variants babeld,link --traffic-seconds 10 {options} --seed {seed}")
-                for seed in WEATHER_SEEDS for network in NETWORKS[:2]
-                for name, options in WEATHERS.items()],
+    "weather": [run for seed in WEATHER_SEEDS for network in NETWORKS[:2]
+                for run in _weather_runs(network, seed)],
     "coverage": [Run("ninux", "lab", "ninux", "--hurry --failures sample:10 "
                      + " ".join(f"--mix link:{share}%" for share in COVERAGES), advised=ADVISED)],
     "estimates": [Run(f"estimate-{network}-{name}", "lab", network,
@@ -117,4 +125,5 @@ TABLES: dict[str, list[Run]] = {
                   Run("speed-hamburg", "speed", "hamburg", ""),
                   Run("stress", "stress", "", "--scenarios 20000")],
 }
+TABLES["afterwards"] = [run for run in TABLES["weather"] if "--fail never" not in run.options]
 TABLES["settling"] = TABLES["paper"] + TABLES["headline"][:2]

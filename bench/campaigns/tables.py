@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from . import kept, rounds
-from .catalogue import (ADVISED, COVERAGES, ESTIMATES, FAILURE_SETS, IMPAIRMENTS, LAB_CORES,
-                        NETWORKS, PAPER_SAVINGS, STALLS, WEATHER_SEEDS, WEATHERS)
+from .catalogue import (ADVISED, COVERAGES, ESTIMATES, FAILURE_SETS, IMPAIRMENTS, IN_WEATHER,
+                        LAB_CORES, NETWORKS, PAPER_SAVINGS, WEATHER_SEEDS, WEATHERS)
 from .study import Rows, number
 
 MISTAKES = ("false_alarms", "false_downs")
@@ -98,20 +98,9 @@ def _watched(raw: Path, run: str, variant: str) -> list[str]:
 
 
 def _quiet(raw: Path) -> Rows:
-    by_length: dict[str, list[dict[str, Any]]] = {}
-    for run, lengths in STALLS.items():
-        for stall in Results(raw, run).files.get("link/stall/result.json", {}).get("stalls", []):
-            label = f"{1000 * stall['seconds']:g} ms, {'rising' if ',' in lengths else 'sudden'}"
-            by_length.setdefault(label, []).append(stall)
-    return [["`link`", "Route changes", "Broken pair-seconds", "False alarms",
-             "False downs"],
+    return [["`link`", "Route changes", "Broken pair-seconds", "False alarms", "False downs"],
             ["Ninux, 10 quiet minutes", *_watched(raw, "quiet", "link")],
-            ["The same beside two busy loops", *_watched(raw, "quiet-busy", "link")],
-            *([f"mesh30, {len(group)} stalls of {label}",
-               f"{sum(stall['route_changes'] for stall in group):,}",
-               f"{sum(stall['loss'] for stall in group):,.1f}",
-               *(f"{sum(stall['counters'][name] for stall in group):,}" for name in MISTAKES)]
-              for label, group in by_length.items())]
+            ["The same beside two busy loops", *_watched(raw, "quiet-busy", "link")]]
 
 
 def _watched_bytes(raw: Path, run: str) -> str:
@@ -132,27 +121,40 @@ def _bad_links(raw: Path) -> Rows:
               for name, options in IMPAIRMENTS.items())]
 
 
-def _in_weather(seeds: list[Results], variant: str) -> list[str]:
-    """Each seed's broken pair-seconds, route changes and outage."""
-    stored = (results.files.get(f"{variant}/weather/result.json") for results in seeds)
+def _in_weather(raw: Path, run: str, variant: str) -> list[str]:
+    """Each seed's broken pair-seconds and route changes."""
+    stored = (Results(raw, f"{run}-{variant}-{seed}").files.get(f"{variant}/weather/result.json")
+              for seed in WEATHER_SEEDS)
     weathers = [result if result and not result["void"] else None for result in stored]
     columns = (
-        [number(result["loss"]["loss"] if result else None, ",.1f") for result in weathers],
-        [number(result["route_changes"] if result else None, ",") for result in weathers],
-        [results.outage(variant) for results in seeds])
+        [number(result["loss"]["loss"] if result else None, ",.0f") for result in weathers],
+        [number(result["route_changes"] if result else None, ",") for result in weathers])
     return ["-" if set(cells) == {"-"} else " / ".join(cells) for cells in columns]
 
 
 def _weather(raw: Path) -> Rows:
-    variants = ("babeld", "link")
-    rows = [["Network", "Run", *(f"`{variant}` {measure}" for variant in variants for measure in (
-        "broken pair-seconds", "route changes", "outage"))]]
-    for network in NETWORKS[:2]:
-        for name, options in WEATHERS.items():
-            seeds = [Results(raw, f"weather-{network}-{name}-{seed}") for seed in WEATHER_SEEDS]
-            rows.append([network, f"`{options}`",
-                         *(cell for variant in variants for cell in _in_weather(seeds, variant))])
-    return rows
+    return [["Network", "Weather", *(f"`{variant}` {measure}" for variant in IN_WEATHER
+                                     for measure in ("broken", "changes"))],
+            *([network, name, *(cell for variant in IN_WEATHER
+                                for cell in _in_weather(raw, f"weather-{network}-{name}", variant))]
+              for network in NETWORKS[:2] for name in WEATHERS)]
+
+
+def _afterwards(raw: Path) -> Rows:
+    def outage(network: str, name: str) -> str:
+        results, calm = (Results(raw, f"weather-{network}-{each}-1") for each in (name, "calm"))
+        ours, usual = (each.variant("link").get("outage") for each in (results, calm))
+        if results.variant("babeld"):
+            return (f"{results.outage('link')} against babeld's {results.outage('babeld')}, "
+                    f"saved {results.saved('link', 'babeld')}")
+        ratio = f", {ours / usual:.2f}x" if ours and usual and name != "calm" else ""
+        return results.outage("link") + ratio
+
+    labels = {"calm": "In calm weather", **{f"{name}-link": f"After {name}" for name in WEATHERS},
+              "second-cut": "90 s after a cut of 12 s", "during-uploads": "During uploads"}
+    return [["Outage of `link`", *NETWORKS[:2]],
+            *([label, *(outage(network, name) for network in NETWORKS[:2])]
+              for name, label in labels.items())]
 
 
 def _simulator(raw: Path) -> Rows:
@@ -247,6 +249,7 @@ BUILDERS: dict[str, Callable[[Path], Rows]] = {
     "quiet": _quiet,
     "bad-links": _bad_links,
     "weather": _weather,
+    "afterwards": _afterwards,
     "settling": _settling,
     "coverage": _coverage,
     "estimates": _estimates,

@@ -103,8 +103,6 @@ class Scheduler:
         self._ledger = ledger
         self._folder = folder
         self._workers: dict[Connection, _Worker] = {}
-        #: Workers without a task, whose networks are still running.
-        self._idle: dict[Connection, _Worker] = {}
 
     def run(self, progress: Progress, on_result: Callable[[], None]) -> None:
         try:
@@ -113,11 +111,9 @@ class Scheduler:
                 for channel in [channel for channel in self._workers if channel in ready]:
                     if self._receive(channel, progress):
                         on_result()
-                self._stop_idle_workers()
                 progress.tick(self._time_left())
         finally:
             with uninterrupted():
-                self._workers.update(self._idle)
                 for worker in self._workers.values():
                     worker.process.terminate()
                 for channel in list(self._workers):
@@ -158,22 +154,15 @@ class Scheduler:
         # The fault may persist in the network, so the next task gets a new one.
         following = queue.waiting.popleft() if queue.waiting and not tainted else None
         worker.task, worker.since = following, time.monotonic()
-        if following:
-            channel.send(following)
-        else:
-            self._idle[channel] = self._workers.pop(channel)
+        channel.send(following)
+        if not following:
+            self._join(channel)
         if task and message:
             name = self._plan.network.describe(task.failure) if task.failure else task.kind
             progress.finished(f"{queue.variant}, {name}", message, took, again, self._time_left())
         else:
             progress.say(f"{queue.variant}: converged after {took:.0f} s")
         return message is not None
-
-    def _stop_idle_workers(self) -> None:
-        while self._idle:
-            channel, self._workers[channel] = self._idle.popitem()
-            channel.send(None)
-            self._join(channel)
 
     def _join(self, channel: Connection) -> None:
         process = self._workers[channel].process

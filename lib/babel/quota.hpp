@@ -45,4 +45,35 @@ private:
     std::map<NeighbourId, std::uint64_t> counts_;
 };
 
+/// For entries that outlast the route which brought them. A neighbour may only be passing a flood
+/// on, so an origin that has brought little gets in too, until half of the spare room is gone.
+class IntakeQuota {
+public:
+    /// What is refused counts too, so that a lasting flood never comes to look modest.
+    [[nodiscard]] bool take(NeighbourId from, RouterId origin, std::uint64_t used,
+                            std::uint64_t limit) {
+        if (used < limit / 2) {
+            return true;
+        }
+        const auto group = static_cast<NeighbourId>(static_cast<std::uint64_t>(origin) % groups);
+        const bool room = by_neighbour_.admits(from, used, limit) ||
+                          (used < limit + limit / 2 && by_origin_.admits(group, used, limit));
+        by_neighbour_.add(from);
+        by_origin_.add(group);
+        return room;
+    }
+
+    void halve() {
+        by_neighbour_.halve();
+        by_origin_.halve();
+    }
+
+private:
+    /// Origins can be made up without end, so they are counted in groups.
+    static constexpr std::uint64_t groups = 251;
+
+    Quota by_neighbour_;
+    Quota by_origin_;
+};
+
 }  // namespace babel

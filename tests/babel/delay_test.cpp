@@ -54,6 +54,34 @@ TEST_CASE("the penalty is linear between rtt-min and rtt-max, and flat outside")
     }
 }
 
+TEST_CASE("every IHU is timed and has its Hello: triggered, in an answer, or one of very many") {
+    for (const InterfaceSettings& settings :
+         {InterfaceSettings{.delay = tunnel}, InterfaceSettings{.delay = tunnel, .unicast = true},
+          InterfaceSettings{.delay = tunnel, .rfc6126_compatible = true}}) {
+        Bench bench(settings, std::vector<int>(100, 0));
+        for (std::size_t index = 0; index < bench.neighbours.size(); ++index) {
+            Seqno& seqno = bench.neighbours[index].seqno;
+            bench.say(index, wire::Hello{false, seqno = seqno.next(), Centiseconds(400), 1234});
+        }
+        bench.mark();
+        bench.say(0, wire::AckRequest{1, Centiseconds(1)});
+        CHECK(bench.sent<wire::Ihu>().size() >= 1);
+        bench.neighbours[1].hellos = bench.neighbours[1].ihus = bench.neighbours[1].acks = false;
+        bench.run(20s);
+        CHECK(bench.sent<wire::Ihu>().size() > 100);
+        for (const auto& packet : bench.packets) {
+            const auto* hello = std::get_if<wire::Hello>(&packet.tlvs.at(0));
+            for (const wire::Tlv& tlv : packet.tlvs) {
+                if (const auto* ihu = std::get_if<wire::Ihu>(&tlv)) {
+                    REQUIRE((hello != nullptr && hello->timestamp && ihu->echo));
+                    CHECK((hello->unicast || hello->interval.count() > 0));
+                    CHECK((!hello->unicast || !settings.rfc6126_compatible));
+                }
+            }
+        }
+    }
+}
+
 TEST_CASE("an IHU echoes the neighbour's timestamp, in a packet with a timed Hello") {
     for (const bool unicast : {false, true}) {
         Bench bench({.delay = tunnel, .unicast = unicast});

@@ -33,8 +33,10 @@ def test_a_route_is_replaced_in_one_step(net):
         assert not [line for line in lines(address) if line.startswith("Deleted")]
     target.drop()
     for address in target.addresses:
-        wait_for(lambda: lines(address)[-1].startswith(("unreachable", "Deleted")))
-        assert not [line for line in lines(address) if "Deleted" in line and "via" in line]
+        wait_for(lambda: lines(address)[-1].startswith("Deleted"))
+        # The unreachable route has another priority, so it comes before the old one goes.
+        kinds = [line.split()[0] for line in lines(address)]
+        assert kinds.index("unreachable") < kinds.index("Deleted")
 
 
 def test_sigterm_leaves_the_kernel_as_it_was(net):

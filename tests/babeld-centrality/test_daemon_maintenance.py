@@ -100,6 +100,24 @@ def test_a_graceful_restart_loses_no_packet(net, kind, password):
     wait_for(lambda: east.ipv6 not in west.exits(), timeout=15)
 
 
+@pytest.mark.parametrize("apart", [0, 2 * HELLO], ids=["at-once", "in-turn"])
+def test_adjacent_routers_that_restart_together_lose_no_packet(net, apart):
+    """The first is back, and alone, for longer than a link or a route would last."""
+    nodes = west, first, second, east = net.line(4)
+    for node in nodes:
+        node.start_as("ours", *GRACEFUL, hello=HELLO)
+    wait_for(lambda: west.pings(east))
+    traffic = Traffic(west, east)
+    first.daemon.terminate()
+    time.sleep(apart)
+    assert second.stop() == 0 and first.stop() == 0
+    for node in (first, second):
+        node.start_as("ours", *GRACEFUL, hello=HELLO)
+        stays(lambda: west.routes_to(east) and east.routes_to(west), 10 * HELLO)
+        assert RESUMED in node.log()
+    assert traffic.lost() == 0
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_neighbours_route_round_a_router_that_is_not_back_in_time(net, kind):
     statements = ["graceful-restart true", "graceful-restart-time 6"]

@@ -6,8 +6,10 @@
 namespace babel {
 namespace {
 
-/// It falls below one wired hop in about four time constants.
+/// It falls below one wired hop in about eleven time constants, so that a link which keeps fading
+/// is left once and not each time.
 constexpr int lag_after_suspicion = 4096;
+constexpr double slowness_of_recovery = 3;
 
 template <class Range, class Predicate>
 auto* find_pointer(Range& range, Predicate predicate) {
@@ -24,7 +26,8 @@ std::uint32_t wrapped_milliseconds(Time time) {
 double Route::smoothed(Duration time_constant, Time now) const {
     const std::chrono::milliseconds age(
         static_cast<std::int32_t>(wrapped_milliseconds(now) - lag_time));
-    return metric.value + (lag == 0 ? 0 : lag * std::exp(-abs(age) / (1.0 * time_constant)));
+    const double slowness = recovering ? slowness_of_recovery : 1;
+    return metric.value + (lag == 0 ? 0 : lag * std::exp(-abs(age) / (slowness * time_constant)));
 }
 
 Source::Expiry Source::round_up(Time time) {
@@ -88,11 +91,14 @@ void Destination::set_metric(Route& route, const LinkCost& link, Duration time_c
         return;
     }
     double smoothed = metric.value;
+    bool recovering = false;
     if (route.metric.is_finite()) {
         smoothed = route.smoothed(time_constant, now);
+        recovering = route.recovering && smoothed > route.metric.value + 1;
         // Traffic leaves a suspect link at once, and returns when it has been good for a while.
         if (const int rise = metric.value - route.metric.value; std::abs(rise) >= suspect_jump) {
-            smoothed = metric.value + (rise > 0 ? 0 : lag_after_suspicion);
+            recovering = rise < 0;
+            smoothed = metric.value + (recovering ? lag_after_suspicion : 0);
         }
     } else if (const Route* rival = selected(); rival != nullptr && rival->metric.is_finite() &&
                                                 rival->metric.value - metric.value < suspect_jump) {
@@ -101,6 +107,7 @@ void Destination::set_metric(Route& route, const LinkCost& link, Duration time_c
             smoothed, rival->smoothed(time_constant, now) + link.without_suspicion().value / 2.0);
     }
     route.metric = metric;
+    route.recovering = recovering;
     route.lag = metric.is_finite() ? static_cast<float>(smoothed - metric.value) : 0;
     route.lag_time = wrapped_milliseconds(now);
 }

@@ -36,6 +36,8 @@ struct Route {
     bool installable : 1 = true;
     /// The kernel has not taken it. It waits for another try.
     bool refused : 1 = false;
+    /// It has crossed a suspect link, and the lag from that fades slowly.
+    bool recovering : 1 = false;
     /// Quarters of its last interval that have begun.
     std::uint8_t reminders = 0;
     /// How far the smoothed metric was above the metric at `lag_time` (appendix A.3).

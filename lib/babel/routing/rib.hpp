@@ -241,8 +241,8 @@ private:
     SlotSet local_slots_;
     std::map<NeighbourId, Holding> holdings_;
     /// Who has lately brought new prefixes, and new feasibility distances. Both outlast the routes.
-    Quota new_prefixes_;
-    Quota new_sources_;
+    IntakeQuota new_prefixes_;
+    IntakeQuota new_sources_;
     Time next_halving_ = Time::min();
     /// All below `slots_listed_`.
     SlotSet every_slot_;

@@ -94,10 +94,8 @@ bool Rib::is_dumped(const Destination& destination, const Interface& interface,
 bool Rib::record_source(Destination& destination, const Advert& advert, Time expiry) {
     if (destination.source(advert.router_id) == nullptr) {
         const NeighbourId from = destination.selected()->from.id;
-        const bool room = new_sources_.admits(from, source_count_, limits_.sources);
-        // What is refused counts too, so that a lasting leak never comes to look modest.
-        new_sources_.add(from);
-        if (!room || destination.sources.size() >= max_sources_of_prefix) {
+        if (!new_sources_.take(from, advert.router_id, source_count_, limits_.sources) ||
+            destination.sources.size() >= max_sources_of_prefix) {
             ++refused_.sources;
             return false;
         }

@@ -35,11 +35,9 @@ bool Rib::admits(Neighbour& from, const wire::Update& update, bool known, const 
     }
     const NeighbourId id = from.ref.id;
     const bool room =
-        (known || new_prefixes_.admits(id, table_.size() - local_count_, 2 * limits_.routes)) &&
+        (known || new_prefixes_.take(id, update.router_id, table_.size() - local_count_,
+                                     2 * limits_.routes)) &&
         (route_count_ < limits_.routes || make_room(id, update.router_id, context));
-    if (!known) {
-        new_prefixes_.add(id);
-    }
     if (!room) {
         ++refused_.routes;
         if (from.next_leak_report <= context.now) {

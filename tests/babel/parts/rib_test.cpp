@@ -43,9 +43,9 @@ TEST_CASE_FIXTURE(Parts, "Rib: a route is asked for in its last interval, and th
     int asked = 0;
     while (destination.selected() != nullptr) {
         now = rib.deadline();
-        rib.sweep(context(),
-                  {.changed = [&](Destination& it) { CHECK(rib.select(it, context())); },
-                   .refresh = [&](NeighbourRef, const wire::RouteRequest&) { ++asked; }});
+        rib.sweep(context(), {.changed = [&](Destination& it) { CHECK(rib.select(it, context())); },
+                              .refresh = [&](NeighbourRef, const wire::RouteRequest&) { ++asked; },
+                              .is_awaited = [](NeighbourRef) { return false; }});
     }
     CHECK(asked == 4);
     CHECK(now == learnt + 14s);
