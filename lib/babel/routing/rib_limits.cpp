@@ -70,7 +70,7 @@ bool Rib::make_room(NeighbourId from, RouterId origin, const Context& context) {
     std::array<RouterId, sample_size> origins{};
     std::array<Slot, sample_size> slots{};
     for (std::size_t at = 0; at < sample_size; ++at) {
-        slots[at] = largest->second.slots.next_from(context.random.below(table_.end_slot()));
+        slots[at] = largest->second.slots.draw(context.random);
         origins[at] = table_.at(slots[at])->route_from(victim)->router_id;
         if (victim == from && origins[at] == origin) {
             return false;

@@ -81,18 +81,13 @@ SlotSet SlotSet::take(std::size_t most) {
     return taken;
 }
 
-Slot SlotSet::next_from(Slot slot) const {
-    std::size_t at = position(slot / 64);
-    std::uint64_t bits = at < words_.size() ? words_[at].bits : 0;
-    if (bits != 0 && words_[at].index == slot / 64) {
-        bits &= ~(bit_of(slot) - 1);
-        at += bits == 0 ? 1 : 0;
+Slot SlotSet::draw(primitives::Random& random) const {
+    while (true) {
+        const Word word = words_[random.below(words_.size())];
+        if (const Slot slot = word.index * 64 + random.below(64); (word.bits & bit_of(slot)) != 0) {
+            return slot;
+        }
     }
-    if (bits == 0) {
-        at %= words_.size();
-        bits = words_[at].bits;
-    }
-    return words_[at].index * 64 + static_cast<Slot>(std::countr_zero(bits));
 }
 
 std::vector<Slot> SlotSet::list() const {

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "primitives/random.hpp"
+
 namespace babel {
 
 /// A row's place in a `KeyTable`.
@@ -21,8 +23,8 @@ public:
     /// Removes up to `most` slots. Each call goes on where the last one ended, so that no slot
     /// waits for ever while lower ones keep coming.
     SlotSet take(std::size_t most);
-    /// The first at or after `slot`, or else the lowest. The set must not be empty.
-    [[nodiscard]] Slot next_from(Slot slot) const;
+    /// Each with the same chance. The set must not be empty.
+    [[nodiscard]] Slot draw(primitives::Random& random) const;
     /// In ascending order.
     [[nodiscard]] std::vector<Slot> list() const;
 
