@@ -1,7 +1,9 @@
 #include "kernel/kernel_route.hpp"
 
 #include <sys/utsname.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 #include <utility>
@@ -10,6 +12,9 @@
 
 namespace babeld {
 namespace {
+
+/// RTA_NH_ID, which older headers lack.
+constexpr unsigned nexthop_object_attribute = 30;
 
 /// An rtvia that holds an IPv6 address.
 struct Via {
@@ -68,6 +73,32 @@ unsigned outgoing_device(const Attributes& attributes) {
     return attributes.number(RTA_OIF).value_or(static_cast<unsigned>(first.rtnh_ifindex));
 }
 
+bool is_dead(const rtmsg& header, const Attributes& attributes) {
+    auto hops = attributes.bytes(RTA_MULTIPATH);
+    if (hops.empty()) {
+        return (header.rtm_flags & RTNH_F_DEAD) != 0;
+    }
+    for (rtnexthop hop{}; hops.size() >= sizeof hop;) {
+        std::memcpy(&hop, hops.data(), sizeof hop);
+        if ((hop.rtnh_flags & RTNH_F_DEAD) == 0) {
+            return false;
+        }
+        hops = hops.subspan(std::clamp<std::size_t>(hop.rtnh_len, sizeof hop, hops.size()));
+    }
+    return true;
+}
+
+std::chrono::milliseconds lifetime_of(const Attributes& attributes) {
+    rta_cacheinfo info{};
+    if (const auto bytes = attributes.bytes(RTA_CACHEINFO); bytes.size() >= sizeof info) {
+        std::memcpy(&info, bytes.data(), sizeof info);
+    }
+    if (info.rta_expires == 0) {
+        return {};
+    }
+    return std::chrono::milliseconds(std::int64_t{info.rta_expires} * 1000 / sysconf(_SC_CLK_TCK));
+}
+
 babel::Address gateway_of(const Attributes& attributes) {
     if (ViaOctets via; attributes.bytes(RTA_VIA).size() == via.size()) {
         std::memcpy(via.data(), attributes.bytes(RTA_VIA).data(), via.size());
@@ -108,11 +139,14 @@ std::optional<KernelRoute> parse_route(const nlmsghdr& message) {
                       .priority = attributes.number(RTA_PRIORITY).value_or(0),
                       .protocol = header->rtm_protocol,
                       .target = {.type = header->rtm_type},
-                      .multipath = !attributes.bytes(RTA_MULTIPATH).empty()};
+                      .multipath = !attributes.bytes(RTA_MULTIPATH).empty(),
+                      .has_nexthop_object = !attributes.bytes(nexthop_object_attribute).empty(),
+                      .lifetime = lifetime_of(attributes)};
     if (const auto source = attributes.address(RTA_SRC); source && !source->is_ipv4()) {
         route.key.source = babel::Prefix(*source, header->rtm_src_len);
     }
     if (header->rtm_type == RTN_UNICAST) {
+        route.dead = is_dead(*header, attributes);
         route.target.device = outgoing_device(attributes);
         route.target.gateway = gateway_of(attributes);
         route.target.preferred_source = attributes.address(RTA_PREFSRC);

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "babel/address.hpp"
+#include "babel/types.hpp"
 #include "kernel/netlink.hpp"
 
 namespace babeld {
@@ -29,6 +30,13 @@ struct KernelRoute {
     Target target;
     /// It has further next hops.
     bool multipath = false;
+    bool has_nexthop_object = false;
+    /// The kernel lists it, but passes over it: no next hop's device is up, or has the carrier that
+    /// `ignore_routes_with_linkdown` demands.
+    bool dead = false;
+    /// What is left of an IPv6 route's lifetime. Negative from its expiry, when the kernel stops
+    /// using it, until its removal. Zero if it has none, and within 10 ms of its expiry.
+    std::chrono::milliseconds lifetime{};
 };
 
 /// Linux 5.2 takes an IPv4 route with an IPv6 gateway, and 5.13 also sends ICMP errors from a

@@ -11,6 +11,8 @@ using Progress = RouteScan::Progress;
 /// Lets a burst of kernel events finish before the tables are read.
 constexpr babel::Duration settling_delay = 10ms;
 constexpr babel::Duration retry_delay = 1s;
+/// Longer than the time round its expiry in which a route seems to have no lifetime.
+constexpr babel::Duration expiry_margin = 50ms;
 constexpr babel::Duration longest_slice = 4ms;
 constexpr babel::Duration longest_wait_for_router = 2s;
 
@@ -19,7 +21,8 @@ constexpr babel::Duration longest_wait_for_router = 2s;
 KernelWatch::KernelWatch(EventLoop& loop, Parts parts)
     : parts_(std::move(parts)),
       on_event_(loop, parts_.netlink.event_descriptor(), [this] { read_events(); }),
-      timer_(loop, [this] { scan_slice(); }) {}
+      timer_(loop, [this] { scan_slice(); }),
+      expiry_timer_(loop, [this] { check_expiry(); }) {}
 
 std::set<std::uint32_t> KernelWatch::tables() const {
     std::set<std::uint32_t> all = parts_.redistribution.tables();
@@ -55,7 +58,7 @@ void KernelWatch::read_events() {
         ++overruns_;
         log_overrun_("missed events of the kernel's; reading its tables again");
         devices_stale_ = true;
-        audit_soon();
+        audit_side_effects();
     }
 }
 
@@ -63,9 +66,11 @@ void KernelWatch::handle(const nlmsghdr& message) {
     if (const auto device = parts_.devices.apply(message)) {
         parts_.interfaces.refresh(device, monotonic_now());
         parts_.changed();
-        // The kernel removes IPv4 routes with their device or address, and sends no event.
-        audit_soon();
+        audit_side_effects();
+    } else if (message.nlmsg_type == nexthop_deletion || message.nlmsg_type == RTM_NEWNETCONF) {
+        audit_side_effects();
     } else if (const auto route = parse_route(message)) {
+        note_nexthop_object(*route);
         const bool deleted = message.nlmsg_type == RTM_DELROUTE;
         const bool offered = parts_.redistribution.handle_event(*route, deleted, monotonic_now());
         if (offered) {
@@ -82,6 +87,53 @@ void KernelWatch::audit_soon() {
     if (!scan_) {
         // However busy the kernel's tables, reading them takes at most a fifth of our time.
         timer_.fire_within(std::max(settling_delay, 4 * scan_time_));
+    }
+}
+
+void KernelWatch::audit_side_effects() {
+    side_effects_due_ = true;
+    audit_soon();
+}
+
+/// The kernel sends its event first and removes the routes after, under a lock that a dump no
+/// longer waits for. A change to an IPv4 route does wait, so we delete one that cannot exist.
+void KernelWatch::await_side_effects() {
+    if (std::exchange(side_effects_due_, false)) {
+        auto request = delete_request(
+            {.key = {babel::Prefix::host(babel::Address::from_ipv4({}))}, .table = RT_TABLE_LOCAL});
+        parts_.netlink.execute({&request, 1});
+    }
+}
+
+/// Another daemon's nexthop objects cost us nothing until a route in our tables uses one.
+void KernelWatch::note_nexthop_object(const KernelRoute& route) {
+    if (route.has_nexthop_object && !std::exchange(follows_nexthop_objects_, true)) {
+        parts_.netlink.follow_nexthop_objects();
+        // It may have been deleted already.
+        audit_side_effects();
+    }
+}
+
+void KernelWatch::note_lifetime(const KernelRoute& route) {
+    if (route.lifetime.count() == 0) {
+        return;
+    }
+    // Until an expired route is removed, a router advertisement can revive it without an event.
+    const babel::Duration delay =
+        route.lifetime.count() > 0 ? route.lifetime + expiry_margin : retry_delay;
+    next_expiry_ = std::min(next_expiry_, monotonic_now() + delay);
+    expiry_timer_.fire_within(delay);
+}
+
+void KernelWatch::check_expiry() {
+    audit_soon();
+    const auto now = monotonic_now();
+    if (now >= next_expiry_) {
+        // This audit may meet another route just as that expires, so one more follows.
+        next_expiry_ = babel::never;
+        expiry_timer_.fire_within(2 * expiry_margin);
+    } else if (next_expiry_ != babel::never) {
+        expiry_timer_.fire_within(next_expiry_ - now);
     }
 }
 
@@ -125,7 +177,10 @@ void KernelWatch::scan_slice() {
     }
     const auto show = [&](const KernelRoute& route) {
         parts_.table.inspect(route);
-        parts_.redistribution.inspect(route, start);
+        note_nexthop_object(route);
+        if (parts_.redistribution.inspect(route, start)) {
+            note_lifetime(route);
+        }
     };
     Progress progress = Progress::more;
     while (progress == Progress::more && monotonic_now() - start < longest_slice) {
@@ -141,6 +196,7 @@ void KernelWatch::scan_slice() {
 }
 
 void KernelWatch::begin_scan() {
+    await_side_effects();
     audit_again_ = interleaved_ = inheriting_ = false;
     scan_time_ = {};
     waiting_since_ = babel::never;

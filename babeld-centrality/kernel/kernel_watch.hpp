@@ -44,6 +44,12 @@ private:
     void read_events();
     void handle(const nlmsghdr& message);
     void audit_soon();
+    /// For a change with which the kernel may remove or alter routes, and send no event for them.
+    void audit_side_effects();
+    void await_side_effects();
+    void note_nexthop_object(const KernelRoute& route);
+    void note_lifetime(const KernelRoute& route);
+    void check_expiry();
     void scan_slice();
     void begin_scan();
     void end_scan(bool complete);
@@ -57,6 +63,11 @@ private:
     bool interleaved_ = false;
     /// The router has yet to claim all the routes that it inherits, so none may be removed.
     bool inheriting_ = false;
+    /// The kernel may still be at work on a change that it has told us of.
+    bool side_effects_due_ = false;
+    bool follows_nexthop_objects_ = false;
+    /// When the first of the routes that may be redistributed has expired.
+    babel::Time next_expiry_ = babel::never;
     bool devices_stale_ = false;
     /// The devices were read afresh, and some interfaces have yet to follow.
     bool interfaces_stale_ = false;
@@ -67,6 +78,7 @@ private:
     RateLimitedLog log_overrun_;
     IoWatcher on_event_;
     Timer timer_;
+    Timer expiry_timer_;
 };
 
 }  // namespace babeld

@@ -17,6 +17,8 @@ constexpr std::size_t requests_per_batch = 64;
 /// A storm of events must not keep us from sending Hellos.
 constexpr babel::Duration longest_event_reading = std::chrono::milliseconds(4);
 constexpr std::size_t ipv4_offset = 12;
+/// RTNLGRP_NEXTHOP, which older headers lack.
+constexpr int nexthop_group = 32;
 
 /// Beyond these, the filter would be too long for the kernel.
 constexpr std::size_t most_filtered_tables = 256;
@@ -139,6 +141,10 @@ void NetlinkSocket::turn_on(int option) {
     mnl_socket_setsockopt(socket_.get(), option, &on, sizeof on);
 }
 
+void NetlinkSocket::join(int group) {
+    mnl_socket_setsockopt(socket_.get(), NETLINK_ADD_MEMBERSHIP, &group, sizeof group);
+}
+
 bool NetlinkSocket::send(std::span<const char> messages) {
     return mnl_socket_sendto(socket_.get(), messages.data(), messages.size()) >= 0;
 }
@@ -160,7 +166,13 @@ Netlink::Netlink()
     : requests_(0),
       events_(RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR | RTMGRP_IPV4_ROUTE |
               RTMGRP_IPV6_ROUTE) {
+    events_.join(RTNLGRP_IPV4_NETCONF);
+    events_.join(RTNLGRP_IPV6_NETCONF);
     filter_events(event_descriptor(), requests_.port(), nullptr);
+}
+
+void Netlink::follow_nexthop_objects() {
+    events_.join(nexthop_group);
 }
 
 void Netlink::filter_route_events(const std::set<std::uint32_t>& tables) {

@@ -18,6 +18,9 @@
 
 namespace babeld {
 
+/// RTM_DELNEXTHOP, which older headers lack.
+inline constexpr std::uint16_t nexthop_deletion = 105;
+
 using MessageHandler = std::function<void(const nlmsghdr&)>;
 
 /// A message to the kernel: a fixed header, such as an rtmsg, and a few attributes.
@@ -77,6 +80,8 @@ public:
     [[nodiscard]] std::uint32_t port() const { return mnl_socket_get_portid(socket_.get()); }
     /// Does nothing on a kernel that lacks the option.
     void turn_on(int option);
+    /// Adds a group of events, by its number. Does nothing on a kernel that lacks it.
+    void join(int group);
     [[nodiscard]] bool send(std::span<const char> messages);
     /// Handles the messages of one datagram. False if there was none.
     bool receive(const MessageHandler& handle);
@@ -105,7 +110,9 @@ public:
 
     /// Has the kernel drop the events of all other tables' routes before they wake us.
     void filter_route_events(const std::set<std::uint32_t>& tables);
-    /// Readable when devices, addresses or routes were changed by others than us.
+    /// From now on the events include those of nexthop objects.
+    void follow_nexthop_objects();
+    /// Readable when devices, their settings, addresses or routes were changed by others than us.
     [[nodiscard]] int event_descriptor() const;
     /// False if events were lost: dump everything again.
     [[nodiscard]] bool read_events(const MessageHandler& on_event);

@@ -3,6 +3,13 @@
 #include <algorithm>
 
 namespace babeld {
+namespace {
+
+bool is_in_use(const KernelRoute& route) {
+    return !route.dead && route.lifetime.count() >= 0;
+}
+
+}  // namespace
 
 bool Redistribution::is_imported(const KernelRoute& route) const {
     const auto& tables = config_.import_tables;
@@ -48,6 +55,9 @@ bool Redistribution::handle_event(const KernelRoute& route, bool deleted, babel:
                            offered_.find({route.key.destination, *filter.new_source}) != nullptr;
                 }));
     }
+    if (!is_in_use(route)) {
+        return true;
+    }
     Offer* offer = offered_.find(found->key);
     if (!deleted) {
         record_offer(*found, offer != nullptr || route.multipath, now);
@@ -82,10 +92,12 @@ void Redistribution::begin_audit() {
     }
 }
 
-void Redistribution::inspect(const KernelRoute& route, babel::Time now) {
-    if (const auto found = offer_of(route)) {
+bool Redistribution::inspect(const KernelRoute& route, babel::Time now) {
+    const auto found = offer_of(route);
+    if (found && is_in_use(route)) {
         record_offer(*found, route.multipath, now);
     }
+    return found.has_value();
 }
 
 bool Redistribution::end_audit(bool interleaved, babel::Time now) {

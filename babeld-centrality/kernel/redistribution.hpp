@@ -33,7 +33,8 @@ public:
     /// that was `interleaved` with changes may have gaps, so a prefix is withdrawn only if the next
     /// audit misses it too. `end_audit` returns false if that audit is needed.
     void begin_audit();
-    void inspect(const KernelRoute& route, babel::Time now);
+    /// Returns whether the filters allow the route, be it of use or not.
+    bool inspect(const KernelRoute& route, babel::Time now);
     [[nodiscard]] bool end_audit(bool interleaved, babel::Time now);
 
     /// Without a metric, a prefix that the filters offer or offered follows them again, and any
