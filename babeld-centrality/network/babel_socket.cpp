@@ -16,7 +16,7 @@ constexpr std::size_t largest_datagram = 65535;
 /// Room for several of fq_codel's queues of 10,240 packets.
 constexpr int largest_send_buffer = 128 << 20;
 
-/// The arguments of sendmsg and recvmsg, with room for IPV6_PKTINFO.
+/// The arguments of sendmsg and recvmsg, with room for IPV6_PKTINFO and IPV6_DONTFRAG.
 struct Envelope {
     Envelope(const std::uint8_t* payload, std::size_t size)
         : data{const_cast<std::uint8_t*>(payload), size} {
@@ -30,7 +30,7 @@ struct Envelope {
 
     sockaddr_in6 peer{};
     iovec data;
-    alignas(cmsghdr) char control[CMSG_SPACE(sizeof(in6_pktinfo))]{};
+    alignas(cmsghdr) char control[CMSG_SPACE(sizeof(in6_pktinfo)) + CMSG_SPACE(sizeof(int))]{};
     msghdr header{};
 };
 
@@ -84,7 +84,7 @@ void BabelSocket::leave(unsigned device) {
 
 bool BabelSocket::send(unsigned device, const babel::Address& source,
                        const std::optional<babel::Address>& destination,
-                       std::span<const std::uint8_t> payload) {
+                       std::span<const std::uint8_t> payload, bool may_fragment) {
     Envelope envelope(payload.data(), payload.size());
     envelope.peer = {.sin6_family = AF_INET6,
                      .sin6_port = htons(port_),
@@ -97,6 +97,12 @@ bool BabelSocket::send(unsigned device, const babel::Address& source,
     control->cmsg_type = IPV6_PKTINFO;
     control->cmsg_len = CMSG_LEN(sizeof origin);
     std::memcpy(CMSG_DATA(control), &origin, sizeof origin);
+    const int whole = may_fragment ? 0 : 1;
+    control = reinterpret_cast<cmsghdr*>(envelope.control + CMSG_SPACE(sizeof origin));
+    control->cmsg_level = IPPROTO_IPV6;
+    control->cmsg_type = IPV6_DONTFRAG;
+    control->cmsg_len = CMSG_LEN(sizeof whole);
+    std::memcpy(CMSG_DATA(control), &whole, sizeof whole);
     const auto attempt = [&] { return sendmsg(socket_.get(), &envelope.header, 0) >= 0; };
     if (attempt()) {
         return true;

@@ -35,7 +35,7 @@ public:
     /// To the group if `destination` is unset. Never waits. False, with errno set, on failure.
     [[nodiscard]] bool send(unsigned device, const babel::Address& source,
                             const std::optional<babel::Address>& destination,
-                            std::span<const std::uint8_t> payload);
+                            std::span<const std::uint8_t> payload, bool may_fragment);
     /// Unset if nothing is waiting.
     [[nodiscard]] std::optional<Received> receive();
     /// How many datagrams have found the buffer full since the last call.

@@ -230,8 +230,9 @@ void Interfaces::send(const babel::Datagram& datagram) {
     if (interface.device == 0) {
         return;
     }
+    // A padded Hello that arrived in fragments would prove nothing about the link's MTU.
     if (!socket_.send(interface.device, interface.state.link_local, datagram.destination,
-                      datagram.payload)) {
+                      datagram.payload, !interface.settings.probe_mtu)) {
         const std::string cause = std::strerror(errno);
         ++interface.send_failures;
         interface.log_send_failure("cannot send on " + interface.name + ": " + cause);

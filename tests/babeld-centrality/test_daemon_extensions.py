@@ -188,3 +188,15 @@ def test_probe_mtu_keeps_a_link_down_that_loses_large_packets(net):
     assert ours.exits() == {}
     stock.stop_dropping()
     wait_for(lambda: connected(ours, stock))
+
+
+def test_probe_mtu_is_not_fooled_by_fragments(net):
+    """The kernel would cut a padded Hello to fit IPv6's own MTU, and the neighbour rejoin it."""
+    ours, stock = net.line(2)
+    ours.namespace.configure({"ipv6.conf.to2.mtu": 1280})
+    ours.start("default probe-mtu true")
+    stock.start_babeld()
+    wait_for(lambda: ours.ask("status")["counters"]["hellos_sent"] > 15)
+    assert ours.exits() == {} and "cannot send on to2: Message too long" in ours.log()
+    ours.namespace.configure({"ipv6.conf.to2.mtu": 1500})
+    wait_for(lambda: connected(ours, stock))
