@@ -65,7 +65,7 @@ constexpr Rule<Filter> rules[] = {
     {"metric",
      [](Words& w, Filter& f) { f.metric = babel::Metric::saturated(w.number(1, 0xFFFF)); }},
     {"src-prefix", [](Words& w, Filter& f) { f.new_source = read_prefix(w, f); }},
-    {"table", [](Words& w, Filter& f) { f.table = w.number(1, 0xFFFF); }},
+    {"table", [](Words& w, Filter& f) { f.table = w.export_table(0xFFFF); }},
     {"pref-src", read_preferred_source},
 };
 

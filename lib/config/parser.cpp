@@ -217,7 +217,7 @@ constexpr Rule<Config> rules[] = {
     {"max-reply-rate", read_limit<&babel::Limits::replies>},
     {"max-clients", [](Words& w, Config& c) { c.max_clients = w.number(1, 512); }},
     {"max-line-length", [](Words& w, Config& c) { c.max_line_length = w.number(64, 1U << 20U); }},
-    {"export-table", [](Words& w, Config& c) { c.export_table = w.number(1, max_number); }},
+    {"export-table", [](Words& w, Config& c) { c.export_table = w.export_table(max_number); }},
     {"import-table",
      [](Words& w, Config& c) { c.import_tables.push_back(w.number(1, max_number)); }},
     {"link-detect", read_switch<&Config::link_detect>},

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "config/config.hpp"
 #include "primitives/number.hpp"
 
 namespace config {
@@ -157,6 +158,18 @@ std::uint32_t Words::number(std::uint32_t min, std::uint32_t max) {
         reject(expected);
     }
     return static_cast<std::uint32_t>(*value);
+}
+
+std::uint32_t Words::export_table(std::uint32_t max) {
+    const std::uint32_t table = number(1, max);
+    if (const std::uint32_t cut = table & 0xFFU; cut != table) {
+        // The kernel takes table 0 for the main one.
+        const std::string theirs = std::to_string(cut == 0 ? main_table : cut);
+        warn("routes go into table " + std::to_string(table) +
+             ", whereas babeld 1.12 cuts that number to eight bits and uses table " + theirs +
+             "; write " + theirs + " if your rules look there");
+    }
+    return table;
 }
 
 babel::Duration Words::seconds(babel::Duration min) {

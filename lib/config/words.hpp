@@ -40,6 +40,8 @@ public:
     /// Unset for "auto".
     std::optional<bool> boolean_or_auto();
     std::uint32_t number(std::uint32_t min, std::uint32_t max);
+    /// A kernel table to install routes in. Warns of one that babeld takes for another.
+    std::uint32_t export_table(std::uint32_t max);
     babel::Duration seconds(babel::Duration min);
     babel::Duration milliseconds();
     /// Or a pattern. Warns of one that no device can have.

@@ -48,6 +48,23 @@ def test_a_bad_option_names_itself_and_changes_nothing(node):
     assert node.run("cat", "/proc/sys/net/ipv6/conf/all/forwarding").stdout == "0\n"
 
 
+def test_a_table_that_babeld_takes_for_another_is_warned_of(net):
+    ours, stock = net.line(2)
+    warning = "table 300, whereas babeld 1.12 cuts that number to eight bits and uses table 44"
+    assert warning in ours.run("babeld-centrality", "-c", "/dev/null", "-t", 300, "--check").stderr
+    stock.ip("route add blackhole fd09::/64 proto static table 1000")
+    ours.start("export-table 300", "import-table 1000")
+    stock.start_babeld("export-table 300", "import-table 1000", "redistribute proto 4")
+
+    def table_of(node, prefix):
+        return [route.get("table") for route in node.routes("table", "all", "proto", "42")
+                if route["dst"] == prefix]
+
+    wait_for(lambda: table_of(stock, ours.ipv6) == ["44"])
+    wait_for(lambda: table_of(ours, "fd09::/64") == ["300"])
+    assert warning in ours.log() and "table 1000" not in ours.log()
+
+
 def test_help_and_version(node):
     assert "hello-policy" in node.run("babeld-centrality", "--help").stdout
     assert node.run("babeld-centrality", "-V").stdout.startswith("babeld-centrality ")

@@ -141,6 +141,23 @@ TEST_CASE("what babeld accepts but can have no effect gets a warning with its li
     }
 }
 
+TEST_CASE("a table that babeld 1.12 takes for another gets a warning that names both") {
+    const std::pair<const char*, const char*> cases[] = {
+        {"export-table 300", "uses table 44;"},
+        {"export-table 32766", "uses table 254;"},
+        {"export-table 256", "uses table 254;"},
+        {"install ip 10.0.0.0/8 table 1001", "uses table 233;"},
+    };
+    for (const auto& test : cases) {
+        CAPTURE(test.first);
+        const auto warnings = parsed(test.first).warnings;
+        REQUIRE(warnings.size() == 1);
+        CHECK(warnings[0].find(test.second) != std::string::npos);
+    }
+    // babeld reads from any table by its whole number.
+    CHECK(parsed("export-table 255\ninstall table 255\nimport-table 1000").warnings.empty());
+}
+
 TEST_CASE("no error shows a key") {
     for (const char* text :
          {"key id k type hmac-sha256 value 5ec2e75ec2e75ec2e",
