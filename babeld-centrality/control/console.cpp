@@ -116,7 +116,7 @@ std::optional<Reply> Console::answer_query(Words words, std::shared_ptr<Monitor>
         return Reply{"ok\n", std::make_shared<Dump>(view())};
     }
     if (keyword == "monitor") {
-        monitor = monitor ? monitor : std::make_shared<Monitor>(view());
+        monitor = monitor ? monitor : std::make_shared<Monitor>(view(), monitors_);
         monitor->start_over();
         return Reply{"ok\n", monitor};
     }

@@ -63,6 +63,7 @@ private:
 
     EventLoop& loop_;
     Parts parts_;
+    Monitor::Group monitors_;
     std::optional<LocalServer> server_;
     std::optional<RouteWalk> logged_routes_;
     Timer log_timer_{loop_, [this] { log_routes(); }};

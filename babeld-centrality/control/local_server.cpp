@@ -1,5 +1,6 @@
 #include "control/local_server.hpp"
 
+#include <malloc.h>
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -11,7 +12,16 @@ namespace {
 
 constexpr babel::Duration monitor_period = std::chrono::milliseconds(50);
 constexpr babel::Duration stall_limit = std::chrono::seconds(30);
+/// Clients that come and go must not keep us walking the heap.
+constexpr babel::Duration release_delay = std::chrono::seconds(1);
 constexpr int socket_flags = SOCK_NONBLOCK | SOCK_CLOEXEC;
+
+/// glibc keeps freed memory that lies below any that is in use, unless it is asked.
+void release_free_memory() {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
 
 /// Removes the socket of a daemon that was killed, and nothing else.
 void remove_dead_socket(const std::string& path, const LocalAddress& address) {
@@ -145,7 +155,8 @@ LocalServer::LocalServer(EventLoop& loop, const config::LocalSocket& where, Resp
       path_(where.path),
       responder_(responder),
       listener_(listen_on(where)),
-      watcher_(loop, listener_.get(), [this] { accept_client(); }) {}
+      watcher_(loop, listener_.get(), [this] { accept_client(); }),
+      release_timer_(loop, release_free_memory) {}
 
 LocalServer::~LocalServer() {
     if (!path_.empty()) {
@@ -168,6 +179,11 @@ void LocalServer::note_change() {
 
 void LocalServer::take_turn() {
     drop_closed_clients();
+    const auto monitors =
+        std::count_if(clients_.begin(), clients_.end(), std::mem_fn(&Client::monitors));
+    if (monitors < std::exchange(monitors_, monitors)) {
+        release_timer_.fire_within(release_delay);
+    }
     const auto start = monotonic_now();
     const auto next = std::find_if(clients_.begin(), clients_.end(), [&](const Client& client) {
         return client.awaits_reply() || (client.awaits_news() && start >= next_events_at_);

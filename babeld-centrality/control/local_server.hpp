@@ -36,6 +36,9 @@ private:
     Timer listen_timer_{loop_, [this] { watcher_.wait_for(EV_READ); }};
     Timer change_timer_{loop_, [this] { note_change(); }};
     Timer turn_timer_{loop_, [this] { take_turn(); }};
+    Timer release_timer_;
+    /// As of the last turn.
+    std::ptrdiff_t monitors_ = 0;
     babel::Time next_events_at_{};
     /// The one that has waited longest comes first.
     std::list<Client> clients_;

@@ -21,6 +21,14 @@ const RouteSummary* counterpart(const std::vector<RouteSummary>& routes, const R
 
 }  // namespace
 
+Monitor::Monitor(TableView view, Group& group) : view_(view), group_(group) {
+    group_.push_back(this);
+}
+
+Monitor::~Monitor() {
+    std::erase(group_, this);
+}
+
 void Monitor::start_over() {
     stage_ = Stage::links;
     repeats_all_ = true;
@@ -34,8 +42,11 @@ bool Monitor::append_slice(std::string& out) {
         next_slot_ = 0;
     }
     for (std::size_t work = 0; work < TableView::keys_for_a_route * view_.slice_size;) {
-        if (next_slot_ < std::max(reported_.size(), view_.end_slot())) {
+        if (next_slot_ < std::max(pages_.size() * page_size, view_.end_slot())) {
             work += 1 + TableView::keys_for_a_route * visit(next_slot_++, out);
+            if (next_slot_ % page_size == 0 && std::exchange(page_changed_, false)) {
+                share(next_slot_ / page_size - 1);
+            }
         } else if (stage_ == Stage::keys) {
             stage_ = Stage::routes;
             next_slot_ = 0;
@@ -83,19 +94,24 @@ void Monitor::flush_links(std::string& out) {
 }
 
 std::size_t Monitor::visit(std::size_t slot, std::string& out) {
-    Reported& reported = slot == reported_.size() ? reported_.emplace_back() : reported_[slot];
+    if (slot == pages_.size() * page_size) {
+        pages_.push_back(std::make_shared<Page>());
+        page_changed_ = true;
+    }
+    const Reported& reported = (*pages_[slot / page_size])[slot % page_size];
     const babel::Destination* destination = view_.at(slot);
-    if (destination == nullptr || reported.key != destination->key) {
+    const auto key = destination != nullptr ? std::optional(destination->key) : std::nullopt;
+    if (reported.key != key) {
         const std::size_t flushed = reported.routes.size();
         report(reported, {}, out);
-        reported.key = destination != nullptr ? std::optional(destination->key) : std::nullopt;
+        record(slot, {key});
         return flushed;
     }
-    if (stage_ == Stage::keys) {
+    if (!key || stage_ == Stage::keys) {
         return 0;
     }
     std::vector<RouteSummary> routes;
-    for (const babel::RouteStatus& route : view_.router.routes_to(destination->key)) {
+    for (const babel::RouteStatus& route : view_.router.routes_to(*key)) {
         if (!route.local && !via_texts_.contains(route.neighbour_id)) {
             add_links(out);
         }
@@ -103,12 +119,14 @@ std::size_t Monitor::visit(std::size_t slot, std::string& out) {
     }
     const std::size_t work = std::max(routes.size(), reported.routes.size());
     if (repeats_all_ || routes != reported.routes) {
-        report(reported, std::move(routes), out);
+        report(reported, routes, out);
+        record(slot, {key, std::move(routes)});
     }
     return work;
 }
 
-void Monitor::report(Reported& reported, std::vector<RouteSummary> routes, std::string& out) {
+void Monitor::report(const Reported& reported, const std::vector<RouteSummary>& routes,
+                     std::string& out) {
     for (RouteSummary old : reported.routes) {
         if (counterpart(routes, old) == nullptr) {
             old.installed = false;
@@ -121,7 +139,24 @@ void Monitor::report(Reported& reported, std::vector<RouteSummary> routes, std::
             append(out, old == nullptr ? "add" : "change", reported, route);
         }
     }
-    reported.routes = std::move(routes);
+}
+
+void Monitor::record(std::size_t slot, Reported reported) {
+    std::shared_ptr<Page>& page = pages_[slot / page_size];
+    if (page.use_count() > 1) {
+        page = std::make_shared<Page>(*page);
+    }
+    (*page)[slot % page_size] = std::move(reported);
+    page_changed_ = true;
+}
+
+void Monitor::share(std::size_t page) {
+    for (const Monitor* other : group_) {
+        if (other != this && page < other->pages_.size() && *other->pages_[page] == *pages_[page]) {
+            pages_[page] = other->pages_[page];
+            return;
+        }
+    }
 }
 
 void Monitor::append(std::string& out, std::string_view verb, const Reported& reported,

@@ -1,10 +1,12 @@
 """The local socket under load and at its limits, and what babelctl makes of the status."""
 
+import contextlib
 import ipaddress
 import json
 import signal
 import socket
 import threading
+from pathlib import Path
 
 from local_socket import Client, dump
 from testbed import wait_for
@@ -165,3 +167,28 @@ def test_babelctl_reads_a_daemon_that_lacks_the_later_fields(pair, net):
         metrics = old.ctl("metrics").stdout
         assert 'babel_routes{state="selected"} 2\n' in metrics and "babel_drained" not in metrics
         assert "older" in old.ctl("drain").stderr
+
+
+def test_monitors_share_their_memory_and_give_it_back(net):
+    node, _ = net.line(2)
+    node.ip(*(f"route add blackhole fd09:{i:x}::/64 proto static" for i in range(1, 20_001)))
+    start_writable(node, "redistribute proto 4")
+    process = Path(f"/proc/{node.daemon.pid}")
+    # ASan holds on to what is freed.
+    measurable = "asan" not in (process / "maps").read_text()
+
+    def kibibytes():
+        return int((process / "status").read_text().partition("RssAnon:")[2].split()[0])
+
+    before = kibibytes()
+    with contextlib.ExitStack() as stack:
+        monitors = [stack.enter_context(Client(node)) for _ in range(15)]
+        for monitor in monitors:
+            assert len(monitor.ask("monitor")) > 20_000
+        # Each hears of a change to what they share, though another has heard of it first.
+        node.ip("route del fd09:77::/64")
+        for monitor in monitors:
+            monitor.await_line("flush", "fd09:77::/64")
+        # One monitor takes about 2 MiB.
+        assert not measurable or kibibytes() - before < 6000
+    wait_for(lambda: not measurable or kibibytes() - before < 700, timeout=10)
