@@ -109,7 +109,7 @@ Daemon::Daemon(CommandLine command_line)
                        .status = [this] { return status(); },
                        .redistribution = redistribution_,
                        .amend = [this](const config::Words& statement) { amend(statement); },
-                       .reopen_log = [this] { redirect_log(open_log(config_.log_file)); },
+                       .reopen_log = [this] { reopen_log(config_.log_file); },
                        .changed = [this] { step_due_ = true; }}) {
     require_privilege(netlink_);
     console_.listen();
@@ -355,7 +355,7 @@ void Daemon::amend(const config::Words& statement) {
 
 void Daemon::replace_config(config::Config config) {
     if (config.log_file != config_.log_file) {
-        redirect_log(open_log(config.log_file));
+        reopen_log(config.log_file);
     }
     config_ = std::move(config);
 }
@@ -393,7 +393,7 @@ void Daemon::check_kernel() {
 void Daemon::refresh_all() {
     kernel_.audit_all();
     try {
-        redirect_log(open_log(config_.log_file));
+        reopen_log(config_.log_file);
     } catch (const std::runtime_error& error) {
         log(error.what());
     }

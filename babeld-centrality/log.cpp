@@ -3,11 +3,13 @@
 #include <fcntl.h>
 #include <poll.h>
 
+#include <atomic>
 #include <condition_variable>
 #include <csignal>
 #include <cstdio>
 #include <ctime>
 #include <deque>
+#include <memory>
 #include <mutex>
 #include <thread>
 
@@ -128,6 +130,86 @@ LogQueue*& queue() {
     return started;
 }
 
+template <typename Work>
+void start_thread(Work work) {
+    // The thread inherits the mask, and so leaves every signal to the event loop.
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const std::unique_ptr<sigset_t, void (*)(sigset_t*)> restore(
+        &before, [](sigset_t* mask) { pthread_sigmask(SIG_SETMASK, mask, nullptr); });
+    std::thread(std::move(work)).detach();
+}
+
+/// Opens a log file in a thread of its own: the one that writes may be stuck on the old file.
+class Reopening {
+public:
+    /// The thread's work.
+    void run(const std::string& path);
+    /// False if the thread is still at it after `limit`. Throws its failure.
+    bool await(babel::Duration limit);
+
+    /// The threads that have not ended.
+    static inline std::atomic<int> under_way = 0;
+
+private:
+    void redirect(const Descriptor& file) const;
+
+    static inline unsigned requests = 0;
+    const unsigned request_ = ++requests;
+    std::mutex mutex_;
+    std::condition_variable changed_;
+    bool begun_ = false;
+    bool done_ = false;
+    bool abandoned_ = false;
+    std::string failure_;
+};
+
+void Reopening::run(const std::string& path) {
+    ++under_way;
+    std::unique_lock lock(mutex_);
+    begun_ = true;
+    changed_.notify_all();
+    lock.unlock();
+    std::string failure;
+    try {
+        redirect(open_log(path));
+    } catch (const std::runtime_error& error) {
+        failure = error.what();
+    }
+    --under_way;
+    lock.lock();
+    if (abandoned_ && !failure.empty()) {
+        log(failure);
+    }
+    failure_ = std::move(failure);
+    done_ = true;
+    changed_.notify_all();
+}
+
+/// A file that was slow to open must not displace one that was asked for later.
+void Reopening::redirect(const Descriptor& file) const {
+    static std::mutex turn;
+    static unsigned in_effect = 0;
+    const std::scoped_lock lock(turn);
+    if (request_ > in_effect) {
+        redirect_log(file);
+        in_effect = request_;
+    }
+}
+
+bool Reopening::await(babel::Duration limit) {
+    std::unique_lock lock(mutex_);
+    // The limit is for the disk, and not for a busy processor.
+    changed_.wait(lock, [&] { return begun_; });
+    abandoned_ = !changed_.wait_for(lock, limit, [&] { return done_; });
+    if (!failure_.empty()) {
+        throw std::runtime_error(failure_);
+    }
+    return done_;
+}
+
 }  // namespace
 
 void log(std::string_view message) {
@@ -140,13 +222,7 @@ void log(std::string_view message) {
 
 void BackgroundLog::start() {
     auto* lines = new LogQueue;
-    // The thread inherits the mask, and so leaves every signal to the event loop.
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    std::thread([lines] { lines->write_to(STDERR_FILENO); }).detach();
-    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+    start_thread([lines] { lines->write_to(STDERR_FILENO); });
     queue() = lines;
 }
 
@@ -168,9 +244,12 @@ Descriptor open_log(const std::string& path) {
     if (path.empty()) {
         return {};
     }
-    // Only the start may wait for a named pipe's reader.
-    const int waiting = queue() != nullptr ? O_NONBLOCK : 0;
-    Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | waiting, 0644));
+    constexpr int flags = O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK;
+    Descriptor file(open(path.c_str(), O_WRONLY | flags, 0644));
+    if (!file && errno == ENXIO) {
+        // A named pipe without a reader opens like this, and keeps our lines until one comes.
+        file = Descriptor(open(path.c_str(), O_RDWR | flags, 0644));
+    }
     if (!file) {
         fail("open the log file " + path, "choose another with -L");
     }
@@ -180,6 +259,23 @@ Descriptor open_log(const std::string& path) {
 void redirect_log(const Descriptor& file) {
     if (file && (dup2(file.get(), STDOUT_FILENO) < 0 || dup2(file.get(), STDERR_FILENO) < 0)) {
         fail("redirect the log");
+    }
+}
+
+void reopen_log(const std::string& path) {
+    constexpr int most_under_way = 8;
+    constexpr babel::Duration longest_wait = std::chrono::milliseconds(50);
+    if (path.empty()) {
+        return;
+    }
+    if (Reopening::under_way >= most_under_way) {
+        errno = EBUSY;
+        fail("open the log file " + path, "earlier attempts still wait for their disk");
+    }
+    const auto reopening = std::make_shared<Reopening>();
+    start_thread([reopening, path] { reopening->run(path); });
+    if (!reopening->await(longest_wait)) {
+        log("the log file " + path + " is slow to open; the log stays here until it does");
     }
 }
 

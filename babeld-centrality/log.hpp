@@ -29,10 +29,13 @@ public:
     [[nodiscard]] static std::uint64_t dropped_lines();
 };
 
-/// For appending. An empty path gives no descriptor.
+/// For appending. An empty path gives no descriptor. It does not wait for a named pipe's reader.
 [[nodiscard]] Descriptor open_log(const std::string& path);
 /// Sends standard output and standard error to `file`, if there is one.
 void redirect_log(const Descriptor& file);
+/// Both, without waiting long for the disk. Throws if the file is refused at once. If opening it
+/// takes longer, the log moves there when that succeeds, and otherwise says why it stays.
+void reopen_log(const std::string& path);
 
 /// For a fault that may recur without end: at most one message a minute.
 class RateLimitedLog {

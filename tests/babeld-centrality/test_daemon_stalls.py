@@ -10,6 +10,7 @@ import time
 import pytest
 
 import tlv
+from local_socket import Client
 from speaker import Speaker
 from testbed import stays, wait_for
 
@@ -71,6 +72,38 @@ def test_the_log_says_how_many_lines_it_dropped(unread_log):
         return sum(map(int, counts)) == ours.ask("status")["faults"]["dropped_log_lines"]
 
     wait_for(is_reported)
+
+
+def test_a_named_pipe_keeps_the_log_until_its_reader_comes(net):
+    ours, other = net.line(2)
+    pipe = ours.folder / "pipe"
+    os.mkfifo(pipe)
+    ours.start(f"log-file {pipe}")
+    other.start()
+    ours.daemon.send_signal(signal.SIGUSR2)
+    wait_for(lambda: other.routes_to(ours) and ours.routes_to(other))
+    with open(pipe) as reader:
+        assert "starts as" in reader.readline()
+
+
+def test_a_log_file_on_a_hung_disk_stops_neither_routing_nor_the_next_file(net):
+    """The disk is a FUSE mount whose server never answers, in the daemon's own mount namespace."""
+    ours, other = net.line(2)
+    disk, fresh = ours.folder / "disk", ours.folder / "fresh"
+    disk.mkdir()
+    mount = f"mount -i -t fuse -o fd=9,rootmode=40000,user_id=0,group_id=0 hung {disk}"
+    ours.start(f"local-path-readwrite {ours.socket}",
+               under=["unshare", "--mount", "sh", "-ec", f'exec 9<>/dev/fuse; {mount}; exec "$@"',
+                      "sh"])
+    with Client(ours) as client:
+        assert client.ask(f"log-file {ours.folder}/absent/log") == ["bad"]
+        assert client.ask(f"log-file {disk}/log") == ["ok"]
+        ours.daemon.send_signal(signal.SIGUSR2)
+        wait_for(lambda: ours.log().count(f"{disk}/log is slow to open") == 2)
+        assert client.ask(f"log-file {fresh}") == ["ok"]
+    wait_for(fresh.exists)
+    other.start()
+    wait_for(lambda: other.routes_to(ours) and "on to2 is up" in fresh.read_text())
 
 
 def test_the_longest_time_between_polls_is_exported(net):
