@@ -12,7 +12,7 @@ add_executable(babeld-centrality
   kernel/route_scan.cpp kernel/sysctls.cpp kernel/traffic_meter.cpp
   network/babel_socket.cpp network/inquiries.cpp network/interfaces.cpp
   network/kernel_probe.cpp network/traffic_watch.cpp
-  state/pid_file.cpp state/restart_file.cpp state/state_file.cpp)
+  state/id_file.cpp state/pid_file.cpp state/restart_file.cpp state/state_file.cpp)
 target_link_libraries(babeld-centrality
   PRIVATE bc_config bc_primitives ${EV_LIBRARY} ${MNL_LIBRARY} Threads::Threads)
 

@@ -39,35 +39,22 @@ Devices load_devices(Netlink& netlink) {
     throw std::runtime_error("cannot get a whole list of the interfaces from the kernel");
 }
 
-std::optional<babel::RouterId> hardware_id(const config::Config& config, const Devices& devices) {
-    for (const auto& interface : config.interfaces) {
-        if (const Device* device = devices.find(interface.name);
-            device != nullptr && device->eui64) {
-            return device->eui64;
-        }
+babel::RouterId random_id() {
+    babel::RouterId id{};
+    while (!babel::is_valid(id)) {
+        id = babel::RouterId{random_bits()};
     }
-    for (const auto& [index, device] : devices.by_index()) {
-        if (device.eui64) {
-            return device.eui64;
-        }
-    }
-    return std::nullopt;
+    return id;
 }
 
-babel::RouterSettings router_settings(const config::Config& config, const Devices& devices,
+babel::RouterSettings router_settings(const config::Config& config, const IdFile& id_file,
                                       const std::optional<Handover>& handover,
                                       std::optional<babel::Seqno> last) {
     auto id = config.router_id;
     if (!id && handover && handover->snapshot.is_fresh(monotonic_now())) {
         id = handover->snapshot.id;
     }
-    if (!id && !config.random_id) {
-        id = hardware_id(config, devices);
-    }
-    while (!id || !babel::is_valid(*id)) {
-        id = babel::RouterId{random_bits()};
-    }
-    return {.id = *id,
+    return {.id = id.value_or(config.random_id ? random_id() : id_file.id()),
             .seqno = last ? last->next() : babel::Seqno{static_cast<std::uint16_t>(random_bits())},
             .seed = random_bits(),
             .centrality = config.centrality,
@@ -96,7 +83,8 @@ Daemon::Daemon(CommandLine command_line)
       devices_(load_devices(netlink_)),
       handover_(RestartFile(config_.state_file).read()),
       saved_seqno_(read_state_file(config_.state_file)),
-      router_(router_settings(config_, devices_, handover_, saved_seqno_), monotonic_now()),
+      id_file_(config_, devices_, random_id()),
+      router_(router_settings(config_, id_file_, handover_, saved_seqno_), monotonic_now()),
       sysctls_(!config_.skip_kernel_setup),
       interfaces_(config_, devices_, router_, socket_, netlink_, sysctls_),
       table_(loop_, netlink_, router_,
@@ -195,6 +183,7 @@ void Daemon::start() {
     }
     BackgroundLog::start();
     log("babeld-centrality " PROJECT_VERSION " starts as " + babel::to_string(router_.id()));
+    id_file_.save();
     state_file_.emplace(loop_, config_.state_file, router_.seqno());
     configure_parts();
     if (handover_) {

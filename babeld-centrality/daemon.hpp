@@ -20,6 +20,7 @@
 #include "network/interfaces.hpp"
 #include "options.hpp"
 #include "refusal_log.hpp"
+#include "state/id_file.hpp"
 #include "state/pid_file.hpp"
 #include "state/restart_file.hpp"
 #include "state/state_file.hpp"
@@ -86,6 +87,7 @@ private:
     std::optional<Handover> handover_;
     /// As read from the state file at the start.
     std::optional<babel::Seqno> saved_seqno_;
+    IdFile id_file_;
     babel::Router router_;
     Sysctls sysctls_;
     std::optional<StateFile> state_file_;

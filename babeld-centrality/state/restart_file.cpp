@@ -10,6 +10,7 @@
 #include "log.hpp"
 #include "primitives/atomic_file.hpp"
 #include "primitives/fnv.hpp"
+#include "state/state_file.hpp"
 
 namespace babeld {
 namespace {
@@ -79,12 +80,8 @@ std::optional<Handover> parse_restart_file(std::span<const std::uint8_t> bytes) 
     return coder.is_whole() ? std::optional(std::move(handover)) : std::nullopt;
 }
 
-RestartFile::RestartFile(const std::string& state_file) {
-    struct stat status {};
-    if (!state_file.empty() && (stat(state_file.c_str(), &status) < 0 || S_ISREG(status.st_mode))) {
-        path_ = state_file + ".restart";
-    }
-}
+RestartFile::RestartFile(const std::string& state_file)
+    : path_(beside_state_file(state_file, ".restart")) {}
 
 std::optional<Handover> RestartFile::read() const {
     const Descriptor file(open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));

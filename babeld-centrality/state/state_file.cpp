@@ -82,6 +82,18 @@ std::optional<babel::Seqno> read_state_file(const std::string& path) {
     return seqno;
 }
 
+bool is_own_state_file(const std::string& path) {
+    const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+    return file && file.read_start().ends_with(format_line);
+}
+
+std::string beside_state_file(const std::string& path, const char* suffix) {
+    struct stat status {};
+    const bool usable =
+        !path.empty() && (stat(path.c_str(), &status) < 0 || S_ISREG(status.st_mode));
+    return usable ? path + suffix : std::string();
+}
+
 StateFile::StateFile(EventLoop& loop, std::string path, babel::Seqno first)
     : path_(std::move(path)), current_(first), timer_(loop, [this] { reserve(Sync::no); }) {
     path_ = replaceable_path(path_);

@@ -19,6 +19,12 @@ namespace babeld {
 /// The last seqno that may have been used, from our file or babeld's. Damage is logged.
 [[nodiscard]] std::optional<babel::Seqno> read_state_file(const std::string& path);
 
+/// The file was written by this daemon, and not by babeld.
+[[nodiscard]] bool is_own_state_file(const std::string& path);
+
+/// The path of a further file. Empty without a state file, or if that is a device.
+[[nodiscard]] std::string beside_state_file(const std::string& path, const char* suffix);
+
 /// A failure to write is logged, and routing goes on. An empty path means no file.
 class StateFile : Pinned {
 public:

@@ -40,8 +40,8 @@ class Role:
 
 
 def _babeld_text(text: str, node: int, kind: str, role: Role) -> str:
-    lines = [f"router-id 02:00:00:00:00:00:{(node + 1).to_bytes(2, 'big').hex(':')}",
-             "link-detect true"]
+    router_id = f"router-id 02:00:00:00:00:00:{(node + 1).to_bytes(2, 'big').hex(':')}"
+    lines = ["link-detect true"]
     if role.redistributes:
         lines.append("redistribute ip 2001:db8::/32 proto 4 allow")
     if role.is_spoke:
@@ -50,7 +50,8 @@ def _babeld_text(text: str, node: int, kind: str, role: Role) -> str:
         lines += [f"key id bench type hmac-sha256 value {SECRET.hex()}", "default key bench"]
     if kind == OURS:
         lines += ["socket-buffer 0", *role.statements]
-    return "\n".join([*lines, text])
+    # Last, since the lab's text may give another.
+    return "\n".join([*lines, text, router_id, ""])
 
 
 def _bird_text(text: str, role: Role) -> str:

@@ -25,8 +25,10 @@ def _interface_costs(network: Network, node: int, options: Options) -> dict[str,
 
 def babeld_configuration(network: Network, node: int, variant: str, options: Options) -> str:
     """Stock babeld and our daemon get the same lines; ours gets its variant on top."""
-    # On real hardware both daemons derive one id from a MAC address; from the lab's, babeld won't.
-    lines = [f"router-id {network.node_ports[node][0].mac.hex(':')}"] if options.swap else []
+    # The lab's MAC addresses are locally administered, so both daemons would draw random ids.
+    fixed_id = options.swap or variant in OWN_VARIANTS
+    ports = network.node_ports[node]
+    lines = [f"router-id {ports[0].mac.hex(':')}"] if fixed_id and ports else []
     if variant in OWN_VARIANTS:
         policy, fast_repair = OWN_VARIANTS[variant]
         lines += [f"hello-policy {policy}", f"fast-repair {str(fast_repair).lower()}"]

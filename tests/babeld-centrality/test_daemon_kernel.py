@@ -69,7 +69,7 @@ def test_a_stopping_router_tells_its_neighbours(net):
 
 def test_skip_kernel_setup_and_a_permanent_neighbour_are_respected(net):
     one, other = net.line(2)
-    one.ip("neighbour add fe80::2 dev to2 lladdr 02:00:00:00:00:02 nud permanent")
+    one.ip("neighbour add fe80::2 dev to2 lladdr 00:00:00:00:00:02 nud permanent")
     before = one.sysctls(*SYSCTLS), one.neighbour_entries()
     one.start("skip-kernel-setup true")
     other.start()

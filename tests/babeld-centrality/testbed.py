@@ -50,7 +50,7 @@ class Node:
         self.ipv6 = f"fd00::{number}"
         self.addresses = (self.ipv4, self.ipv6)
         self.link_local = f"fe80::{number}"
-        self.router_id = f"00:00:00:ff:fe:00:00:{number:02x}"
+        self.router_id = f"02:00:00:ff:fe:00:00:{number:02x}"
         self.interfaces = []
         self.folder = testbed.folder / str(number)
         self.folder.mkdir()
@@ -100,7 +100,7 @@ class Node:
 
     def raise_interface(self, name):
         """All of a node's interfaces have the same addresses, as is common in meshes."""
-        self.ip(f"link set {name} addrgenmode none address 02:00:00:00:00:{self.number:02x}",
+        self.ip(f"link set {name} addrgenmode none address 00:00:00:00:00:{self.number:02x}",
                 f"address add {self.link_local}/64 dev {name} nodad",
                 f"address add {self.ipv4}/32 dev {name}",
                 f"link set {name} up")

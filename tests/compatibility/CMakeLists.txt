@@ -1,7 +1,8 @@
 set(daemon ${PROJECT_SOURCE_DIR}/babeld-centrality)
 add_doctest(compatibility
   SOURCES packets_test.cpp restart_file_test.cpp
-    ${daemon}/state/restart_file.cpp ${daemon}/event_loop.cpp ${daemon}/log.cpp
+    ${daemon}/state/restart_file.cpp ${daemon}/state/state_file.cpp
+    ${daemon}/event_loop.cpp ${daemon}/log.cpp
   LIBRARIES bc_babel bc_primitives ${EV_LIBRARY})
 target_include_directories(compatibility_tests PRIVATE ${daemon})
 target_compile_definitions(compatibility_tests

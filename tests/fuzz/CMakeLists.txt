@@ -46,7 +46,8 @@ target_link_libraries(scene PUBLIC bc_babel doctest::doctest)
 set(parts event_loop log
   control/console control/conversation control/dump control/json_writer control/listing
   control/local_server control/monitor control/status_json
-  kernel/devices kernel/netlink kernel/redistribution state/restart_file state/state_file)
+  kernel/devices kernel/netlink kernel/redistribution
+  state/id_file state/restart_file state/state_file)
 list(TRANSFORM parts REPLACE ".+" "${PROJECT_SOURCE_DIR}/babeld-centrality/\\0.cpp")
 add_library(daemon_parsers INTERFACE)
 target_include_directories(daemon_parsers INTERFACE ${PROJECT_SOURCE_DIR}/babeld-centrality)

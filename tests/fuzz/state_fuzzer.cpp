@@ -1,7 +1,8 @@
-// Any bytes as a state file and as a restart file, with a good checksum too, and a Router that
-// resumes from whatever is accepted.
+// Any bytes as a state file, a router-id file and a restart file, with a good checksum too, and a
+// Router that resumes from whatever is accepted.
 #include "fuzz/fuzzer.hpp"
 #include "fuzz/scene.hpp"
+#include "state/id_file.hpp"
 #include "state/restart_file.hpp"
 #include "state/state_file.hpp"
 
@@ -69,6 +70,7 @@ extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t s
 int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     Bytes bytes(data, data + size);
     static_cast<void>(babeld::parse_state(std::string(bytes.begin(), bytes.end())));
+    static_cast<void>(babeld::parse_id_file(std::string(bytes.begin(), bytes.end())));
     static_cast<void>(babeld::parse_restart_file(bytes));
     if (const auto saved = babel::decode_snapshot(bytes)) {
         resume_from(*saved);
