@@ -126,14 +126,13 @@ def test_a_route_is_retracted_as_it_expires_and_not_when_it_is_collected(net):
 
 
 def test_an_audit_waits_for_the_kernel_to_finish_removing(net):
-    """The event comes first, and a large table is emptied before the main one."""
+    """The event comes first. Then the kernel deletes the routes one by one, the oldest last."""
     gateway = Gateway(net)
-    gateway.take(*OBJECT4)
-    gateway.node.ip(*(f"route add 11.{i >> 16}.{i >> 8 & 255}.{i & 255} nhid 1 table 7"
-                      for i in range(150_000)))
-    gateway.keeps_announcing(IPV4)
+    gateway.take(NO_COMPAT, *OBJECT6)
+    gateway.node.ip(*(f"route add fd0b:{i:x}::/64 nhid 1 table 7" for i in range(65_000)))
+    gateway.keeps_announcing(IPV6)
     gateway.take("nexthop del id 1")
-    gateway.retracts(IPV4)
+    gateway.retracts(IPV6)
 
 
 def test_a_removal_among_lost_events_is_noticed(net):

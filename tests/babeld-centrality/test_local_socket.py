@@ -96,6 +96,7 @@ def test_clients_and_lines_past_their_limits_are_refused_and_counted(net):
         limits = json.loads(first.ask("status")[0])["limits"]
     assert limits["clients"] == {"limit": 2, "refused": 2}
     assert limits["line_length"] == {"limit": 5000, "refused": 1}
+    wait_for(lambda: "max-clients" in node.log() and "max-line-length" in node.log())
     assert (node.log().count("max-clients"), node.log().count("max-line-length")) == (1, 1)
     assert 'babel_limit_refusals_total{limit="line_length"} 1\n' in node.ctl("metrics").stdout
     assert ["max-line-length", "5000", "1"] in map(str.split,

@@ -13,7 +13,9 @@ def start_line(testbed: Any) -> Any:
     """Three routers in a row. Returns the middle one, whose socket takes changes."""
     nodes = testbed.line(3)
     for node in nodes:
-        node.start("default enable-timestamps true", f"local-path-readwrite {node.socket}")
+        # The recorded ids, since they are the names of the fields in `loads`.
+        node.start("default enable-timestamps true", f"local-path-readwrite {node.socket}",
+                   f"router-id 00:00:00:ff:fe:00:00:{node.number:02x}")
     return nodes[1]
 
 
