@@ -4,6 +4,7 @@
 #include <poll.h>
 
 #include <atomic>
+#include <climits>
 #include <condition_variable>
 #include <csignal>
 #include <cstdio>
@@ -60,13 +61,15 @@ std::string stamped(std::string_view message) {
 /// Waits as long as it takes. False if the descriptor fails.
 bool write_all(int descriptor, std::string_view text) {
     while (!text.empty()) {
-        if (const ssize_t count = write(descriptor, text.data(), text.size()); count >= 0) {
+        // A write that blocked would stay with the old file when the log is reopened.
+        if (pollfd room{descriptor, POLLOUT, 0}; poll(&room, 1, 1000) == 0) {
+            continue;
+        }
+        const ssize_t count =
+            write(descriptor, text.data(), std::min<std::size_t>(text.size(), PIPE_BUF));
+        if (count >= 0) {
             text.remove_prefix(static_cast<std::size_t>(count));
-        } else if (errno == EAGAIN) {
-            // With a timeout, since the log may be reopened meanwhile.
-            pollfd room{descriptor, POLLOUT, 0};
-            poll(&room, 1, 1000);
-        } else if (errno != EINTR) {
+        } else if (errno != EAGAIN && errno != EINTR) {
             return false;
         }
     }

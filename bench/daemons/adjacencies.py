@@ -52,7 +52,7 @@ class Adjacencies:
         with rig.fabric.wire.entered():
             self._socket = rig.stack.enter_context(socket.socket(
                 socket.AF_PACKET, socket.SOCK_DGRAM, socket.htons(traffic.ETH_P_ALL)))
-        bpf.attach(self._socket, _filter())
+        traffic.attach_filter(self._socket, _filter())
         self._socket.setblocking(False)
         self._socket.setsockopt(traffic.SOL_PACKET, traffic.PACKET_IGNORE_OUTGOING, 1)
         self._socket.setsockopt(socket.SOL_SOCKET, traffic.SO_TIMESTAMP, 1)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Collection
 from pathlib import Path
 
-from babel_lab import netlink
+from babel_lab import netlink, traffic
 from babel_lab.errors import LabError
 from babel_lab.routes import RouteLog, start_collector
 
@@ -28,7 +28,7 @@ class RouteWatch:
                 # The collector goes by position, so the others get a socket that hears nothing.
                 listeners.append(
                     netlink.route_listener() if node in nodes else netlink.open_socket())
-            bpf.attach(listeners[-1], [
+            traffic.attach_filter(listeners[-1], [
                 *bpf.demand(bpf.LOAD_BYTE, TABLE_OFFSET, netlink.RT_TABLE_MAIN), bpf.ACCEPT])
         self._memory = os.memfd_create("route-events")
         rig.stack.callback(os.close, self._memory)

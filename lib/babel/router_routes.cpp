@@ -100,8 +100,11 @@ void Router::handle(Neighbour& from, const wire::Update& update, const Context& 
         const bool local = known != nullptr && known->local;
         if (update.metric.is_finite()) {
             load_.note_echo(from, update, now);
-            if (!local && !lifecycle_.is_starting() && now >= lifecycle_.old_routes_expire() &&
-                identity_.note_foreign_update(known != nullptr, now)) {
+            // Routes of our previous run come back too, but never straight from an origin.
+            const bool foreign =
+                update.metric == Metric{} ||
+                (!lifecycle_.is_starting() && now >= lifecycle_.old_routes_expire());
+            if (!local && foreign && identity_.note_foreign_update(known != nullptr, now)) {
                 report(NeighbourEvent::Kind::duplicate_id, from, output_);
             }
         } else if (local && identity_.note_retraction(update.key, now)) {

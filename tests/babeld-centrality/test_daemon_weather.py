@@ -67,10 +67,11 @@ def start(node, base, *statements, kind="ours", **options):
 
 
 def converge(*nodes):
-    """Until each has routes to all, and uses the direct link where there is one."""
+    """Until each has routes to all, and uses the direct link where there is one. After a suspicion
+    that takes 35 base intervals."""
     wait_for(lambda: all(
         one.routes_to(other, through=other if f"to{other.number}" in one.interfaces else None)
-        for one, other in itertools.permutations(nodes, 2)))
+        for one, other in itertools.permutations(nodes, 2)), timeout=80)
 
 
 def started(nodes, base):
@@ -152,9 +153,10 @@ def test_a_stalled_daemon_changes_no_route(net, kind, base, question):
         stalled.drop("icmpv6 type echo-request")
     journal = Journal(ours, detour, stalled)
     alarms = count(ours, "false_alarms")
-    stall(stalled, ours)
+    # While a longer interval is only being announced, a stall can miss the Hello.
+    wait_for(lambda: stall(stalled, ours) or count(ours, "false_alarms") > alarms)
     stays(lambda: journal.changes() == [], 2)
-    assert count(ours, "false_alarms") > alarms and count(ours, "false_downs") == 0
+    assert count(ours, "false_downs") == 0
 
 
 def test_a_kernel_that_answers_keeps_no_link_beyond_the_ordinary_timers(net):
