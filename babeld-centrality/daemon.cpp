@@ -365,6 +365,7 @@ void Daemon::configure_parts() {
         log("warning: " + warning);
     }
     router_.set_limits(config_.limits);
+    router_.set_restarts_gracefully(config_.graceful_restart);
     router_.set_policy(config_.policy, monotonic_now());
     interfaces_.reconfigure(monotonic_now());
     table_.claim(export_tables(config_));

@@ -275,7 +275,7 @@ void Interfaces::handle(const babel::NeighbourEvent& event) {
             break;
         case Kind::too_many_routes:
             log("warning: " + babel::to_string(event.address) + " on " + interface.name +
-                " offers more routes than max-routes leaves it, such as from " +
+                " offers more routes than there is room for, such as from " +
                 babel::to_string(event.origin) +
                 "; if that is a leak, stop it with an 'in' filter");
             break;

@@ -87,6 +87,11 @@ public:
     /// Valid after `advance`, until the next event.
     [[nodiscard]] Time next_deadline() const { return deadline_; }
 
+    /// Tells the neighbours whether we would `pause` to restart, in case they miss it.
+    void set_restarts_gracefully(bool graceful) {
+        load_.set_can_pause(graceful);
+        prober_.set_capabilities(load_.capabilities());
+    }
     /// A graceful restart. Asks the neighbours to wait so long; go on until `is_paused`, and then
     /// take the `snapshot`.
     void pause(Duration absence, Time now) { lifecycle_.pause(absence, links_, now); }

@@ -201,6 +201,7 @@ babel::Router Host::boot(Time now) {
                           .weight = settings_.weight,
                           .measure = settings_.measure},
                          now);
+    router.set_restarts_gracefully(true);
     for (Port& port : ports_) {
         router.add_interface("link" + std::to_string(port.link),
                              interface_settings(settings_, port.cost));

@@ -34,12 +34,17 @@ Finding Rogue::pester(Simulation& simulation, Duration duration) {
 
 Finding Rogue::pester_until_whole(Simulation& simulation, Duration limit) {
     const Time end = simulation.now() + limit;
-    Finding broken;
-    do {
+    // A router that has just restarted may come and go while its links are coming up.
+    for (Time whole_since = simulation.now(); simulation.now() < whole_since + 5s;) {
         speak(simulation);
-        broken = check_delivery(simulation);
-    } while (broken && simulation.now() < end);
-    return broken;
+        if (Finding broken = check_delivery(simulation)) {
+            if (simulation.now() >= end) {
+                return broken;
+            }
+            whole_since = simulation.now();
+        }
+    }
+    return {};
 }
 
 void Rogue::speak(Simulation& simulation) {

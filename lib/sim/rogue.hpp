@@ -42,7 +42,7 @@ public:
 
     /// Runs the simulation while the rogue speaks, and says if any pair was broken meanwhile.
     [[nodiscard]] Finding pester(Simulation& simulation, Duration duration);
-    /// The same, but it is enough that all pairs are whole by the end, which may come early.
+    /// The same, until all pairs have been whole for five seconds. None may be broken at `limit`.
     [[nodiscard]] Finding pester_until_whole(Simulation& simulation, Duration limit);
 
 private:

@@ -72,7 +72,7 @@ def test_a_router_that_restarts_beside_a_leak_is_reached_again_near_and_far(net)
     wait_for(lambda: ours.pings(healthy) and far.pings(healthy))
     assert len(ours.exits()) <= 200
     origin = ORIGIN.to_bytes(8, "big").hex(":")
-    assert (f"{rogue.link_local} on to{rogue.number} offers more routes than max-routes leaves it, "
+    assert (f"{rogue.link_local} on to{rogue.number} offers more routes than there is room for, "
             f"such as from {origin}") in ours.log()
 
 

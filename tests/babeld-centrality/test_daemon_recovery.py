@@ -164,7 +164,7 @@ def test_a_duplicate_router_id_is_warned_of_once(net, kind, distance):
     for node in nodes[:-1]:
         node.start()
     twin.start_as(kind, f"router-id {ours.router_id}")
-    wait_for(lambda: WARNING in ours.log())
+    wait_for(lambda: WARNING in ours.log() and bystander.routes_to(ours))
     stays(lambda: bystander.routes_to(ours), 3)
     assert ours.log().count(WARNING) == 1 and ours.ask("status")["faults"]["duplicate_ids"] > 0
     assert WARNING not in bystander.log()

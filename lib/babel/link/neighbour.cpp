@@ -32,7 +32,9 @@ void Neighbour::resume(const Record& record, Duration away, Time patience,
     router_id = record.router_id;
     peer.capabilities = record.capabilities;
     peer.last_container = now;
-    awaited_until_ = is_upgraded() ? std::max(patience, now) : now;
+    // The first release does not say whether it restarts gracefully.
+    const bool may_be_away = peer.can(wire::can_pause) || peer.runs_first_release();
+    awaited_until_ = may_be_away ? std::max(patience, now) : now;
     multicast_.resume(record.multicast, away, settings.hello_interval, awaited_until_);
     unicast_.resume(record.unicast, away, settings.hello_interval, awaited_until_);
     by_unicast_ = peer.can(wire::can_unicast) && multicast_.missed() >= 4 &&

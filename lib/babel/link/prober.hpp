@@ -14,6 +14,7 @@ class Prober {
 public:
     /// `capabilities` are ours, for the containers that it sends.
     explicit Prober(std::uint8_t capabilities) : capabilities_(capabilities) {}
+    void set_capabilities(std::uint8_t capabilities) { capabilities_ = capabilities; }
 
     [[nodiscard]] bool poll(Neighbour& neighbour, Links& links, Transmitter& transmitter,
                             const Context& context);

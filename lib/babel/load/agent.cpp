@@ -33,14 +33,15 @@ LoadAgent::LoadAgent(const RouterSettings& settings)
 
 std::uint8_t LoadAgent::capabilities() const {
     const std::uint8_t measure = measure_ == Measure::load ? wire::can_load : wire::can_betweenness;
-    return wire::can_wake | wire::can_unicast | (enabled_ ? measure : 0);
+    return wire::can_wake | wire::can_unicast | (can_pause_ ? wire::can_pause : 0) |
+           (enabled_ ? measure : 0);
 }
 
 void LoadAgent::note_capabilities(Interface& interface, Neighbour& from, std::uint8_t capabilities,
                                   const Context& context) {
     from.peer.last_container = context.now;
     const std::uint8_t seen = seen_under(measure_, capabilities);
-    if (std::exchange(from.peer.capabilities, seen) != seen) {
+    if (((std::exchange(from.peer.capabilities, seen) ^ seen) & ~wire::can_pause) != 0) {
         if (from.is_usable()) {
             from.allowed.count_upheaval(context.now);
             exchange_.start_over(interface, from, context.now);

@@ -20,6 +20,7 @@ public:
 
     /// What our containers announce.
     [[nodiscard]] std::uint8_t capabilities() const;
+    void set_can_pause(bool can) { can_pause_ = can; }
 
     /// For each container, before its items are read.
     void note_capabilities(Interface& interface, Neighbour& from, std::uint8_t capabilities,
@@ -59,6 +60,7 @@ private:
 
     RouterId self_;
     bool enabled_;
+    bool can_pause_ = false;
     Measure measure_;
     LoadWeight weight_;
     LoadExchange exchange_;

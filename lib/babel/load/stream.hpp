@@ -31,6 +31,9 @@ struct Peer {
     [[nodiscard]] bool can(std::uint8_t capability) const {
         return (capabilities & capability) != 0;
     }
+    [[nodiscard]] bool runs_first_release() const {
+        return can(wire::can_wake) && !can(wire::can_unicast);
+    }
 };
 
 /// What our own stream has yet to say.

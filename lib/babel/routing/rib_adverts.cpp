@@ -20,9 +20,8 @@ bool needs_retraction(const Destination& destination, const Interface& interface
     const Route* route =
         destination.triggered.metric.value >= suspect_jump ? destination.selected() : nullptr;
     return route != nullptr && destination.is_suspect(*route) && interface.usable_count() > 0 &&
-           !interface.any_usable([](const Neighbour& neighbour) {
-               return !neighbour.peer.can(wire::can_wake) || neighbour.peer.can(wire::can_unicast);
-           });
+           !interface.any_usable(
+               [](const Neighbour& neighbour) { return !neighbour.peer.runs_first_release(); });
 }
 
 }  // namespace

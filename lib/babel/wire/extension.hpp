@@ -21,6 +21,8 @@ inline constexpr std::uint8_t can_wake = 0x02;
 /// In place of `can_load`. The amounts in such a container are betweenness.
 inline constexpr std::uint8_t can_betweenness = 0x04;
 inline constexpr std::uint8_t can_unicast = 0x08;
+/// The sender is set to restart gracefully.
+inline constexpr std::uint8_t can_pause = 0x10;
 
 using Seconds = std::chrono::duration<std::uint16_t>;
 
