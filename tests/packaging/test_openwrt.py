@@ -1,7 +1,10 @@
 """The parts of the OpenWrt recipe that run without OpenWrt."""
 
+import re
 import subprocess
 from pathlib import Path
+
+import pytest
 
 RECIPE = Path(__file__).resolve().parents[2] / "packaging" / "openwrt" / "babeld-centrality"
 EXPORT = """
@@ -33,6 +36,7 @@ config filter
 config filter
     option type 'redistribute'
     option local 'true'
+    option made_by_script 'true'
     option action 'deny'
 """
 
@@ -59,3 +63,53 @@ def test_the_shipped_configuration_starts_no_interface():
 def test_the_recipe_has_the_projects_version(bin_dir):
     version = subprocess.check_output([bin_dir / "babeld-centrality", "-V"], text=True).split()[1]
     assert f"PKG_VERSION:={version}\n" in (RECIPE / "Makefile").read_text()
+
+
+@pytest.fixture
+def service(bin_dir, tmp_path):
+    """Runs a function of the init script with `tmp_path` as the root, and a procd that only tells
+    what it is asked."""
+    script = (RECIPE / "files" / "babeld.init").read_text()
+    script = re.sub(r"(?<=[ =])/(?=(var|etc|tmp)/)", f"{tmp_path}/", script)
+    script = script.replace("/usr/sbin/babeld", str(bin_dir / "babeld-centrality"))
+    script = script.replace("/usr/libexec", str(RECIPE / "files"))
+    (tmp_path / "tmp" / "babeld.d").mkdir(parents=True)
+
+    def call(function, export=EXPORT, running=True):
+        (tmp_path / "export").write_text(export)
+        stand_ins = f"""
+            uci() {{ [ "$1" = export ] && cat {tmp_path}/export; }}
+            procd_running() {{ {str(running).lower()}; }}
+            procd_send_signal() {{ echo "signal ${{3:-HUP}}"; }}
+            procd_open_instance() {{ echo started; }}
+            procd_set_param() {{ :; }}
+            procd_close_instance() {{ :; }}
+            start() {{ start_service; }}
+            restart() {{ echo stopped; start_service; }}
+            """
+        return subprocess.run(["sh", "-c", script + stand_ins + function], text=True,
+                              capture_output=True).stdout.splitlines()
+
+    return call
+
+
+def test_the_folders_filters_come_before_those_of_uci(service, tmp_path):
+    (tmp_path / "tmp" / "babeld.d" / "tunnel.conf").write_text("in if wg0 deny")
+    assert service("start_service") == ["started"]
+    assert (tmp_path / "var" / "etc" / "babeld.conf").read_text().splitlines() == [
+        "in if wg0 deny", *statements(EXPORT)]
+
+
+@pytest.mark.parametrize("option, expected", [
+    ("kernel_priority 5", ["signal HUP"]), ("kernel_priority five", []),
+    *((option, ["stopped", "started"]) for option in (
+        "router_id 02:00:00:00:00:00:00:01", "local_port 33123", "protocol_port 7000",
+        "centrality_measure betweenness", "skip_kernel_setup true"))])
+def test_a_reload_restarts_the_daemon_only_for_what_it_cannot_change(service, option, expected):
+    service("start_service")
+    assert service("reload_service", f"{EXPORT}\nconfig general\noption {option}") == expected
+
+
+def test_status_has_the_tables_written_to_the_log(service):
+    assert service("status_service") == ["signal USR1", "running"]
+    assert service("status_service", running=False) == ["inactive"]
