@@ -54,6 +54,36 @@ TEST_CASE("a link that failed once comes back at once") {
     CHECK(notices(simulation, 0, 1, Kind::up).size() == 1);
 }
 
+TEST_CASE("dead multicast loses no route of a large table, however slow the link's Hellos are") {
+    trace::Network network = line(3);
+    for (int number = 0; number < 200; ++number) {
+        network.prefixes.push_back({"fd01::" + std::to_string(number) + "/128", {0}});
+    }
+    const Simulation calm = converged(network, "link");
+    REQUIRE(hello_seconds(calm, 0, 0) == 4);
+    for (const std::optional<Node> sender : {std::optional<Node>(0), {1}, {}}) {
+        for (const Duration phase : {0s, 1s, 2s, 3s}) {
+            Simulation simulation = calm;
+            simulation.run_for(phase);
+            const auto damage = [&] {
+                simulation.set_link_model(0, {.multicast_loss = 1}, sender);
+            };
+            CHECK(loss_from(simulation, damage, 120s).route_changes == 0);
+        }
+    }
+}
+
+TEST_CASE("after a real failure, routes are on the shortest paths again within 15 intervals") {
+    const Simulation calm = converged(mesh(), "link");
+    for (Node node = 0; node < calm.network().nodes.size(); node += 3) {
+        CAPTURE(node);
+        Simulation simulation = calm;
+        simulation.fail(node_target(node));
+        simulation.run_for(15s);
+        CHECK_NOTHING_WRONG(check_routes(simulation));
+    }
+}
+
 TEST_CASE("a link whose multicast is dead goes on by unicast, and goes back") {
     for (const bool wireless : {false, true}) {
         for (const std::optional<Node> sender : {std::optional<Node>(0), {}}) {

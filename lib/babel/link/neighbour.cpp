@@ -67,8 +67,9 @@ void Neighbour::receive(const wire::Hello& hello, bool punctual, const Interface
     const unsigned lost =
         history.receive(hello.seqno, hello.interval, settings.hello_interval, now);
     if (hello.unicast) {
-        by_unicast_ |=
-            peer.can(wire::can_unicast) && hello.interval.count() > 0 && multicast_.missed() >= 4;
+        const bool asked = now - unicast_hold * settings.hello_interval < next_unicast_request_;
+        by_unicast_ |= peer.can(wire::can_unicast) && hello.interval.count() > 0 &&
+                       multicast_.missed() >= (asked ? 1 : 4);
     } else if (multicast_.reach() >= multicast_is_back) {
         by_unicast_ = false;
     }
@@ -165,9 +166,12 @@ DownReason Neighbour::last_down() const {
 }
 
 bool Neighbour::take_unicast_request(const InterfaceSettings& settings, Time now) {
+    // However slow its Hellos, its routes must be refreshed in time.
+    const bool overdue = now - last_hello_ >= unicast_hold * settings.hello_interval &&
+                         !is_paused() && hellos().missed() > 0;
     const bool wanted = now >= next_unicast_request_ && is_usable() && settings.fast_repair &&
                         peer.can(wire::can_unicast) &&
-                        (by_unicast_ || are_hellos_lost(settings, 1, now));
+                        (by_unicast_ || overdue || are_hellos_lost(settings, 1, now));
     if (wanted) {
         next_unicast_request_ = now + (by_unicast_ ? unicast_renewal : 1) * settings.hello_interval;
     }
@@ -195,7 +199,10 @@ Time Neighbour::silence_limit(const InterfaceSettings& settings) const {
     const Time limit = last_packet_ + timeout;
     if (!detector.is_suspect()) {
         const Duration leeway = std::max(detector.allowance(settings), settings.detection_time_min);
-        return hellos_suffice(settings) ? never : limit + leeway;
+        // Only a Hello that falls due brings a probe, and with it an answer.
+        return hellos_suffice(settings)
+                   ? never
+                   : std::max(limit, last_packet_ + hellos().interval() * 3 / 2) + leeway;
     }
     // Nor do slower ones make it linger: the round began when a Hello was due.
     return hellos_suffice(settings) ? std::max(limit, detector.silent_since() + timeout - base)

@@ -21,13 +21,18 @@ std::uint32_t wrapped_milliseconds(Time time) {
     return static_cast<std::uint32_t>(time.time_since_epoch() / std::chrono::milliseconds(1));
 }
 
+/// The time since its metric last changed.
+Duration age_of(const Route& route, Time now) {
+    return abs(std::chrono::milliseconds(
+        static_cast<std::int32_t>(wrapped_milliseconds(now) - route.lag_time)));
+}
+
 }  // namespace
 
 double Route::smoothed(Duration time_constant, Time now) const {
-    const std::chrono::milliseconds age(
-        static_cast<std::int32_t>(wrapped_milliseconds(now) - lag_time));
     const double slowness = recovering ? slowness_of_recovery : 1;
-    return metric.value + (lag == 0 ? 0 : lag * std::exp(-abs(age) / (slowness * time_constant)));
+    return metric.value +
+           (lag == 0 ? 0 : lag * std::exp(-age_of(*this, now) / (slowness * time_constant)));
 }
 
 Source::Expiry Source::round_up(Time time) {
@@ -92,15 +97,19 @@ void Destination::set_metric(Route& route, const LinkCost& link, Duration time_c
     }
     double smoothed = metric.value;
     bool recovering = false;
-    if (route.metric.is_finite()) {
+    const int rise = metric.value - route.metric.value;
+    // A way round a suspect link is found at once, whereas the link itself comes back later.
+    const bool rerouted = rise <= -suspect_jump && age_of(route, now) < time_constant / 3;
+    if (route.metric.is_finite() && !rerouted) {
         smoothed = route.smoothed(time_constant, now);
         recovering = route.recovering && smoothed > route.metric.value + 1;
         // Traffic leaves a suspect link at once, and returns when it has been good for a while.
-        if (const int rise = metric.value - route.metric.value; std::abs(rise) >= suspect_jump) {
+        if (std::abs(rise) >= suspect_jump) {
             recovering = rise < 0;
             smoothed = metric.value + (recovering ? lag_after_suspicion : 0);
         }
-    } else if (const Route* rival = selected(); rival != nullptr && rival->metric.is_finite() &&
+    } else if (const Route* rival = selected(); rival != nullptr && rival != &route &&
+                                                rival->metric.is_finite() &&
                                                 rival->metric.value - metric.value < suspect_jump) {
         // A route without a history starts just behind the one in use, and has to stay better.
         smoothed = std::max(
