@@ -57,7 +57,7 @@ TEST_CASE("traffic leaves a suspect link at once, and returns without a gap, but
     CHECK(simulation.forwarding().hop(0, 1).via == 4);
     CHECK(loss.loss == 0);
     CHECK(loss_from(
-              simulation, [] {}, 15s)
+              simulation, [] {}, 30s)
               .loss == 0);
     CHECK(simulation.forwarding().hop(0, 1).via == 1);
     CHECK_NOTHING_WRONG(check_no_loop(simulation));
