@@ -4,7 +4,9 @@ Each router is a Mininet host. Its interfaces lead into one more host, the wire,
 stands for each link. Faults are made and packets counted there, out of the routers' sight.
 """
 
+import contextlib
 import re
+import socket
 import subprocess
 import time
 from collections.abc import Iterable
@@ -33,6 +35,8 @@ WIRE_SETTINGS = {
     "bridge.bridge-nf-call-iptables": 0,
     "bridge.bridge-nf-call-ip6tables": 0,
 }
+#: About 30 ms of the kernel's time.
+DEVICES_AT_ONCE = 8
 
 
 def host_names(network: Network) -> list[str]:
@@ -63,6 +67,7 @@ class Fabric:
         self.routers: list[Namespace] = []
         self._namespaces: list[Namespace] = []
         self._hosts: list[Any] = []
+        self._is_wired = False
         self._processes: list[subprocess.Popen[bytes]] = []
 
     def build(self) -> None:
@@ -76,6 +81,7 @@ class Fabric:
             f"type veth peer name {port.name} index {port.index} address {port.mac.hex(':')} "
             f"netns {self._hosts[port.node].pid}" for port in self.network.ports]
         run_ip(self.wire, commands)
+        self._is_wired = True
         for node in self.network.nodes:
             self._bring_up(node)
         self._tell_mininet()
@@ -146,7 +152,21 @@ class Fabric:
         # What was started from Mininet's prompt would keep its namespace alive.
         for pid in residents(self._namespaces):
             end_process(pid, start_time(pid))
+        if self._is_wired:
+            with contextlib.suppress(LabError, OSError):
+                self._unwire()
         for host in self._hosts:
             host.terminate()
         for namespace in self._namespaces:
             namespace.close()
+
+    def _unwire(self) -> None:
+        """Linux removes a namespace's devices under one lock for the whole machine, which takes
+        seconds for a large network. Stock daemons in other networks would lose their links."""
+        with self.wire.entered():
+            names = [name for _, name in socket.if_nameindex() if name != "lo"]
+        commands = []
+        for start in range(0, len(names), DEVICES_AT_ONCE):
+            commands += [f"link set {name} group 1" for name in names[start:][:DEVICES_AT_ONCE]]
+            commands.append("link delete group 1")
+        run_ip(self.wire, commands)

@@ -1,4 +1,4 @@
-"""`centrality loss`, `compare` and `summary`, on files written here as docs/reference/formats.md says."""
+"""`centrality loss`, `compare` and `summary`, on files written by docs/reference/formats.md."""
 
 import csv
 import json
