@@ -60,10 +60,10 @@ def test_the_example_builds_against_the_installed_library(root, tmp_path):
     assert loads.splitlines() == ["1 0", "2 4", "3 4", "4 0"]
 
 
-def test_the_unit_names_the_daemon_and_one_capability(root):
+def test_the_unit_names_the_daemon_and_two_capabilities(root):
     unit = (root / "usr/lib/systemd/system/babeld-centrality.service").read_text().splitlines()
     assert any(line.startswith("ExecStart=/usr/sbin/babeld-centrality ") for line in unit)
-    assert "CapabilityBoundingSet=CAP_NET_ADMIN" in unit
+    assert "CapabilityBoundingSet=CAP_NET_ADMIN CAP_NET_RAW" in unit
 
 
 @pytest.mark.parametrize("program, start, word", [
