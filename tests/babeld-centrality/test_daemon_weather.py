@@ -190,6 +190,8 @@ def test_traffic_leaves_a_silent_link_and_returns_without_a_gap(net, given_up):
 
 def test_without_a_way_round_a_short_fade_changes_no_route(net):
     one, other, far = nodes = started(net.line(3), base=2)
+    # Until a new link's round trip is measured, probes last nearly as long as the ordinary timers.
+    wait_for(lambda: link(one, other)["detection_time"] < 0.5)
     journal = Journal(*nodes)
     cut(one, other)
     seconds_until_logged(one, "link to fe80::2 on to2 is silent")
