@@ -13,7 +13,7 @@ add_project_library(babel
   restart/codec.cpp restart/snapshot.cpp
   routing/destination.cpp routing/filter.cpp routing/filter_index.cpp routing/holds.cpp routing/key_table.cpp
   routing/requests.cpp routing/rib.cpp routing/rib_adverts.cpp routing/rib_limits.cpp routing/rib_policy.cpp
-  routing/rib_refusals.cpp
+  routing/denials.cpp routing/rib_refusals.cpp routing/rib_reroutes.cpp
   routing/rib_restart.cpp routing/rib_status.cpp routing/rib_walks.cpp routing/route_table.cpp routing/slot_set.cpp
   routing/survey.cpp
   send/outbox.cpp send/pacer.cpp send/packets.cpp send/transmitter.cpp send/transmitter_bursts.cpp

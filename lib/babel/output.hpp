@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -43,6 +44,43 @@ struct RouteChange {
     Forwarding after;
 };
 
+/// A change in the choice of route, for people: it needs no action.
+struct Reroute {
+    /// All but the first two say what became of the old route.
+    enum class Cause : std::uint8_t {
+        learnt,
+        better_route,
+        link_down,
+        link_suspect,
+        retracted,
+        expired,
+        metric_rose,
+        unfeasible,
+        filtered,
+        refused,
+        displaced,
+        local_preferred,
+        new_origin,
+        new_next_hop,
+    };
+
+    struct Way {
+        std::string interface;
+        Address next_hop;
+        /// Of the old route, as it was last announced.
+        Metric metric;
+        RouterId origin{};
+    };
+
+    RouteKey key;
+    std::optional<Way> before;
+    std::optional<Way> after;
+    Cause cause = Cause::learnt;
+};
+
+/// A few words joined by hyphens, such as "better-route".
+[[nodiscard]] std::string_view to_string(Reroute::Cause cause);
+
 /// Why a link's cost is infinite.
 enum class DownReason : std::uint8_t {
     none,
@@ -54,6 +92,7 @@ enum class DownReason : std::uint8_t {
     interface_down,
     restarted,
     restart_overdue,
+    wrong_key,
 };
 
 /// A few words joined by hyphens, such as "probes-unanswered".
@@ -80,6 +119,8 @@ struct NeighbourEvent {
         multicast_lost,
         /// It offers more routes than there is room for. At most once a minute.
         too_many_routes,
+        /// Its packets have no MAC that fits a key. At most once a minute on an interface.
+        wrong_key,
     };
 
     Kind kind = Kind::up;
@@ -116,6 +157,8 @@ struct Output {
     std::vector<Datagram> datagrams;
     std::vector<NeighbourEvent> events;
     std::vector<Inquiry> inquiries;
+    /// Only with `RouterSettings::explain`.
+    std::vector<Reroute> reroutes;
 };
 
 }  // namespace babel

@@ -28,7 +28,7 @@ Router::Router(const RouterSettings& settings, Time now)
       identity_(settings.id, settings.seqno),
       lifecycle_(random_.next16()),
       links_(settings.group, settings.port),
-      rib_(settings.seed),
+      rib_(settings.seed, settings.explain),
       load_(settings),
       prober_(load_.capabilities()),
       deadline_(now) {}
@@ -84,6 +84,7 @@ Output Router::end_pass(Time now) {
         transmitter_.send_deferred_answers(links_, now);
     }
     rib_.finish_pass(output_.routes);
+    rib_.take_reroutes(links_, output_.reroutes);
     load_.advance(rib_.take_movement(), rib_.table(), links_, context);
     send_what_is_due(context);
 

@@ -110,6 +110,10 @@ public:
     /// Local routes and every candidate, in the order of their keys.
     [[nodiscard]] std::vector<RouteStatus> routes() const;
     [[nodiscard]] std::vector<RouteStatus> routes_to(const RouteKey& key) const;
+    /// Up to `Denials::capacity` of the offers that the input filters deny.
+    [[nodiscard]] std::vector<DeniedRoute> denied_routes() const {
+        return rib_.denied(links_, advanced_at_);
+    }
     [[nodiscard]] const RouteTable& table() const { return rib_.table(); }
     /// After `advance`, what the shell has been told of an entry of `table`.
     [[nodiscard]] Forwarding installed(const Destination& destination) const {

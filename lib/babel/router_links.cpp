@@ -29,6 +29,7 @@ std::vector<Datagram> Router::remove_interface(InterfaceId id, Time now) {
     for (const Neighbour& neighbour : interface.neighbours) {
         load_.forget(neighbour.ref.id);
     }
+    rib_.take_reroutes(links_, output_.reroutes);
     links_.remove(id);
     holds_.forget(id);
     transmitter_.reset(id);
@@ -233,6 +234,7 @@ void Router::update_link(Neighbour& neighbour, const Context& context) {
                           urgent ? Urgency::urgent : Urgency::routine, context);
     }
     if (change.went_down) {
+        ++interface.counters.links_lost;
         report(NeighbourEvent::Kind::down, neighbour, output_);
         load_.note_link_change(interface, neighbour, context);
         holds_.release_none_before(context.now + stock_timeout(interface.settings));

@@ -17,9 +17,11 @@ bool has_audience(const Interface& interface) {
 
 /// Every change to a prefix ends here.
 void Router::reconsider(Destination& destination, const Context& context) {
+    const OptionalId<NeighbourId> former = destination.selected_id;
     if (!rib_.select(destination, context)) {
         return;
     }
+    rib_.explain(destination, former, links_);
     if (rib_.awaits(Walk::refilter, destination.slot)) {
         // What follows takes the neighbours to know what the present filters let through.
         announce_new_output(destination, context);

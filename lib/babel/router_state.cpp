@@ -31,7 +31,7 @@ RouterStatus Router::status() const {
 std::vector<RouteStatus> Router::routes() const {
     std::vector<RouteStatus> routes;
     for (const Destination* destination : in_key_order(rib_.table())) {
-        rib_.describe(*destination, links_, identity_, routes);
+        rib_.describe(*destination, links_, identity_, advanced_at_, routes);
     }
     return routes;
 }
@@ -39,7 +39,7 @@ std::vector<RouteStatus> Router::routes() const {
 std::vector<RouteStatus> Router::routes_to(const RouteKey& key) const {
     std::vector<RouteStatus> routes;
     if (const Destination* destination = rib_.table().find(key)) {
-        rib_.describe(*destination, links_, identity_, routes);
+        rib_.describe(*destination, links_, identity_, advanced_at_, routes);
     }
     return routes;
 }

@@ -48,6 +48,8 @@ struct RouterSettings {
     std::uint16_t port = udp_port;
     /// A neighbour with another measure counts as a stock router.
     Measure measure = Measure::load;
+    /// Whether `Output` tells why each route has changed.
+    bool explain = false;
 };
 
 /// The cost of delay (RFC 9616).

@@ -7,10 +7,18 @@
 namespace babel {
 
 std::string_view to_string(DownReason reason) {
-    constexpr std::array<std::string_view, 9> names{
-        "none",     "hellos-missed",  "probes-unanswered", "multicast-lost", "not-heard",
-        "flapping", "interface-down", "restarted",         "restart-overdue"};
+    constexpr std::array<std::string_view, 10> names{
+        "none",     "hellos-missed",  "probes-unanswered", "multicast-lost",  "not-heard",
+        "flapping", "interface-down", "restarted",         "restart-overdue", "wrong-key"};
     return names.at(static_cast<std::size_t>(reason));
+}
+
+std::string_view to_string(Reroute::Cause cause) {
+    constexpr std::array<std::string_view, 14> names{
+        "learnt",    "better-route",    "link-down",  "link-suspect", "retracted",
+        "expired",   "metric-rose",     "unfeasible", "filtered",     "refused",
+        "displaced", "local-preferred", "new-origin", "new-next-hop"};
+    return names.at(static_cast<std::size_t>(cause));
 }
 
 std::string_view to_string(Standing standing) {
@@ -33,7 +41,8 @@ Counters& Counters::operator+=(const Counters& other) {
          {&Counters::packets_sent, &Counters::bytes_sent, &Counters::hellos_sent,
           &Counters::packets_received, &Counters::malformed_packets, &Counters::malformed_tlvs,
           &Counters::probes_sent, &Counters::false_alarms, &Counters::false_downs, &Counters::wakes,
-          &Counters::unauthenticated_packets, &Counters::stale_packets, &Counters::send_failures}) {
+          &Counters::unauthenticated_packets, &Counters::stale_packets, &Counters::send_failures,
+          &Counters::links_lost}) {
         this->*field += other.*field;
     }
     return *this;

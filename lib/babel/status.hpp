@@ -39,6 +39,8 @@ struct Counters {
     std::uint64_t stale_packets = 0;
     /// Packets that the kernel refused. The shell counts them.
     std::uint64_t send_failures = 0;
+    /// Times that a usable link was given up.
+    std::uint64_t links_lost = 0;
 
     Counters& operator+=(const Counters& other);
 };
@@ -135,6 +137,25 @@ struct RouteStatus {
     bool selected = false;
     Standing standing = Standing::local;
     NeighbourId neighbour_id{};
+    /// The rest is unset for a local route.
+    Metric smoothed;
+    /// When it was learnt or its metric last changed, but at most `Route::oldest` ago.
+    std::optional<Time> changed_at;
+    /// When its last update came, if that has yet to expire.
+    std::optional<Time> updated_at;
+    /// The statement of the install filter that denies it.
+    std::string filter;
+};
+
+/// A route that a neighbour offers and an input filter denies.
+struct DeniedRoute {
+    RouteKey key;
+    RouterId router_id{};
+    Metric advertised;
+    std::string interface;
+    Address neighbour;
+    /// The filter's statement.
+    std::string filter;
 };
 
 struct RouteCounts {

@@ -47,6 +47,7 @@ Bench::Bench(const InterfaceSettings& settings, const std::vector<int>& links) {
 void Bench::mark() {
     packets.clear();
     events.clear();
+    reroutes.clear();
     marked_ = now;
 }
 
@@ -118,6 +119,7 @@ void Bench::advance() {
     const Output output = router.end_pass(now);
     install(output.routes);
     events.insert(events.end(), output.events.begin(), output.events.end());
+    reroutes.insert(reroutes.end(), output.reroutes.begin(), output.reroutes.end());
     for (const Datagram& datagram : output.datagrams) {
         const wire::Packet read = wire::read_packet(datagram.payload, address("fe80::ff")).value();
         if (read.malformed_tlvs != 0) {

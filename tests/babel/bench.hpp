@@ -96,12 +96,13 @@ public:
     void run_past_dump(int interface);
 
     Time now = Time{} + 1000s;
-    Router router{{.id = self, .seqno = {100}, .seed = 1}, now};
+    Router router{{.id = self, .seqno = {100}, .seed = 1, .explain = true}, now};
     std::vector<Script> neighbours;
     std::map<RouteKey, Forwarding> kernel;
     /// The kernel takes no route out of these interfaces.
     std::set<int> refusing;
     std::vector<NeighbourEvent> events;
+    std::vector<Reroute> reroutes;
     std::vector<Sent<wire::Packet>> packets;
     std::size_t largest_payload = 0;
 

@@ -201,7 +201,7 @@ void Scene::restart(const Snapshot& saved) {
     if (!saved.is_fresh(bench.now)) {
         return;
     }
-    bench.router = Router({.id = saved.id, .seed = 2}, bench.now);
+    bench.router = Router({.id = saved.id, .seed = 2, .explain = true}, bench.now);
     for (std::size_t index = 0; index < interfaces; ++index) {
         const auto id = bench.router.add_interface(name_of(InterfaceId(index)), settings_);
         bench.router.interface_up(id, usual_link(), bench.now);

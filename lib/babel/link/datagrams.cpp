@@ -3,6 +3,16 @@
 namespace babel {
 namespace {
 
+void note_wrong_key(Interface& interface, const Address& source, const Context& context) {
+    if (Neighbour* neighbour = interface.find(source)) {
+        neighbour->note_wrong_key(context.now);
+    }
+    if (interface.next_key_warning <= context.now) {
+        interface.next_key_warning = context.now + std::chrono::minutes(1);
+        context.output.events.push_back({NeighbourEvent::Kind::wrong_key, interface.id, source});
+    }
+}
+
 bool authenticate(Interface& interface, const Address& source, const Recipient& to,
                   std::span<const std::uint8_t> payload, const Context& context) {
     using Verdict = Authenticator::Verdict;
@@ -21,6 +31,9 @@ bool authenticate(Interface& interface, const Address& source, const Recipient& 
     } else if (result.verdict != Verdict::accepted) {
         ++(result.verdict == Verdict::stale ? interface.counters.stale_packets
                                             : interface.counters.unauthenticated_packets);
+        if (result.verdict != Verdict::stale && !interface.settings.accept_bad_signatures) {
+            note_wrong_key(interface, source, context);
+        }
         return interface.settings.accept_bad_signatures;
     }
     return true;

@@ -35,6 +35,7 @@ struct Interface {
     Feed feed;
     Counters counters;
     Authenticator authenticator;
+    Time next_key_warning = Time::min();
     /// They outlast the neighbours' entries.
     std::map<Address, Metric> fixed_costs;
 

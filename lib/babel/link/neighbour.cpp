@@ -224,7 +224,9 @@ bool Neighbour::are_hellos_lost(const InterfaceSettings& settings, int times, Ti
 /// Why we do not hear the neighbour, or `none` if we do.
 DownReason Neighbour::why_unheard(const InterfaceSettings& settings, Time now) const {
     const bool suspect = settings.fast_repair && detector.is_suspect();
-    const DownReason silent = suspect ? DownReason::probes_unanswered : DownReason::hellos_missed;
+    const DownReason silent = last_wrong_key_ > last_packet_ ? DownReason::wrong_key
+                              : suspect                      ? DownReason::probes_unanswered
+                                                             : DownReason::hellos_missed;
     if (!settings.fast_repair || !is_usable()) {
         return !suspect && hellos_suffice(settings) ? DownReason::none : silent;
     }

@@ -70,6 +70,8 @@ public:
     void receive(const wire::Ihu& ihu, Time now);
     /// For each valid packet. Only these keep the link up; other signs of life just end a round.
     void note_packet(Time now) { last_packet_ = now; }
+    /// For a packet without a MAC that fits. Anyone could send it, so it only names a cause.
+    void note_wrong_key(Time now) { last_wrong_key_ = now; }
     /// It is restarting: nothing is asked of it until its next Hello, or until `end`.
     void pause_until(Time end) { paused_until_ = end; }
     [[nodiscard]] bool is_paused() const { return paused_until_ != never; }
@@ -147,6 +149,7 @@ private:
     HelloHistory unicast_;
     Time last_hello_;
     Time last_packet_;
+    Time last_wrong_key_ = Time::min();
     /// When the link is given up unless a packet comes, if Hellos and probes no longer uphold it.
     Time give_up_at_ = never;
     /// Its multicast is lost, and unicast Hellos stand in for it.

@@ -21,18 +21,22 @@ std::uint32_t wrapped_milliseconds(Time time) {
     return static_cast<std::uint32_t>(time.time_since_epoch() / std::chrono::milliseconds(1));
 }
 
-/// The time since its metric last changed.
-Duration age_of(const Route& route, Time now) {
-    return abs(std::chrono::milliseconds(
-        static_cast<std::int32_t>(wrapped_milliseconds(now) - route.lag_time)));
+}  // namespace
+
+Duration Route::age(Time now) const {
+    return abs(
+        std::chrono::milliseconds(static_cast<std::int32_t>(wrapped_milliseconds(now) - lag_time)));
 }
 
-}  // namespace
+void Route::limit_age(Time now) {
+    if (age(now) > oldest) {
+        lag_time = wrapped_milliseconds(now - oldest);
+    }
+}
 
 double Route::smoothed(Duration time_constant, Time now) const {
     const double slowness = recovering ? slowness_of_recovery : 1;
-    return metric.value +
-           (lag == 0 ? 0 : lag * std::exp(-age_of(*this, now) / (slowness * time_constant)));
+    return metric.value + (lag == 0 ? 0 : lag * std::exp(-age(now) / (slowness * time_constant)));
 }
 
 Source::Expiry Source::round_up(Time time) {
@@ -99,7 +103,7 @@ void Destination::set_metric(Route& route, const LinkCost& link, Duration time_c
     bool recovering = false;
     const int rise = metric.value - route.metric.value;
     // A way round a suspect link is found at once, whereas the link itself comes back later.
-    const bool rerouted = rise <= -suspect_jump && age_of(route, now) < time_constant / 3;
+    const bool rerouted = rise <= -suspect_jump && route.age(now) < time_constant / 3;
     if (route.metric.is_finite() && !rerouted) {
         smoothed = route.smoothed(time_constant, now);
         recovering = route.recovering && smoothed > route.metric.value + 1;

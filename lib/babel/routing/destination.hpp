@@ -20,6 +20,9 @@ namespace babel {
 }
 
 struct Route {
+    /// `lag_time` is kept no further back, so that it never wraps.
+    static constexpr Duration oldest = std::chrono::days(20);
+
     NeighbourRef from;
     RouterId router_id{};
     Pooled<Address> next_hop;
@@ -38,11 +41,13 @@ struct Route {
     bool refused : 1 = false;
     /// It has crossed a suspect link, and the lag from that fades slowly.
     bool recovering : 1 = false;
+    /// It was not retracted: its updates stopped.
+    bool expired : 1 = false;
     /// Quarters of its last interval that have begun.
     std::uint8_t reminders = 0;
     /// How far the smoothed metric was above the metric at `lag_time` (appendix A.3).
     float lag = 0;
-    /// In milliseconds. It wraps after 49 days, and a lag is gone in minutes.
+    /// When the metric last changed, in milliseconds modulo 2^32.
     std::uint32_t lag_time = 0;
     Time expiry = never;
 
@@ -50,6 +55,10 @@ struct Route {
     /// When to ask for it, if it is selected and has not been refreshed.
     [[nodiscard]] Time refresh() const;
     [[nodiscard]] double smoothed(Duration time_constant, Time now) const;
+    /// The time since its metric last changed.
+    [[nodiscard]] Duration age(Time now) const;
+    /// To be called at least every few days.
+    void limit_age(Time now);
 };
 
 /// A feasibility distance.

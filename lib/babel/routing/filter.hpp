@@ -43,6 +43,8 @@ struct Filter {
     std::optional<Prefix> new_source;
     std::optional<std::uint32_t> table;
     std::optional<Address> preferred_source;
+    /// As the operator wrote it.
+    std::string statement;
 
     friend bool operator==(const Filter&, const Filter&) = default;
 };

@@ -30,7 +30,7 @@ FilterIndex::Places& FilterIndex::file_for(const Filter& filter) {
                                                               : unfiled_;
 }
 
-Metric FilterIndex::look_up(const Subject& subject) const {
+const Filter* FilterIndex::look_up(const Subject& subject) const {
     std::size_t first = filters_.size();
     const auto try_each = [&](const Places& places) {
         for (auto place = places.begin(); place != places.end() && *place < first; ++place) {
@@ -59,7 +59,7 @@ Metric FilterIndex::look_up(const Subject& subject) const {
     }
     try_under(by_interface_, subject.interface);
     try_each(unfiled_);
-    return first < filters_.size() ? filters_[first].metric : Metric{};
+    return first < filters_.size() ? &filters_[first] : nullptr;
 }
 
 }  // namespace babel

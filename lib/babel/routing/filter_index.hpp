@@ -18,8 +18,11 @@ public:
 
     /// The metric of the first filter that matches, or 0.
     [[nodiscard]] Metric metric_for(const Subject& subject) const {
-        return filters_.empty() ? Metric{} : look_up(subject);
+        const Filter* filter = filters_.empty() ? nullptr : look_up(subject);
+        return filter != nullptr ? filter->metric : Metric{};
     }
+    /// The first filter that matches, or null.
+    [[nodiscard]] const Filter* look_up(const Subject& subject) const;
     /// About the most steps that one route takes, each as long as the test of one filter.
     [[nodiscard]] std::size_t cost() const { return cost_; }
 
@@ -28,7 +31,6 @@ private:
     using Places = std::vector<std::size_t>;
 
     Places& file_for(const Filter& filter);
-    [[nodiscard]] Metric look_up(const Subject& subject) const;
 
     std::vector<Filter> filters_;
     std::map<Prefix, Places> by_prefix_;

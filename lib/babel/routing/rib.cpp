@@ -37,6 +37,16 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
                        const Context& context) {
     Destination* known = table_.find(update.key);
     const Metric surcharge = input_surcharge(update.key, update.router_id, interface, from);
+    if (update.metric.is_finite() && update.router_id != context.self.id() &&
+        !surcharge.is_finite()) {
+        const Time expiry = expiry_after(update.interval, context.now);
+        denials_.add(update.key, {from.ref, update.router_id, update.metric, expiry}, context.now);
+        if (known != nullptr && known->selected_id == from.ref.id) {
+            note_reroute(*known, Reroute::Cause::filtered);
+        }
+    } else {
+        denials_.forget(update.key, from.ref.id);
+    }
     // Our own routes come back to us where there is no split horizon. They are of no use.
     const bool finite =
         update.metric.is_finite() && update.router_id != context.self.id() && surcharge.is_finite();
@@ -66,12 +76,13 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
             const int rise = update.metric.value - route->advertised.value;
             const Metric raised = surcharge + Metric::saturated(rise >= suspect_jump ? rise : 0);
             const bool moved = std::exchange(route->surcharge, raised) != raised;
-            destination.set_metric(*route, from.cost, smoothing(context), context.now);
+            destination.set_metric(*route, from.cost, smoothing(context.base), context.now);
             return {&destination, moved ? Learnt::Effect::new_path : Learnt::Effect::unchanged};
         }
         route->interval = update.interval;
         route->expiry = expiry_after(update.interval, context.now);
         route->reminders = 0;
+        route->expired = false;
         sweep_by(route->expiry - Duration(update.interval));
         if (same_path && !was_outdated && route->seqno == update.seqno &&
             next_hops_[route->next_hop] == update.next_hop) {
@@ -90,7 +101,7 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
     movement_.routes |= finite != route->advertised.is_finite();
     movement_.paths |= !same_path;
     route->advertised = finite ? update.metric : Metric::infinity();
-    destination.set_metric(*route, from.cost, smoothing(context), context.now);
+    destination.set_metric(*route, from.cost, smoothing(context.base), context.now);
     return {&destination, same_path ? Learnt::Effect::same_path : Learnt::Effect::new_path};
 }
 
@@ -103,13 +114,14 @@ void Rib::reprice(const Neighbour& neighbour, const Context& context, const OnCh
     for (const Slot slot : holding->second.slots.list()) {
         Destination& destination = *table_.at(slot);
         destination.set_metric(*destination.route_from(neighbour.ref.id), neighbour.cost,
-                               smoothing(context), context.now);
+                               smoothing(context.base), context.now);
         changed(destination);
     }
 }
 
 void Rib::drop(const Neighbour& neighbour, const Context& context, const OnChange& changed) {
     movement_.routes = true;
+    denials_.forget(neighbour.ref.id);
     const auto holding = holdings_.extract(neighbour.ref.id);
     if (holding.empty()) {
         return;
@@ -143,7 +155,7 @@ bool Rib::select(Destination& destination, const Context& context) {
     backlog_.erase(destination.slot);
     const Time now = context.now;
     const OptionalId<NeighbourId> before = destination.selected_id;
-    if (destination.select(smoothing(context), policy_.duplicate_below, now)) {
+    if (destination.select(smoothing(context.base), policy_.duplicate_below, now)) {
         // On a common grid, so that a prefix is in the queue only once.
         const Duration step = context.base / 4;
         revisits_.emplace(now - now.time_since_epoch() % step + step, destination.slot);
@@ -216,11 +228,13 @@ Time Rib::age(Destination& destination, Time now, const Expiries& expiries) {
     }
     Time next = destination.hold_until;
     for (Route& route : destination.routes) {
+        route.limit_age(now);
         if (route.refresh() <= now && expiries.is_awaited(route.from)) {
             route.expiry = now + Duration(route.interval) * 5 / 2;
         }
         if (route.expiry <= now) {
             route.advertised = route.metric = Metric::infinity();
+            route.expired = true;
             route.expiry = expiry_after(route.interval, now);
             movement_.routes = changed = true;
         } else if (route.refresh() <= now) {

@@ -10,6 +10,7 @@
 #include "babel/link/links.hpp"
 #include "babel/quota.hpp"
 #include "babel/restart/snapshot.hpp"
+#include "babel/routing/denials.hpp"
 #include "babel/routing/filter_index.hpp"
 #include "babel/routing/revisits.hpp"
 #include "babel/routing/route_table.hpp"
@@ -68,7 +69,7 @@ public:
     /// Work on many prefixes, of which each pass does a slice. A small table is one slice.
     enum class Walk : std::uint8_t { age, refilter, announce_local, announce_ipv4, retry };
 
-    explicit Rib(std::uint64_t seed) : table_(seed) {}
+    explicit Rib(std::uint64_t seed, bool explains = false) : table_(seed), explains_(explains) {}
 
     [[nodiscard]] const RouteTable& table() const { return table_; }
     [[nodiscard]] Destination* find(const RouteKey& key) { return table_.find(key); }
@@ -99,7 +100,11 @@ public:
     [[nodiscard]] bool is_selecting() const { return selecting_; }
     /// Returns false if the prefix has to wait: for the start, or in the backlog.
     [[nodiscard]] bool select(Destination& destination, const Context& context);
-    /// After `select`. Counts the change as told.
+    /// After `select`, which found the route from `former` selected: notes why that has changed.
+    void explain(const Destination& destination, OptionalId<NeighbourId> former,
+                 const Links& links);
+    void take_reroutes(const Links& links, std::vector<Reroute>& reroutes);
+    /// After `select` and `explain`. Counts the change as told.
     std::optional<AdvertChange> take_advert_change(Destination& destination, const Identity& self);
     /// After that, and after any change to the prefix's hold.
     void note_forwarding(const Destination& destination);
@@ -174,7 +179,10 @@ public:
 
     [[nodiscard]] RouteCounts counts() const;
     void describe(const Destination& destination, const Links& links, const Identity& self,
-                  std::vector<RouteStatus>& routes) const;
+                  Time now, std::vector<RouteStatus>& routes) const;
+    [[nodiscard]] std::vector<DeniedRoute> denied(const Links& links, Time now) const {
+        return denials_.describe(in_, links, now);
+    }
 
 private:
     /// What one pass selects at most, so that Hellos and probes are never kept waiting.
@@ -190,6 +198,20 @@ private:
         SlotSet slots;
         std::uint64_t count = 0;
     };
+
+    /// The first change of a prefix in this pass.
+    struct NotedReroute {
+        NotedReroute(const RouteKey& changed, const Forwarding& way, Reroute::Cause why)
+            : key(changed), before(way), cause(why) {}
+
+        RouteKey key;
+        Forwarding before;
+        Reroute::Cause cause;
+    };
+
+    [[nodiscard]] Forwarding way_in_use(const Destination& destination) const;
+    /// For a cause that `explain` could not tell. It is dropped if the route stays.
+    void note_reroute(const Destination& destination, Reroute::Cause cause);
 
     Route& add_route(Destination& destination, const Route& route);
     template <class Predicate>
@@ -219,9 +241,12 @@ private:
     [[nodiscard]] bool is_installable(const RouteKey& key, const Route& route,
                                       const Interface& interface) const;
     [[nodiscard]] Forwarding forwarding_for(const Destination& destination) const;
-    [[nodiscard]] Duration smoothing(const Context& context) const;
+    [[nodiscard]] Duration smoothing(Duration base) const;
 
     RouteTable table_;
+    bool explains_;
+    std::map<Slot, NotedReroute> reroutes_;
+    Denials denials_;
     RoutingPolicy policy_;
     FilterIndex in_;
     FilterIndex out_;

@@ -82,6 +82,9 @@ bool Rib::make_room(NeighbourId from, RouterId origin, const Context& context) {
         return false;
     }
     Destination& loser = *table_.at(slots[commonest - origins.begin()]);
+    if (loser.selected_id == victim) {
+        note_reroute(loser, Reroute::Cause::displaced);
+    }
     erase_routes(loser, [&](const Route& route) { return route.from.id == victim; });
     backlog_.insert(loser.slot);
     movement_.routes = true;

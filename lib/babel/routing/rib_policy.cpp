@@ -38,9 +38,9 @@ Forwarding Rib::forwarding_for(const Destination& destination) const {
     return forwarding;
 }
 
-Duration Rib::smoothing(const Context& context) const {
+Duration Rib::smoothing(Duration base) const {
     if (!policy_.smoothing_half_life) {
-        return 3 * context.base;
+        return 3 * base;
     }
     return std::max(
         std::chrono::duration_cast<Duration>(*policy_.smoothing_half_life / std::numbers::ln2),
@@ -68,8 +68,11 @@ void Rib::refilter(Destination& destination, const Links& links, const Context& 
         const Neighbour& from = *links.find(route.from);
         const Metric surcharge = input_surcharge(destination.key, route.router_id, interface, from);
         route.surcharge = route.outdated ? std::max(route.surcharge, surcharge) : surcharge;
+        if (!surcharge.is_finite() && destination.selected_id == route.from.id) {
+            note_reroute(destination, Reroute::Cause::filtered);
+        }
         route.installable = is_installable(destination.key, route, interface);
-        destination.set_metric(route, from.cost, smoothing(context), context.now);
+        destination.set_metric(route, from.cost, smoothing(context.base), context.now);
     }
     erase_routes(destination, [](const Route& route) { return !route.surcharge.is_finite(); });
     movement_.routes = true;

@@ -45,7 +45,8 @@ void Rib::retry_refused(const Context& context) {
             route.refused = false;
         }
         if (!is_backlogged(destination.slot)) {
-            destination.select(smoothing(context), policy_.duplicate_below, context.now);
+            note_reroute(destination, Reroute::Cause::better_route);
+            destination.select(smoothing(context.base), policy_.duplicate_below, context.now);
             note_forwarding(destination);
             on_trial_.insert(destination.slot);
         }

@@ -66,7 +66,7 @@ void Rib::resume_prefix(const Snapshot::Announced& prefix, std::optional<Neighbo
                 // It may have been retracted unheard, so it gets less than a new one's time.
                 .expiry = context.now + Duration(prefix.interval) * 5 / 2};
     route.installable = is_installable(prefix.key, route, interface);
-    destination.set_metric(add_route(destination, route), neighbour.cost, smoothing(context),
+    destination.set_metric(add_route(destination, route), neighbour.cost, smoothing(context.base),
                            context.now);
     destination.selected_id = from->id;
 }

@@ -47,7 +47,7 @@ RouteCounts Rib::counts() const {
 }
 
 void Rib::describe(const Destination& destination, const Links& links, const Identity& self,
-                   std::vector<RouteStatus>& routes) const {
+                   Time now, std::vector<RouteStatus>& routes) const {
     const RouteKey& key = destination.key;
     if (destination.local) {
         routes.push_back({.key = key,
@@ -71,7 +71,24 @@ void Rib::describe(const Destination& destination, const Links& links, const Ide
                           .feasible = destination.is_feasible(route),
                           .selected = destination.selected_id == route.from.id,
                           .standing = standing_of(destination, route, from),
-                          .neighbour_id = route.from.id});
+                          .neighbour_id = route.from.id,
+                          .smoothed = route.metric});
+        RouteStatus& status = routes.back();
+        if (route.metric.is_finite()) {
+            const double smoothed = route.smoothed(smoothing(links.base()), now);
+            status.smoothed = Metric::saturated(static_cast<unsigned>(std::max(smoothed, 0.0)));
+            status.changed_at = now - route.age(now);
+        }
+        if (route.advertised.is_finite() && route.expiry != never) {
+            status.updated_at = route.expiry - (expiry_after(route.interval, now) - now);
+        }
+        const Filter* filter =
+            route.installable
+                ? nullptr
+                : install_.look_up({key, links.at(route.from.interface).name, route.router_id});
+        if (filter != nullptr && !filter->metric.is_finite()) {
+            status.filter = filter->statement;
+        }
     }
 }
 
