@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "kernel/placement.hpp"
+#include "service_manager.hpp"
 
 namespace babeld {
 namespace {
@@ -61,7 +62,8 @@ babel::RouterSettings router_settings(const config::Config& config, const IdFile
             .weight = config.load_weight,
             .group = config.group,
             .port = config.port,
-            .measure = config.measure};
+            .measure = config.measure,
+            .explain = true};
 }
 
 /// Deleting what cannot exist changes nothing, and fails early without the privilege.
@@ -100,8 +102,10 @@ Daemon::Daemon(CommandLine command_line)
       console_(loop_, {.config = config_,
                        .router = router_,
                        .status = [this] { return status(); },
+                       .history = history_,
                        .redistribution = redistribution_,
                        .amend = [this](const config::Words& statement) { amend(statement); },
+                       .reload = [this] { return reload(); },
                        .reopen_log = [this] { reopen_log(config_.log_file); },
                        .changed = [this] { step_due_ = true; }}) {
     require_privilege(netlink_);
@@ -110,14 +114,15 @@ Daemon::Daemon(CommandLine command_line)
 
 void Daemon::run() {
     start();
+    notify_manager("READY=1");
     loop_.run([this] { step(); });
-    if (!pausing_ || !hand_over()) {
+    if (interrupted_ || !pausing_ || !hand_over()) {
         stop();
     }
 }
 
 void Daemon::terminate() {
-    if (pausing_) {
+    if (pausing_ || interrupted_) {
         return;
     }
     pausing_ = config_.graceful_restart && RestartFile(config_.state_file).is_writable();
@@ -211,6 +216,19 @@ void Daemon::start() {
     if (config_.load_weight.kind == babel::LoadWeight::Kind::traffic) {
         measure_traffic();
     }
+    open_ubus();
+}
+
+void Daemon::open_ubus() {
+    if constexpr (has_ubus) {
+        const auto add_filter = [this](const config::Words& filter) {
+            amend([&](auto& amendments, auto& changed) { amendments.add_filter(filter, changed); });
+        };
+        if (config_.ubus_bindings) {
+            ubus_ = offer_on_ubus(
+                loop_, {router_, [this](const config::Words& words) { amend(words); }, add_filter});
+        }
+    }
 }
 
 /// The parent leaves only once the pid file names the child, and undoes nothing.
@@ -244,6 +262,9 @@ void Daemon::step() {
     pass_began_.reset();
     deadline_.fire_at(router_.next_deadline());
     console_.update_monitors_soon();
+    if (ubus_) {
+        ubus_->notify_soon();
+    }
     state_file_->track(router_.seqno());
     log_refusals_.update(config_.limits, router_.refused());
     if (pausing_ && router_.is_paused()) {
@@ -288,6 +309,10 @@ void Daemon::apply_output(const babel::Output& output) {
     for (const auto& event : output.events) {
         interfaces_.handle(event);
         inquiries_.handle(event);
+        history_.record(event, interfaces_.name_of(event.interface), monotonic_now());
+    }
+    for (const auto& reroute : output.reroutes) {
+        history_.record(reroute, monotonic_now());
     }
     if (config_.debug == 0) {
         return;
@@ -330,7 +355,7 @@ void Daemon::measure_traffic() {
     traffic_timer_.fire_within(router_.traffic_period());
 }
 
-void Daemon::reload() {
+std::vector<std::string> Daemon::reload() {
     try {
         config::Config fresh = load_config(command_line_);
         config::keep_fixed_values(config_, fresh);
@@ -338,16 +363,30 @@ void Daemon::reload() {
         replace_config(std::move(fresh));
     } catch (const std::runtime_error& error) {
         log(std::string("keeping the old configuration: ") + error.what());
-        return;
+        throw;
     }
+    std::vector<std::string> warnings = config_.warnings;
     apply_config();
     log("the configuration is reloaded");
+    return warnings;
+}
+
+void Daemon::reload_on_signal() {
+    try {
+        reload();
+    } catch (const std::runtime_error&) {
+        // It is in the log.
+    }
 }
 
 void Daemon::amend(const config::Words& statement) {
+    amend([&](auto& amendments, auto& changed) { amendments.apply(statement, changed); });
+}
+
+void Daemon::amend(const std::function<void(config::Amendments&, config::Config&)>& change) {
     config::Config changed = config_;
     config::Amendments amendments = amendments_;
-    amendments.apply(statement, changed);
+    change(amendments, changed);
     replace_config(std::move(changed));
     amendments_ = std::move(amendments);
     apply_config();

@@ -24,6 +24,7 @@
 #include "state/pid_file.hpp"
 #include "state/restart_file.hpp"
 #include "state/state_file.hpp"
+#include "ubus/bindings.hpp"
 
 namespace babeld {
 
@@ -54,8 +55,13 @@ private:
     [[nodiscard]] babel::RouterStatus status() const;
     void measure_traffic();
 
-    void reload();
+    /// Returns the warnings, or throws with nothing changed. It logs either.
+    std::vector<std::string> reload();
+    void reload_on_signal();
+    /// `change` works on copies, and may throw.
+    void amend(const std::function<void(config::Amendments&, config::Config&)>& change);
     void amend(const config::Words& statement);
+    void open_ubus();
     /// Throws, with nothing changed, if its log file cannot be opened.
     void replace_config(config::Config config);
     void configure_parts();
@@ -72,10 +78,10 @@ private:
     EventLoop loop_;
     SignalWatcher on_terminate_{loop_, SIGTERM, [this] { terminate(); }};
     SignalWatcher on_interrupt_{loop_, SIGINT, [this] {
-                                    pausing_ = false;
+                                    interrupted_ = true;
                                     loop_.stop();
                                 }};
-    SignalWatcher on_hangup_{loop_, SIGHUP, [this] { reload(); }};
+    SignalWatcher on_hangup_{loop_, SIGHUP, [this] { reload_on_signal(); }};
     SignalWatcher on_user1_{loop_, SIGUSR1, [this] { console_.log_state(); }};
     SignalWatcher on_user2_{loop_, SIGUSR2, [this] { refresh_all(); }};
 
@@ -99,12 +105,16 @@ private:
     Redistribution redistribution_;
     KernelWatch kernel_;
     TrafficMeter traffic_{config_, devices_};
+    History history_;
     Console console_;
+    std::unique_ptr<UbusBindings> ubus_;
 
     /// Since its last `advance`, the router has had input or its deadline has passed.
     bool step_due_ = true;
     /// A graceful restart is being announced.
     bool pausing_ = false;
+    /// SIGINT has come, which overrules a SIGTERM before or after it.
+    bool interrupted_ = false;
     std::uint64_t socket_overflows_ = 0;
     RateLimitedLog log_overflow_;
     RefusalLog log_refusals_;

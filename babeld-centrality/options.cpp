@@ -3,12 +3,15 @@
 #include <getopt.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <string>
 #include <vector>
 
 #include "config/parser.hpp"
 #include "kernel/kernel_route.hpp"
+#include "service_manager.hpp"
+#include "ubus/bindings.hpp"
 
 namespace babeld {
 namespace {
@@ -17,6 +20,7 @@ constexpr const char* default_config_file = "/etc/babeld.conf";
 constexpr const char* default_log_file = "/var/log/babeld.log";
 constexpr int help_flag = 256;
 constexpr int check_flag = 257;
+constexpr int arguments_flag = '@';
 
 constexpr const char* help = R"(Usage: babeld-centrality [OPTION]... INTERFACE...
 A Babel router (RFC 8966) that spends its Hellos where the traffic is.
@@ -43,6 +47,8 @@ A Babel router (RFC 8966) that spends its Hellos where the traffic is.
   -L FILE       log file (standard error; /var/log/babeld.log with -D)
   -D            go into the background
   -d LEVEL      1 logs route changes, 2 packets too
+  --arguments FILE
+                more flags and interfaces, read again at each reload
   --check       only read the configuration, and report its faults
   -V            print the version
   --help        print this help
@@ -55,6 +61,7 @@ Statements, all described in babeld-centrality(8):
   babeld's global options, centrality true|false, load-weight unit|addresses|traffic|NUMBER
   centrality-measure load|betweenness,
   graceful-restart true|false, graceful-restart-time S, socket-buffer BYTES,
+  control-socket PATH,
   max-neighbours, max-routes, max-sources, max-requests, max-reply-rate, max-clients,
   max-line-length, each with a number
 Parameters: babeld's, and these, which also stand alone for all interfaces:
@@ -141,7 +148,7 @@ void apply_flag(int flag, const std::string& value, config::Config& config) {
 }
 
 std::string flag_name(int flag) {
-    return {'-', static_cast<char>(flag)};
+    return flag == arguments_flag ? "--arguments" : std::string{'-', static_cast<char>(flag)};
 }
 
 /// Runs `read`, and names the command line's `word` in its errors.
@@ -154,6 +161,40 @@ void read_argument(const std::string& word, Read read) {
     }
 }
 
+/// A fault is the file's, not one of usage: the daemon may be running.
+CommandLine read_argument_file(const std::string& path) {
+    std::vector<std::string> words = config::read_words(path);
+    words.insert(words.begin(), "babeld-centrality");
+    std::vector<char*> pointers;
+    pointers.reserve(words.size() + 1);
+    for (std::string& word : words) {
+        pointers.push_back(word.data());
+    }
+    pointers.push_back(nullptr);
+    try {
+        const auto read = read_command_line(static_cast<int>(words.size()), pointers.data());
+        if (!read || read->check ||
+            std::ranges::count(read->flags, arguments_flag, &CommandLine::Flag::first) > 0) {
+            throw UsageError("--help, -V, --check and --arguments belong on the command line");
+        }
+        return *read;
+    } catch (const UsageError& error) {
+        throw config::Error(path + ": " + error.what());
+    }
+}
+
+CommandLine with_argument_files(const CommandLine& given) {
+    CommandLine whole{.interfaces = given.interfaces, .check = given.check};
+    for (const CommandLine::Flag& flag : given.flags) {
+        const CommandLine part =
+            flag.first == arguments_flag ? read_argument_file(flag.second) : CommandLine{{flag}};
+        whole.flags.insert(whole.flags.end(), part.flags.begin(), part.flags.end());
+        whole.interfaces.insert(whole.interfaces.end(), part.interfaces.begin(),
+                                part.interfaces.end());
+    }
+    return whole;
+}
+
 }  // namespace
 
 std::optional<CommandLine> read_command_line(int argc, char** argv) {
@@ -161,8 +202,10 @@ std::optional<CommandLine> read_command_line(int argc, char** argv) {
     constexpr option long_flags[] = {{"help", no_argument, nullptr, help_flag},
                                      {"version", no_argument, nullptr, 'V'},
                                      {"check", no_argument, nullptr, check_flag},
+                                     {"arguments", required_argument, nullptr, arguments_flag},
                                      {}};
     CommandLine command_line;
+    optind = 0;
     for (int flag = 0; (flag = getopt_long(argc, argv, flags, long_flags, nullptr)) != -1;) {
         switch (flag) {
             case help_flag:
@@ -189,8 +232,9 @@ std::optional<CommandLine> read_command_line(int argc, char** argv) {
     return command_line;
 }
 
-config::Config load_config(const CommandLine& command_line) {
-    config::Config config;
+config::Config load_config(const CommandLine& given) {
+    const CommandLine command_line = with_argument_files(given);
+    config::Config config{.has_ubus = has_ubus};
     config.policy.ipv4_via_ipv6 = is_linux_at_least(5, 2);
     config.announce_ipv4_via_ipv6 = is_linux_at_least(5, 13);
     std::vector<std::string> files;
@@ -219,10 +263,12 @@ config::Config load_config(const CommandLine& command_line) {
         });
     }
     config.policy.duplicate_yields_to = babel::Metric::saturated(config.kernel_priority);
-    const bool may_get_some = config.local_socket && config.local_socket->writable;
+    const bool may_get_some = (config.local_socket && config.local_socket->writable) ||
+                              !config.control_socket.empty() || config.ubus_bindings;
     if (config.interfaces.empty() && !may_get_some && !command_line.check) {
         throw UsageError("no interface given; name one, as in 'babeld-centrality eth0'");
     }
+    config.daemonise = config.daemonise && !is_supervised();
     if (config.daemonise && config.log_file.empty()) {
         config.log_file = default_log_file;
     }

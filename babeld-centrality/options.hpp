@@ -16,8 +16,10 @@ struct UsageError : std::runtime_error {
 };
 
 struct CommandLine {
-    /// Each flag's letter and value, in order.
-    std::vector<std::pair<char, std::string>> flags;
+    /// A letter and its value.
+    using Flag = std::pair<char, std::string>;
+
+    std::vector<Flag> flags;
     std::vector<std::string> interfaces;
     /// Only read the configuration.
     bool check = false;
@@ -28,6 +30,6 @@ struct CommandLine {
 
 /// Applies the flags, then the configuration files, then the interfaces' names. Throws a UsageError
 /// for a bad flag, a config::Error for a bad statement.
-[[nodiscard]] config::Config load_config(const CommandLine& command_line);
+[[nodiscard]] config::Config load_config(const CommandLine& given);
 
 }  // namespace babeld

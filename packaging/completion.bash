@@ -4,7 +4,8 @@
 _babeld_centrality_complete() {
     local program=${COMP_WORDS[0]} current=${COMP_WORDS[COMP_CWORD]} commands command='' word words
     case ${program##*/} in
-        babelctl) commands="status neighbours routes load monitor metrics announce withdraw cost drain undrain" ;;
+        babelctl) commands="status neighbours routes history load monitor metrics announce withdraw"
+            commands+=" cost drain undrain reload interface" ;;
         babel-lab) commands="run up report topologies clean" ;;
         babel-sim) commands="run stress" ;;
         centrality) commands="info load betweenness rbc monitors diameter timers converge impact"

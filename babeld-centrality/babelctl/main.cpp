@@ -6,6 +6,7 @@
 #include <span>
 
 #include "babelctl/client.hpp"
+#include "babelctl/clock.hpp"
 #include "babelctl/drain.hpp"
 #include "babelctl/metrics.hpp"
 #include "babelctl/monitor.hpp"
@@ -16,12 +17,14 @@
 namespace {
 
 constexpr const char* help = R"(Usage: babelctl [--socket PATH|PORT] COMMAND [--json]
-Shows the state of a babeld-centrality that was started with -g, and changes it with -G.
+Shows and changes the state of babeld-centrality. Changes need root, or a socket given with -G.
 
   status          this router's load, each interface's Hello interval and its reason, counters
   neighbours      link costs, detection times, and why a link last went down
   routes          announced routes and every learned one
   routes PREFIX   the candidates for a prefix or an address, and why each is or is not chosen
+  history [PREFIX]
+                  when links and routes changed, and why
   load            the load of every router, highest first
   monitor         the state, then each change as it happens
   metrics         gauges and counters for Prometheus
@@ -35,6 +38,10 @@ Shows the state of a babeld-centrality that was started with -g, and changes it 
   drain           send transit traffic round this router, and wait until its load is 0 or has
                   stopped falling
   undrain         let that traffic come back
+  reload          read the configuration again
+  interface add NAME [PARAMETER]...
+  interface remove NAME
+                  start or stop running Babel on an interface
 
   -s, --socket PATH|PORT  a Unix socket, or a TCP port of ::1 (/var/run/babeld.sock)
   -j, --json              JSON instead of tables
@@ -64,9 +71,11 @@ struct Command {
     std::size_t most_arguments = 0;
 };
 
-constexpr Command commands[] = {
-    {"status"},         {"neighbours"},     {"routes", 0, 1}, {"load"},  {"monitor"}, {"metrics"},
-    {"announce", 1, 5}, {"withdraw", 1, 3}, {"cost", 2, 2},   {"drain"}, {"undrain"}};
+constexpr Command commands[] = {{"status"},         {"neighbours"},       {"routes", 0, 1},
+                                {"load"},           {"monitor"},          {"metrics"},
+                                {"announce", 1, 5}, {"withdraw", 1, 3},   {"cost", 2, 2},
+                                {"drain"},          {"undrain"},          {"history", 0, 1},
+                                {"reload"},         {"interface", 2, 100}};
 
 /// The line for the daemon. No argument can add a word or a line to it.
 std::string request_for(const std::string& name, std::span<char*> arguments) {
@@ -80,6 +89,14 @@ std::string request_for(const std::string& name, std::span<char*> arguments) {
         throw BadUsage("wrong number of arguments for " + name);
     }
     std::string request = name;
+    if (name == "interface") {
+        const std::string_view verb = arguments.front();
+        arguments = arguments.subspan(1);
+        if (verb != "add" && (verb != "remove" || arguments.size() > 1)) {
+            throw BadUsage("give interface add NAME [PARAMETER]..., or interface remove NAME");
+        }
+        request = verb == "add" ? "configure interface" : "configure flush interface";
+    }
     for (const std::string_view argument : arguments) {
         request += " \"";
         for (const char letter : argument) {
@@ -103,7 +120,8 @@ std::string carry_out(const babeld::LocalAddress& address, const std::string& co
                       const std::string& request, bool json) {
     if (command == "monitor") {
         babelctl::monitor(address, [&](const std::string& line) {
-            print(json ? babelctl::event_as_json(line) : line + '\n');
+            print(json ? babelctl::event_as_json(line)
+                       : line + " time " + babelctl::local_time(babelctl::unix_time()) + '\n');
         });
     }
     if (command == "metrics") {
@@ -116,8 +134,8 @@ std::string carry_out(const babeld::LocalAddress& address, const std::string& co
     if (json) {
         return babelctl::as_indented_json(reply);
     }
-    return request == command ? babelctl::as_tables(command, reply)
-                              : babelctl::as_explained_routes(reply);
+    return command == "routes" && request != command ? babelctl::as_explained_routes(reply)
+                                                     : babelctl::as_tables(command, reply);
 }
 
 std::string run(int argc, char** argv) {

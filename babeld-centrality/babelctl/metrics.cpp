@@ -24,6 +24,7 @@ constexpr Metric of_router[] = {
     {"weight", "/weight", "What this router is taken to send to each other one."},
     {"seqno", "/seqno", "The seqno of this router's own routes."},
     {"drained", "/drained", "Whether transit traffic is being sent round this router."},
+    {"routes_changed_total", "/routes_changed", "Changes of a prefix's next hop or origin."},
     {"socket_overflows_total", "/faults/socket_overflows", "Packets lost to a full UDP socket."},
     {"kernel_overruns_total", "/faults/kernel_overruns",
      "Times that the kernel's events were missed."},
@@ -55,6 +56,7 @@ constexpr Metric of_interface[] = {
     {"false_downs_total", "/counters/false_downs", "Suspect links that were heard again."},
     {"wakes_total", "/counters/wakes", "Probes set off by another router's suspicion."},
     {"send_failures_total", "/counters/send_failures", "Packets that could not be sent."},
+    {"links_lost_total", "/counters/links_lost", "Times that a usable link was given up."},
 };
 
 constexpr Metric of_limit[] = {
@@ -64,6 +66,7 @@ constexpr Metric of_limit[] = {
 
 constexpr Metric of_neighbour[] = {
     {"up", "/up", "Whether the link is usable."},
+    {"last_down_timestamp_seconds", "/last_down_time", "When the link last went down."},
     {"upgraded", "/upgraded", "Whether the neighbour reports its load."},
     {"paused", "/paused", "Whether the neighbour is restarting gracefully."},
     {"suspect", "/suspect", "Whether the link is silent, and avoided."},
@@ -135,10 +138,12 @@ Registry collect(const Json& status) {
         registry.add("interface_", of_interface, label("interface", interface.at("name")),
                      interface);
     }
-    for (const Json& neighbour : status.at("neighbours")) {
-        Json labels = label("interface", neighbour.at("interface"));
-        labels["address"] = neighbour.at("address");
-        registry.add("neighbour_", of_neighbour, labels, neighbour);
+    for (const char* list : {"neighbours", "lost_neighbours"}) {
+        for (const Json& neighbour : status.value(list, Json::array())) {
+            Json labels = label("interface", neighbour.at("interface"));
+            labels["address"] = neighbour.at("address");
+            registry.add("neighbour_", of_neighbour, labels, neighbour);
+        }
     }
     for (const auto& count : status.at("route_counts").items()) {
         registry.add("routes", "Entries of the route table.", label("state", count.key()),

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <string_view>
 
+#include "babelctl/clock.hpp"
 #include "primitives/number.hpp"
 
 namespace babelctl {
@@ -51,6 +52,7 @@ std::string event_as_json(const std::string& line) {
         const std::string name = take_word(rest);
         event[name] = typed(name, take_word(rest));
     }
+    event["time"] = unix_time();
     return event.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

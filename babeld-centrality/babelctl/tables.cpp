@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "babelctl/clock.hpp"
 #include "primitives/columns.hpp"
 
 namespace babelctl {
@@ -39,6 +40,25 @@ std::string seconds(const Json& value) {
 
 std::string milliseconds(const Json& value) {
     return value.is_null() ? plain(value) : formatted("%.1fms", 1000 * value.get<double>());
+}
+
+std::string moment(const Json& value) {
+    return value.is_null() ? plain(value) : local_time(value.get<double>());
+}
+
+/// In the largest unit of which there are two.
+std::string age(const Json& value) {
+    constexpr std::pair<double, const char*> units[] = {
+        {86400, "%.0fd"}, {3600, "%.0fh"}, {60, "%.0fm"}};
+    if (value.is_null()) {
+        return plain(value);
+    }
+    for (const auto& [length, format] : units) {
+        if (value.get<double>() >= 2 * length) {
+            return formatted(format, value.get<double>() / length);
+        }
+    }
+    return formatted("%.0fs", value.get<double>());
 }
 
 std::string metric(const Json& value) {
@@ -164,6 +184,7 @@ std::string status_tables(const Json& reply) {
         {"BAD-MACS", "unauthenticated_packets"},
         {"STALE", "stale_packets"},
         {"UNSENT", "send_failures"},
+        {"LINKS-LOST", "links_lost"},
     };
     Json counts = Json::array();
     for (const Json& interface : reply.at("interfaces")) {
@@ -192,19 +213,70 @@ std::string neighbours_table(const Json& reply) {
         {"LAST-DOWN", "last_down"},
         {"PAUSED", "paused"},
         {"SUSPECT", "suspect"},
+        {"LAST-DOWN-AT", "last_down_time", moment},
     };
-    return table(columns, reply.at("neighbours"));
+    constexpr Column of_lost[] = {{"LOST", "address"},
+                                  {"INTERFACE", "interface"},
+                                  {"LAST-DOWN", "last_down"},
+                                  {"LAST-DOWN-AT", "last_down_time", moment}};
+    const Json& lost = field_of(reply, "lost_neighbours");
+    return table(columns, reply.at("neighbours")) +
+           (lost.empty() ? "" : '\n' + table(of_lost, lost));
 }
 
-/// Each with its source prefix, if any, after its destination.
-Json routes_of(const Json& reply) {
-    Json routes = reply.at("routes");
+/// With its source prefix, if any, after its destination.
+std::string prefix_of(const Json& route) {
+    const Json& source = route.at("source");
+    return plain(route.at("prefix")) + (source.is_null() ? "" : " from " + plain(source));
+}
+
+Json routes_of(const Json& reply, const char* list = "routes") {
+    Json routes = field_of(reply, list);
     for (Json& route : routes) {
-        if (!route.at("source").is_null()) {
-            route["prefix"] = plain(route.at("prefix")) + " from " + plain(route.at("source"));
-        }
+        route["prefix"] = prefix_of(route);
     }
     return routes;
+}
+
+std::string denied_table(const Json& reply) {
+    constexpr Column columns[] = {
+        {"DENIED", "prefix"},       {"METRIC", "advertised", metric}, {"FROM", "neighbour"},
+        {"INTERFACE", "interface"}, {"ORIGIN", "router_id"},          {"FILTER", "filter"},
+    };
+    const Json routes = routes_of(reply, "denied");
+    return routes.empty() ? "" : '\n' + table(columns, routes);
+}
+
+std::string way_in_words(const Json& way) {
+    return way.is_null() ? "none"
+                         : plain(way.at("next_hop")) + '%' + plain(way.at("interface")) +
+                               " metric " + metric(way.at("metric"));
+}
+
+std::string history_table(const Json& reply) {
+    std::vector<Row> rows{{"TIME", "WHAT", "OLD", "NEW", "CAUSE"}};
+    for (const Json& entry : reply.at("history")) {
+        const std::string time = moment(entry.at("time"));
+        const std::string cause = plain(entry.at("cause"));
+        if (entry.at("kind") == "link") {
+            const auto link = plain(entry.at("address")) + '%' + plain(entry.at("interface"));
+            rows.push_back({time, "link " + link, "-", plain(entry.at("state")), cause});
+        } else {
+            const std::string origin =
+                cause == "new-origin" ? ' ' + plain(entry.at("new").at("router_id")) : "";
+            rows.push_back({time, prefix_of(entry), way_in_words(entry.at("old")),
+                            way_in_words(entry.at("new")), cause + origin});
+        }
+    }
+    return aligned(rows) + (reply.at("dropped") == 0 ? "" : "\nOlder changes have been dropped.\n");
+}
+
+std::string warning_lines(const Json& reply) {
+    std::string text;
+    for (const Json& warning : reply.at("warnings")) {
+        text += "warning: " + plain(warning) + '\n';
+    }
+    return text;
 }
 
 std::string explanation(const Json& reason) {
@@ -215,7 +287,8 @@ std::string explanation(const Json& reason) {
         {"retracted", "the neighbour retracted it, or it expired"},
         {"link-down", "the link to the neighbour is down"},
         {"too-costly", "the metric adds up to infinity"},
-        {"not-installable", "an install filter denies it, or the kernel cannot hold it"},
+        {"not-installable", "the kernel cannot hold its kind, or an install filter denies it"},
+        {"refused", "the kernel would not take it; the log says why"},
         {"local-preferred", "this router announces the prefix itself"},
         {"starting", "nothing is chosen in the first moments after a start"},
         {"unfeasible", "unfeasible: it might loop until its origin sends a new seqno"},
@@ -235,7 +308,7 @@ std::string routes_table(const Json& reply) {
     constexpr Column columns[] = {
         {"PREFIX", "prefix"}, {"STATE", "state"},         {"METRIC", "metric", metric},
         {"VIA", "next_hop"},  {"INTERFACE", "interface"}, {"ORIGIN", "router_id"},
-        {"SEQNO", "seqno"},
+        {"SEQNO", "seqno"},   {"AGE", "age", age},
     };
     Json routes = routes_of(reply);
     for (Json& route : routes) {
@@ -246,7 +319,7 @@ std::string routes_table(const Json& reply) {
                          : is("feasible")               ? "feasible"
                                                         : "unfeasible";
     }
-    return table(columns, routes);
+    return table(columns, routes) + denied_table(reply);
 }
 
 std::string load_table(const Json& reply) {
@@ -271,10 +344,9 @@ struct Command {
     std::string (*lay_out)(const Json&);
 };
 
-constexpr Command commands[] = {{"status", status_tables},
-                                {"neighbours", neighbours_table},
-                                {"routes", routes_table},
-                                {"load", load_table}};
+constexpr Command commands[] = {{"status", status_tables},  {"neighbours", neighbours_table},
+                                {"routes", routes_table},   {"load", load_table},
+                                {"history", history_table}, {"reload", warning_lines}};
 
 const Command* find_command(std::string_view name) {
     return std::find_if(std::begin(commands), std::end(commands),
@@ -289,13 +361,19 @@ std::string as_tables(std::string_view command, const std::string& reply) {
 
 std::string as_explained_routes(const std::string& reply) {
     constexpr Column columns[] = {
-        {"PREFIX", "prefix"},       {"METRIC", "metric", metric}, {"VIA", "next_hop"},
-        {"INTERFACE", "interface"}, {"ORIGIN", "router_id"},      {"WHY", "reason", explanation},
+        {"PREFIX", "prefix"},           {"METRIC", "metric", metric}, {"VIA", "next_hop"},
+        {"INTERFACE", "interface"},     {"ORIGIN", "router_id"},      {"AGE", "age", age},
+        {"WHY", "reason", explanation},
     };
-    const Json routes = routes_of(Json::parse(reply));
-    return routes.empty()
-               ? "No route leads there. Those that an input filter denies are not kept.\n"
-               : table(columns, routes);
+    const Json parsed = Json::parse(reply);
+    Json routes = routes_of(parsed);
+    for (Json& route : routes) {
+        if (const Json& filter = field_of(route, "filter"); !filter.is_null()) {
+            route["reason"] = "denied by: " + plain(filter);
+        }
+    }
+    return (routes.empty() ? "No route leads there.\n" : table(columns, routes)) +
+           denied_table(parsed);
 }
 
 std::string as_indented_json(const std::string& reply) {

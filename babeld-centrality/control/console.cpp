@@ -1,8 +1,9 @@
 #include "control/console.hpp"
 
-#include <climits>
+#include <algorithm>
 
 #include "control/dump.hpp"
+#include "control/history_json.hpp"
 #include "control/status_json.hpp"
 
 namespace babeld {
@@ -11,8 +12,23 @@ namespace {
 using config::Error;
 using config::Words;
 
-Reply refusal(const std::string& cause) {
+constexpr std::string_view commands[] = {"announce", "withdraw", "cost",     "drain",
+                                         "undrain",  "reload",   "configure"};
+
+/// A verdict is one line, whatever the cause quotes.
+Reply refusal(std::string cause) {
+    for (auto end = cause.find('\n'); end != std::string::npos; end = cause.find('\n', end)) {
+        cause.replace(end, 1, "; ");
+    }
     return {"no " + cause + '\n'};
+}
+
+Words rest_of(Words& words) {
+    std::vector<std::string> rest{words.text("a statement")};
+    while (!words.done()) {
+        rest.push_back(words.text({}));
+    }
+    return Words(std::move(rest));
 }
 
 struct LocalRoute {
@@ -44,17 +60,9 @@ LocalRoute read_local_route(Words& words, bool with_metric) {
 
 Console::Console(EventLoop& loop, Parts parts) : loop_(loop), parts_(std::move(parts)) {}
 
-void Console::listen() {
-    if (const auto& where = parts_.config.local_socket) {
-        server_.emplace(loop_, *where, *this);
-    }
-}
-
 std::string Console::greeting() const {
-    char host[HOST_NAME_MAX + 1] = {};
-    gethostname(host, HOST_NAME_MAX);
-    return std::string("BABEL 1.0\nversion babeld-centrality-" PROJECT_VERSION "\nhost ") + host +
-           "\nmy-id " + babel::to_string(parts_.router.id()) + "\nok\n";
+    return std::string("BABEL 1.0\nversion babeld-centrality-" PROJECT_VERSION "\nhost ") +
+           host_name() + "\nmy-id " + babel::to_string(parts_.router.id()) + "\nok\n";
 }
 
 bool Console::admits_line(std::size_t length) {
@@ -76,7 +84,7 @@ bool Console::admits_client(std::size_t others) {
     return false;
 }
 
-Reply Console::respond(std::string_view request, std::shared_ptr<Monitor>& monitor) {
+Reply Console::respond(std::string_view request, Access access, std::shared_ptr<Monitor>& monitor) {
     std::optional<Words> words;
     try {
         words = Words::split(request);
@@ -90,18 +98,25 @@ Reply Console::respond(std::string_view request, std::shared_ptr<Monitor>& monit
         if (auto reply = answer_query(*words, monitor)) {
             return std::move(*reply);
         }
-        return {run_command(*words) ? "ok\n" : configure(*words)};
-    } catch (const Error& error) {
+        if (auto reply = run_command(*words, access)) {
+            return std::move(*reply);
+        }
+        return {configure(*words, access)};
+    } catch (const std::runtime_error& error) {
         return refusal(error.what());
     }
 }
 
 std::optional<Reply> Console::answer_query(Words words, std::shared_ptr<Monitor>& monitor) {
     const auto keyword = words.keyword();
-    if (keyword == "routes") {
+    if (keyword == "routes" || keyword == "history") {
         const auto wanted = words.done() ? std::nullopt : std::optional(words.prefix());
         words.expect_end();
-        return Reply{"ok\n", std::make_shared<RoutesJson>(view(), wanted)};
+        if (keyword == "history") {
+            return Reply{history_json(parts_.router.id(), parts_.history, wanted, parts_.now()) +
+                         "\nok\n"};
+        }
+        return Reply{"ok\n", std::make_shared<RoutesJson>(view(), wanted, parts_.now)};
     }
     if (!words.done()) {
         return std::nullopt;
@@ -109,8 +124,11 @@ std::optional<Reply> Console::answer_query(Words words, std::shared_ptr<Monitor>
     if (keyword == "status") {
         return Reply{status_text() + "\nok\n"};
     }
-    if (keyword == "neighbours" || keyword == "load") {
-        return Reply{(keyword == "load" ? load_json : neighbours_json)(parts_.status()) + "\nok\n"};
+    if (keyword == "neighbours") {
+        return Reply{neighbours_json(parts_.status(), parts_.history, parts_.now()) + "\nok\n"};
+    }
+    if (keyword == "load") {
+        return Reply{load_json(parts_.status()) + "\nok\n"};
     }
     if (keyword == "dump") {
         return Reply{"ok\n", std::make_shared<Dump>(view())};
@@ -127,16 +145,26 @@ std::optional<Reply> Console::answer_query(Words words, std::shared_ptr<Monitor>
     return std::nullopt;
 }
 
-bool Console::run_command(Words words) {
+std::optional<Reply> Console::run_command(Words words, Access access) {
     const auto keyword = words.keyword();
-    const bool is_drain = keyword == "drain" || keyword == "undrain";
-    if (keyword != "announce" && keyword != "withdraw" && keyword != "cost" && !is_drain) {
-        return false;
+    if (std::ranges::count(commands, keyword) == 0) {
+        return std::nullopt;
     }
-    if (!is_writable()) {
-        throw Error("the socket is read-only; start the daemon with -G instead of -g");
+    if (access == Access::read) {
+        throw Error(parts_.config.control_socket.empty()
+                        ? "the socket is read-only; start the daemon with -G instead of -g"
+                        : "this connection is read-only; run as root, and use " +
+                              parts_.config.control_socket);
     }
-    if (is_drain) {
+    if (keyword == "reload") {
+        words.expect_end();
+        return Reply{warnings_json(parts_.router.id(), parts_.reload()) + "\nok\n"};
+    }
+    if (keyword == "configure") {
+        if (!amend(rest_of(words))) {
+            throw Error("no 'interface' line has exactly this name");
+        }
+    } else if (keyword == "drain" || keyword == "undrain") {
         words.expect_end();
         parts_.router.set_drained(keyword == "drain", parts_.now());
         log(keyword == "drain" ? "draining: traffic takes other ways where there are any"
@@ -150,7 +178,7 @@ bool Console::run_command(Words words) {
         parts_.redistribution.withdraw(read_local_route(words, false).key, parts_.now());
     }
     parts_.changed();
-    return true;
+    return Reply{"ok\n"};
 }
 
 /// ADDRESS[%INTERFACE] COST|auto
@@ -188,43 +216,35 @@ void Console::set_cost(Words& words) {
 }
 
 /// babeld gives no cause with "bad", and scripts compare the whole line. So it goes to the log.
-std::string Console::configure(const Words& statement) {
-    if (!is_writable()) {
+std::string Console::configure(const Words& statement, Access access) {
+    if (access == Access::read) {
         return "bad\n";
     }
     try {
-        Words words = statement;
-        const auto keyword = words.keyword();
-        const auto interface_lines = parts_.config.interfaces.size();
-        if (keyword == "reopen-logfile") {
+        if (Words words = statement; words.keyword() == "reopen-logfile") {
             words.expect_end();
             parts_.reopen_log();
-        } else {
-            parts_.amend(statement);
+            return "ok\n";
         }
-        const bool in_vain =
-            keyword == "flush" && parts_.config.interfaces.size() == interface_lines;
-        return in_vain ? "no No such interface\n" : "ok\n";
+        return amend(statement) ? "ok\n" : "no No such interface\n";
     } catch (const std::runtime_error& error) {
         log_refusal_(std::string("local socket: ") + error.what());
         return "bad\n";
     }
 }
 
-bool Console::is_writable() const {
-    return parts_.config.local_socket && parts_.config.local_socket->writable;
+bool Console::amend(const Words& statement) {
+    const auto interface_lines = parts_.config.interfaces.size();
+    parts_.amend(statement);
+    return Words(statement).keyword() != "flush" ||
+           parts_.config.interfaces.size() != interface_lines;
 }
 
 std::string Console::status_text() const {
     return status_json(parts_.status(), {parts_.config.max_clients, refused_clients_},
                        {parts_.config.max_line_length, refused_lines_},
-                       {loop_.longest_turn(), BackgroundLog::dropped_lines()});
-}
-
-void Console::update_monitors_soon() {
-    if (server_) {
-        server_->update_monitors_soon();
-    }
+                       {loop_.longest_turn(), BackgroundLog::dropped_lines()}, parts_.history,
+                       parts_.now());
 }
 
 void Console::log_state() {
@@ -241,7 +261,7 @@ void Console::log_routes() {
     }
     const auto routes = logged_routes_->next_slice();
     if (!routes.empty() || logged_routes_->done()) {
-        log(routes_json(parts_.router.id(), routes));
+        log(routes_json(parts_.router.id(), routes, parts_.now()));
     }
     if (logged_routes_->done()) {
         logged_routes_.reset();

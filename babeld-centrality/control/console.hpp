@@ -9,6 +9,7 @@
 #include "babel/router.hpp"
 #include "config/words.hpp"
 #include "control/conversation.hpp"
+#include "control/history.hpp"
 #include "control/local_server.hpp"
 #include "kernel/redistribution.hpp"
 #include "log.hpp"
@@ -22,9 +23,12 @@ public:
         babel::Router& router;
         /// The router's status, with the daemon's own counters added.
         std::function<babel::RouterStatus()> status;
+        const History& history;
         Redistribution& redistribution;
         /// Applies a statement of the configuration, or throws a config::Error.
         std::function<void(const config::Words&)> amend;
+        /// Returns the warnings, or throws with nothing changed.
+        std::function<std::vector<std::string>()> reload;
         Callback reopen_log;
         /// Called after a request has changed the router's state.
         Callback changed;
@@ -35,15 +39,15 @@ public:
 
     Console(EventLoop& loop, Parts parts);
 
-    /// Opens the socket, if one is configured.
-    void listen();
+    /// Opens the sockets that are configured.
+    void listen() { server_.listen(parts_.config); }
     /// The router's state may have changed.
-    void update_monitors_soon();
+    void update_monitors_soon() { server_.update_monitors_soon(); }
     /// Writes the status to the log, and then the routes, a document for each slice.
     void log_state();
 
     [[nodiscard]] std::string greeting() const override;
-    [[nodiscard]] Reply respond(std::string_view request,
+    [[nodiscard]] Reply respond(std::string_view request, Access access,
                                 std::shared_ptr<Monitor>& monitor) override;
     [[nodiscard]] bool admits_line(std::size_t length) override;
     [[nodiscard]] bool admits_client(std::size_t others) override;
@@ -52,19 +56,20 @@ private:
     /// Handles a read-only request. Unset if it is not one.
     [[nodiscard]] std::optional<Reply> answer_query(config::Words words,
                                                     std::shared_ptr<Monitor>& monitor);
-    /// Handles a request that changes state and that babeld lacks. False if it is not one.
-    bool run_command(config::Words words);
-    [[nodiscard]] std::string configure(const config::Words& statement);
+    /// Handles a request that changes state and that babeld lacks. Unset if it is not one.
+    std::optional<Reply> run_command(config::Words words, Access access);
+    [[nodiscard]] std::string configure(const config::Words& statement, Access access);
+    /// False for a `flush` that found nothing.
+    [[nodiscard]] bool amend(const config::Words& statement);
     void set_cost(config::Words& words);
     [[nodiscard]] TableView view() const { return {parts_.router, parts_.slice_size}; }
-    [[nodiscard]] bool is_writable() const;
     [[nodiscard]] std::string status_text() const;
     void log_routes();
 
     EventLoop& loop_;
     Parts parts_;
     Monitor::Group monitors_;
-    std::optional<LocalServer> server_;
+    LocalServer server_{loop_, *this};
     std::optional<RouteWalk> logged_routes_;
     Timer log_timer_{loop_, [this] { log_routes(); }};
     std::uint64_t refused_lines_ = 0;

@@ -37,7 +37,7 @@ void Conversation::take_request() {
         const auto request = trimmed(std::string_view(input_).substr(0, end));
         finished_ = request == "quit";
         if (!finished_) {
-            reply_ = responder_.respond(request, monitor_);
+            reply_ = responder_.respond(request, access_, monitor_);
         }
         input_.erase(0, end + 1);
     }

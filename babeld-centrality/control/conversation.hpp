@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -18,12 +19,15 @@ struct Reply {
     std::shared_ptr<Listing> listing;
 };
 
+/// What a client may do.
+enum class Access : std::uint8_t { read, write };
+
 /// The daemon's side of every conversation.
 class Responder {
 public:
     [[nodiscard]] virtual std::string greeting() const = 0;
     /// `monitor` is the client's own, and null unless it has asked for `monitor`.
-    [[nodiscard]] virtual Reply respond(std::string_view request,
+    [[nodiscard]] virtual Reply respond(std::string_view request, Access access,
                                         std::shared_ptr<Monitor>& monitor) = 0;
     /// These two count what they refuse.
     [[nodiscard]] virtual bool admits_line(std::size_t length) = 0;
@@ -36,7 +40,9 @@ protected:
 /// No step takes long or gives much text. The caller takes the next when it has sent the last.
 class Conversation {
 public:
-    explicit Conversation(Responder& responder) : responder_(responder) {}
+    Conversation(Responder& responder, Access access) : responder_(responder), access_(access) {}
+
+    [[nodiscard]] Access access() const { return access_; }
 
     /// Call it only while no reply is pending. That bounds the buffered input.
     void receive(std::string_view bytes);
@@ -58,6 +64,7 @@ private:
     void take_request();
 
     Responder& responder_;
+    Access access_;
     std::string input_;
     /// `input_` may hold a complete line, or the start of one that is too long.
     bool unread_input_ = false;

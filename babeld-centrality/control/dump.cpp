@@ -1,5 +1,8 @@
 #include "control/dump.hpp"
 
+#include <unistd.h>
+
+#include <climits>
 #include <cstdio>
 
 #include "primitives/fnv.hpp"
@@ -59,21 +62,30 @@ std::string line_of(const babel::RouterStatus& status, const babel::NeighbourSta
         .add("rxcost", neighbour.rxcost)
         .add("txcost", neighbour.txcost);
     if (neighbour.delay) {
-        const auto microseconds = neighbour.delay->count();
-        line.add("rtt", std::to_string(microseconds / 1000) + '.' +
-                            std::to_string(1000 + microseconds % 1000).substr(1))
-            .add("rttcost", neighbour.delay_cost);
+        line.add("rtt", milliseconds_text(*neighbour.delay)).add("rttcost", neighbour.delay_cost);
     }
     return line.add("cost", neighbour.cost).take();
 }
 
-/// babeld shows a route's address in memory. Ours move, so we hash what identifies one.
-std::uint64_t id_of(const babel::RouteKey& key, babel::NeighbourId from) {
-    const auto neighbour = std::to_string(static_cast<std::uint64_t>(from));
-    return primitives::fnv1a(to_string(key) + ' ' + neighbour) >> 1U;
+}  // namespace
+
+std::string host_name() {
+    char host[HOST_NAME_MAX + 1] = {};
+    gethostname(host, HOST_NAME_MAX);
+    return host;
 }
 
-}  // namespace
+std::string milliseconds_text(babel::Duration duration) {
+    const auto microseconds = duration.count();
+    return std::to_string(microseconds / 1000) + '.' +
+           std::to_string(1000 + microseconds % 1000).substr(1);
+}
+
+/// babeld shows a route's address in memory. Ours move, so we hash what identifies one.
+std::string route_id(const babel::RouteKey& key, babel::NeighbourId from) {
+    const auto neighbour = std::to_string(static_cast<std::uint64_t>(from));
+    return hexadecimal(primitives::fnv1a(to_string(key) + ' ' + neighbour) >> 1U);
+}
 
 std::vector<std::string> link_lines(const babel::RouterStatus& status) {
     std::vector<std::string> lines;
@@ -104,7 +116,7 @@ std::string RouteSummary::line(const babel::RouteKey& key, std::string_view via)
         const auto id = to_string(key.destination) + '-' + to_string(key.source_in_family());
         return Line("xroute", id).add(key).add("metric", metric).take();
     }
-    return Line("route", hexadecimal(id_of(key, neighbour)))
+    return Line("route", route_id(key, neighbour))
         .add(key)
         .add("installed", installed ? "yes" : "no")
         .add("id", to_string(origin))

@@ -10,6 +10,12 @@
 
 namespace babeld {
 
+[[nodiscard]] std::string host_name();
+/// With three decimals.
+[[nodiscard]] std::string milliseconds_text(babel::Duration duration);
+/// The second word of a learnt route's line.
+[[nodiscard]] std::string route_id(const babel::RouteKey& key, babel::NeighbourId from);
+
 // These lines lack the leading "add", "change" or "flush", and the newline. The first two words
 // identify the interface, neighbour or route for as long as it exists.
 

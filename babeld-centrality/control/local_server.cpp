@@ -33,6 +33,21 @@ void remove_dead_socket(const std::string& path, const LocalAddress& address) {
     }
 }
 
+bool is_same_file(const std::string& one, const std::string& other) {
+    struct stat first {};
+    struct stat second {};
+    return stat(one.c_str(), &first) == 0 && stat(other.c_str(), &second) == 0 &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+/// Root and our own user may change anything anyway.
+Access access_of_peer(const Descriptor& socket) {
+    ucred peer{};
+    socklen_t size = sizeof peer;
+    const bool known = getsockopt(socket.get(), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0;
+    return known && (peer.uid == 0 || peer.uid == geteuid()) ? Access::write : Access::read;
+}
+
 Descriptor listen_on(const config::LocalSocket& where) {
     const LocalAddress address(where.path, where.port);
     Descriptor listener(socket(address.family(), SOCK_STREAM | socket_flags, 0));
@@ -43,7 +58,7 @@ Descriptor listen_on(const config::LocalSocket& where) {
         setsockopt(listener.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
     }
     if (!listener || bind(listener.get(), address.get(), address.size()) < 0 ||
-        listen(listener.get(), SOMAXCONN) < 0) {
+        ::listen(listener.get(), SOMAXCONN) < 0) {
         fail("listen on " + address.name(), errno == EADDRNOTAVAIL
                                                 ? "bring the loopback interface up"
                                                 : "choose another path or port with -g");
@@ -55,10 +70,10 @@ Descriptor listen_on(const config::LocalSocket& where) {
 
 class LocalServer::Client {
 public:
-    Client(LocalServer& server, Descriptor socket)
+    Client(LocalServer& server, Descriptor socket, Access access)
         : server_(server),
           socket_(std::move(socket)),
-          conversation_(server.responder_),
+          conversation_(server.responder_, access),
           output_(server.responder_.greeting()),
           watcher_(server.loop_, socket_.get(), [this] { output_.empty() ? read() : write(); }),
           stall_timer_(server.loop_, [this] { close(); }) {
@@ -66,6 +81,7 @@ public:
     }
 
     [[nodiscard]] bool closed() const { return closed_; }
+    [[nodiscard]] Access access() const { return conversation_.access(); }
     [[nodiscard]] bool monitors() const { return conversation_.monitors(); }
     [[nodiscard]] bool awaits_reply() const {
         return is_drained() && conversation_.has_pending_reply();
@@ -150,17 +166,59 @@ private:
     Timer stall_timer_;
 };
 
-LocalServer::LocalServer(EventLoop& loop, const config::LocalSocket& where, Responder& responder)
-    : loop_(loop),
-      path_(where.path),
-      responder_(responder),
-      listener_(listen_on(where)),
-      watcher_(loop, listener_.get(), [this] { accept_client(); }),
-      release_timer_(loop, release_free_memory) {}
+class LocalServer::Listener {
+public:
+    /// Without `access`, each client gets that of its user.
+    Listener(LocalServer& server, const config::LocalSocket& where, std::optional<Access> access)
+        : server_(server),
+          path_(where.path),
+          access_(access),
+          socket_(listen_on(where)),
+          watcher_(server.loop_, socket_.get(), [this] { accept_client(); }),
+          resume_timer_(server.loop_, [this] { watcher_.wait_for(EV_READ); }) {}
 
-LocalServer::~LocalServer() {
-    if (!path_.empty()) {
-        unlink(path_.c_str());
+    ~Listener() {
+        if (!path_.empty()) {
+            unlink(path_.c_str());
+        }
+    }
+
+private:
+    void accept_client() {
+        Descriptor client(accept4(socket_.get(), nullptr, nullptr, socket_flags));
+        if (client) {
+            const Access access = access_ ? *access_ : access_of_peer(client);
+            server_.admit(std::move(client), access);
+        } else if (errno != EAGAIN) {
+            // Out of descriptors, the listener stays readable: pause rather than spin.
+            watcher_.wait_for(0);
+            resume_timer_.fire_within(std::chrono::seconds(1));
+        }
+    }
+
+    LocalServer& server_;
+    std::string path_;
+    std::optional<Access> access_;
+    Descriptor socket_;
+    IoWatcher watcher_;
+    Timer resume_timer_;
+};
+
+LocalServer::LocalServer(EventLoop& loop, Responder& responder)
+    : loop_(loop), responder_(responder), release_timer_(loop, release_free_memory) {}
+
+LocalServer::~LocalServer() = default;
+
+void LocalServer::listen(const config::Config& config) {
+    const std::string& control = config.control_socket;
+    if (!control.empty()) {
+        listeners_.emplace_back(*this, config::LocalSocket{.path = control}, std::nullopt);
+        if (chmod(control.c_str(), 0666) < 0) {
+            fail("open " + control + " to all users");
+        }
+    }
+    if (const auto& where = config.local_socket; where && !is_same_file(where->path, control)) {
+        listeners_.emplace_back(*this, *where, where->writable ? Access::write : Access::read);
     }
 }
 
@@ -204,17 +262,12 @@ void LocalServer::take_turn() {
     turn_timer_.fire_within({});
 }
 
-void LocalServer::accept_client() {
+/// Each kind of client has its own limit, so that readers cannot lock the operator out.
+void LocalServer::admit(Descriptor socket, Access access) {
     drop_closed_clients();
-    Descriptor socket(accept4(listener_.get(), nullptr, nullptr, socket_flags));
-    if (!socket) {
-        // Out of descriptors, the listener stays readable: pause rather than spin.
-        if (errno != EAGAIN) {
-            watcher_.wait_for(0);
-            listen_timer_.fire_within(std::chrono::seconds(1));
-        }
-    } else if (responder_.admits_client(clients_.size())) {
-        clients_.emplace_back(*this, std::move(socket));
+    const auto others = std::ranges::count(clients_, access, &Client::access);
+    if (responder_.admits_client(static_cast<std::size_t>(others))) {
+        clients_.emplace_back(*this, std::move(socket), access);
     } else {
         static_cast<void>(socket.write("no too many clients\n"));
     }

@@ -1,9 +1,8 @@
-// The local socket. No client can make the daemon wait, or hold more than one slice of text for it.
-// However many there are, a turn of the event loop makes one slice.
+// The local sockets. No client can make the daemon wait, or hold more than one slice of text for
+// it. However many there are, a turn of the event loop makes one slice.
 #pragma once
 
 #include <list>
-#include <string>
 
 #include "config/config.hpp"
 #include "control/conversation.hpp"
@@ -14,26 +13,26 @@ namespace babeld {
 
 class LocalServer : Pinned {
 public:
-    LocalServer(EventLoop& loop, const config::LocalSocket& where, Responder& responder);
+    LocalServer(EventLoop& loop, Responder& responder);
     ~LocalServer();
 
+    /// Opens the sockets that are configured.
+    void listen(const config::Config& config);
     /// The Router may have changed.
     void update_monitors_soon();
 
 private:
     class Client;
+    class Listener;
 
-    void accept_client();
+    void admit(Descriptor socket, Access access);
     void drop_closed_clients();
     void note_change();
     void take_turn();
 
     EventLoop& loop_;
-    std::string path_;
     Responder& responder_;
-    Descriptor listener_;
-    IoWatcher watcher_;
-    Timer listen_timer_{loop_, [this] { watcher_.wait_for(EV_READ); }};
+    std::list<Listener> listeners_;
     Timer change_timer_{loop_, [this] { note_change(); }};
     Timer turn_timer_{loop_, [this] { take_turn(); }};
     Timer release_timer_;

@@ -1,30 +1,14 @@
 #include "control/status_json.hpp"
 
+#include <set>
 #include <utility>
 
-#include "control/json_writer.hpp"
+#include "control/document.hpp"
 
 namespace babeld {
 namespace {
 
 using babel::to_string;
-
-constexpr int format_version = 1;
-
-void seconds(JsonWriter& json, std::optional<babel::Duration> duration) {
-    duration ? json.real(std::chrono::duration<double>(*duration).count()) : json.null();
-}
-
-/// Null if it is empty.
-void text_if_any(JsonWriter& json, std::string_view text) {
-    text.empty() ? json.null() : json.text(text);
-}
-
-void open_document(JsonWriter& json, babel::RouterId id) {
-    json.open('{');
-    json.key("format").integer(format_version);
-    json.key("router_id").text(to_string(id));
-}
 
 void add_counters(JsonWriter& json, const babel::Counters& counters) {
     using babel::Counters;
@@ -42,6 +26,7 @@ void add_counters(JsonWriter& json, const babel::Counters& counters) {
         {"unauthenticated_packets", &Counters::unauthenticated_packets},
         {"stale_packets", &Counters::stale_packets},
         {"send_failures", &Counters::send_failures},
+        {"links_lost", &Counters::links_lost},
     };
     json.key("counters").open('{');
     for (const auto& [name, member] : fields) {
@@ -68,7 +53,7 @@ void describe(JsonWriter& json, const babel::InterfaceStatus& interface) {
 }
 
 void describe(JsonWriter& json, const babel::NeighbourStatus& neighbour,
-              std::string_view interface) {
+              const std::string& interface, const History& history, babel::Time now) {
     json.open('{');
     json.key("address").text(to_string(neighbour.address));
     json.key("interface").text(interface);
@@ -85,20 +70,30 @@ void describe(JsonWriter& json, const babel::NeighbourStatus& neighbour,
     json.key("rtt_cost").integer(neighbour.delay_cost.value);
     seconds(json.key("detection_time"), neighbour.detection_time);
     json.key("load").real(neighbour.load);
-    text_if_any(json.key("last_down"), neighbour.last_down == babel::DownReason::none
-                                           ? ""
-                                           : to_string(neighbour.last_down));
+    down_reason(json.key("last_down"), neighbour.last_down);
+    const auto loss = history.losses().find({interface, neighbour.address});
+    json.key("last_down_time");
+    loss != history.losses().end() ? moment(json, loss->second.time, now) : json.null();
     json.key("paused").boolean(neighbour.paused);
     json.key("suspect").boolean(neighbour.suspect);
     json.key("by_unicast").boolean(neighbour.by_unicast);
     json.close('}');
 }
 
-void describe(JsonWriter& json, const RouteWalk::Row& route) {
+void describe(JsonWriter& json, const babel::DeniedRoute& route) {
     json.open('{');
-    json.key("prefix").text(to_string(route.key.destination));
-    text_if_any(json.key("source"),
-                route.key.is_source_specific() ? to_string(route.key.source) : "");
+    add_key(json, route.key);
+    json.key("router_id").text(to_string(route.router_id));
+    json.key("advertised").integer(route.advertised.value);
+    json.key("interface").text(route.interface);
+    json.key("neighbour").text(to_string(route.neighbour));
+    json.key("filter").text(route.filter);
+    json.close('}');
+}
+
+void describe(JsonWriter& json, const RouteWalk::Row& route, babel::Time now) {
+    json.open('{');
+    add_key(json, route.key);
     json.key("router_id").text(to_string(route.router_id));
     json.key("seqno").integer(route.seqno.value);
     json.key("metric").integer(route.metric.value);
@@ -116,6 +111,9 @@ void describe(JsonWriter& json, const RouteWalk::Row& route) {
     json.key("feasible").boolean(route.feasible);
     json.key("selected").boolean(route.selected);
     json.key("reason").text(to_string(route.standing));
+    seconds(json.key("age"),
+            route.changed_at ? std::optional(now - *route.changed_at) : std::nullopt);
+    text_if_any(json.key("filter"), route.filter);
     json.close('}');
 }
 
@@ -132,10 +130,28 @@ void add_loads(JsonWriter& json, const babel::RouterStatus& status) {
     json.close('}');
 }
 
-void add_neighbours(JsonWriter& json, const babel::RouterStatus& status) {
+void add_neighbours(JsonWriter& json, const babel::RouterStatus& status, const History& history,
+                    babel::Time now) {
+    std::set<History::Link> present;
     json.key("neighbours").open('[');
     for (const auto& neighbour : status.neighbours) {
-        describe(json, neighbour, status.interface(neighbour.interface).name);
+        const std::string& interface = status.interface(neighbour.interface).name;
+        present.insert({interface, neighbour.address});
+        describe(json, neighbour, interface, history, now);
+    }
+    json.close(']');
+    json.key("lost_neighbours").open('[');
+    for (const auto& [link, loss] : history.losses()) {
+        if (loss.forgotten <= now && now - loss.forgotten < History::mourning &&
+            !present.contains(link)) {
+            json.open('{');
+            json.key("address").text(to_string(link.neighbour));
+            json.key("interface").text(link.interface);
+            json.key("up").boolean(false);
+            down_reason(json.key("last_down"), loss.reason);
+            moment(json.key("last_down_time"), loss.time, now);
+            json.close('}');
+        }
     }
     json.close(']');
 }
@@ -165,12 +181,12 @@ void add_faults(JsonWriter& json, const babel::RouterStatus& status, ProcessStat
     json.close('}');
 }
 
-std::string document(const babel::RouterStatus& status,
-                     void (*add_fields)(JsonWriter&, const babel::RouterStatus&)) {
+template <class AddFields>
+std::string document(babel::RouterId id, AddFields add_fields) {
     std::string text;
     JsonWriter json(text);
-    open_document(json, status.id);
-    add_fields(json, status);
+    open_document(json, id);
+    add_fields(json);
     json.close('}');
     return text;
 }
@@ -181,17 +197,19 @@ void open_routes(std::string& out, babel::RouterId id) {
     json.key("routes").open('[');
 }
 
-void append_routes(std::string& out, const std::vector<RouteWalk::Row>& routes, bool continues) {
+void append_routes(std::string& out, const std::vector<RouteWalk::Row>& routes, bool continues,
+                   babel::Time now) {
     JsonWriter json(out, continues);
     for (const RouteWalk::Row& route : routes) {
-        describe(json, route);
+        describe(json, route, now);
     }
 }
 
 }  // namespace
 
 std::string status_json(const babel::RouterStatus& status, LimitStatus clients,
-                        LimitStatus line_length, ProcessStatus process) {
+                        LimitStatus line_length, ProcessStatus process, const History& history,
+                        babel::Time now) {
     std::string text;
     JsonWriter json(text);
     open_document(json, status.id);
@@ -202,10 +220,11 @@ std::string status_json(const babel::RouterStatus& status, LimitStatus clients,
         describe(json, interface);
     }
     json.close(']');
-    add_neighbours(json, status);
+    add_neighbours(json, status, history, now);
     add_counters(json, status.counters);
     json.key("drained").boolean(status.drained);
     add_route_counts(json, status);
+    json.key("routes_changed").integer(history.routes_changed());
     json.key("limits").open('{');
     add_limit(json, "neighbours", {status.limits.neighbours, status.refused.neighbours});
     add_limit(json, "routes", {status.limits.routes, status.refused.routes});
@@ -221,31 +240,52 @@ std::string status_json(const babel::RouterStatus& status, LimitStatus clients,
     return text;
 }
 
-std::string neighbours_json(const babel::RouterStatus& status) {
-    return document(status, add_neighbours);
+std::string neighbours_json(const babel::RouterStatus& status, const History& history,
+                            babel::Time now) {
+    return document(status.id,
+                    [&](JsonWriter& json) { add_neighbours(json, status, history, now); });
 }
 
 std::string load_json(const babel::RouterStatus& status) {
-    return document(status, add_loads);
+    return document(status.id, [&](JsonWriter& json) { add_loads(json, status); });
+}
+
+std::string warnings_json(babel::RouterId id, const std::vector<std::string>& warnings) {
+    return document(id, [&](JsonWriter& json) {
+        json.key("warnings").open('[');
+        for (const std::string& warning : warnings) {
+            json.text(warning);
+        }
+        json.close(']');
+    });
 }
 
 bool RoutesJson::append_slice(std::string& out) {
     if (!std::exchange(begun_, true)) {
-        open_routes(out, id_);
+        open_routes(out, router_.id());
     }
     const auto routes = walk_.next_slice();
-    append_routes(out, routes, has_rows_);
+    append_routes(out, routes, has_rows_, now_());
     has_rows_ = has_rows_ || !routes.empty();
     if (walk_.done()) {
+        out += ']';
+        JsonWriter json(out, true);
+        json.key("denied").open('[');
+        for (const babel::DeniedRoute& route : router_.denied_routes()) {
+            if (!wanted_ || route.key.destination.contains(*wanted_)) {
+                describe(json, route);
+            }
+        }
         out += "]}\n";
     }
     return !walk_.done();
 }
 
-std::string routes_json(babel::RouterId id, const std::vector<RouteWalk::Row>& routes) {
+std::string routes_json(babel::RouterId id, const std::vector<RouteWalk::Row>& routes,
+                        babel::Time now) {
     std::string text;
     open_routes(text, id);
-    append_routes(text, routes, false);
+    append_routes(text, routes, false, now);
     return text + "]}";
 }
 

@@ -279,6 +279,10 @@ void Interfaces::handle(const babel::NeighbourEvent& event) {
                 babel::to_string(event.origin) +
                 "; if that is a leak, stop it with an 'in' filter");
             break;
+        case Kind::wrong_key:
+            log("warning: packets from " + babel::to_string(event.address) + " on " +
+                interface.name + " fit none of our keys; give both routers the same 'key'");
+            break;
         case Kind::forgotten:
             neighbour_cache_.release(interface.device, event.address);
             break;

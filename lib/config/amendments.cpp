@@ -55,7 +55,21 @@ void Amendments::apply(const Words& statement, Config& config) {
     config = std::move(changed);
 }
 
+void Amendments::add_filter(const Words& statement, Config& config) {
+    if (std::ranges::count(filters_, statement.statement(), &Words::statement) > 0) {
+        return;
+    }
+    if (filters_.size() == max_interfaces) {
+        throw Error("more than " + std::to_string(max_interfaces) + " filters have been added");
+    }
+    read_statement(statement, config);
+    filters_.push_back(statement);
+}
+
 void Amendments::carry_over(const Config& running, Config& fresh) const {
+    for (const Words& filter : filters_) {
+        read_statement(filter, fresh);
+    }
     for (const std::string& id : keys_) {
         fresh.keys.try_emplace(id, running.keys.at(id));
     }
@@ -89,6 +103,8 @@ void keep_fixed_values(const Config& running, Config& fresh) {
     keep(&Config::socket_buffer, "socket-buffer");
     keep(&Config::skip_kernel_setup, "skip-kernel-setup");
     keep(&Config::local_socket, "the local socket");
+    keep(&Config::control_socket, "control-socket");
+    keep(&Config::ubus_bindings, "ubus-bindings");
     keep(&Config::state_file, "state-file");
     keep(&Config::pid_file, "pid-file");
     keep(&Config::daemonise, "daemonise");

@@ -16,14 +16,18 @@ public:
     /// As in babeld, a `default` line applies only to the interfaces that are added after it.
     void apply(const Words& statement, Config& config);
 
-    /// Gives a configuration that was read afresh the interfaces and keys that were added, unless
-    /// it has its own of the same name. Throws if one of those interfaces would lose its key.
+    /// Puts a filter after all others of its kind, unless it has been added before.
+    void add_filter(const Words& statement, Config& config);
+
+    /// Gives a configuration that was read afresh the filters that were added, and the interfaces
+    /// and keys unless it has its own of the same name. Throws if an interface would lose its key.
     void carry_over(const Config& running, Config& fresh) const;
 
 private:
     InterfaceOptions defaults_;
     std::set<std::string> interfaces_;
     std::set<std::string> keys_;
+    std::vector<Words> filters_;
 };
 
 /// Puts back in `fresh` the values that only a restart can change, with a warning for each.

@@ -116,6 +116,12 @@ struct Config {
     bool daemonise = false;
     unsigned debug = 0;
 
+    /// The path of a second socket, on which anyone may ask and only root may change.
+    std::string control_socket;
+    bool ubus_bindings = false;
+    /// Whether this build can offer them.
+    bool has_ubus = false;
+
     /// About what was accepted but is probably not what its author meant.
     std::vector<std::string> warnings;
 };

@@ -101,7 +101,7 @@ void warn_of_unused_words(Words& words, const Filter& filter, FilterKind kind) {
 }  // namespace
 
 Filter read_filter(Words& words, FilterKind kind) {
-    Filter filter;
+    Filter filter{.statement = words.statement()};
     while (!words.done()) {
         if (!apply_rule(rules, words.keyword(), words, filter)) {
             words.reject_keyword("filter keyword");

@@ -98,14 +98,18 @@ void read_local_port(Words& words, Config& config) {
     config.local_socket = {.port = read_port(words), .writable = writable};
 }
 
-template <bool writable>
-void read_local_path(Words& words, Config& config) {
+std::string read_socket_path(Words& words) {
     constexpr std::string_view expected = "a path of 1 to 107 bytes";
-    const auto path = words.text(expected);
+    std::string path = words.text(expected);
     if (path.empty() || path.size() > longest_socket_path) {
         words.reject(expected);
     }
-    config.local_socket = {.path = path, .writable = writable};
+    return path;
+}
+
+template <bool writable>
+void read_local_path(Words& words, Config& config) {
+    config.local_socket = {.path = read_socket_path(words), .writable = writable};
 }
 
 template <bool Config::*member>
@@ -134,9 +138,12 @@ void read_diversity_factor(Words& words, Config& /*config*/) {
     words.warn_ignored(no_diversity);
 }
 
-void read_ubus_bindings(Words& words, Config& /*config*/) {
-    words.boolean_or_auto();
-    words.warn_ignored("there is no ubus interface; use the local socket");
+void read_ubus_bindings(Words& words, Config& config) {
+    const bool wanted = words.boolean_or_auto().value_or(false);
+    config.ubus_bindings = wanted && config.has_ubus;
+    if (wanted && !config.has_ubus) {
+        words.warn_ignored("this build has no ubus interface; use the local socket");
+    }
 }
 
 void refuse_rule_option(Words& /*words*/, Config& /*config*/) {
@@ -226,6 +233,7 @@ constexpr Rule<Config> rules[] = {
     {"local-port-readwrite", read_local_port<true>},
     {"local-path", read_local_path<false>},
     {"local-path-readwrite", read_local_path<true>},
+    {"control-socket", [](Words& w, Config& c) { c.control_socket = read_socket_path(w); }},
     {"state-file", read_path<&Config::state_file>},
     {"pid-file", read_path<&Config::pid_file>},
     {"log-file", read_path<&Config::log_file>},
@@ -244,6 +252,35 @@ std::string_view take_line(std::string_view& text) {
     text.remove_prefix(line.size());
     text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
     return line;
+}
+
+std::string_view without_mark(std::string_view text, std::string_view origin) {
+    if (text.find('\0') != std::string_view::npos) {
+        throw Error(std::string(origin) + ": the file is binary or UTF-16; save it as UTF-8");
+    }
+    constexpr std::string_view mark = "\xEF\xBB\xBF";
+    return text.substr(text.starts_with(mark) ? mark.size() : 0);
+}
+
+std::string content_of(const std::string& path) {
+    const auto close = [](std::FILE* open) { std::fclose(open); };
+    const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "re"), close);
+    std::string text;
+    char block[4096];
+    while (file && text.size() <= max_file_size) {
+        const auto count = std::fread(block, 1, sizeof block, file.get());
+        text.append(block, count);
+        if (count < sizeof block) {
+            break;
+        }
+    }
+    if (!file || std::ferror(file.get()) != 0) {
+        throw Error("cannot read the configuration file " + path + ": " + std::strerror(errno));
+    }
+    if (text.size() > max_file_size) {
+        throw Error(path + ": a configuration file may hold at most 1 MiB");
+    }
+    return text;
 }
 
 }  // namespace
@@ -277,12 +314,7 @@ void check_keys(const Config& config, const InterfaceOptions& options) {
 }
 
 void read_text(std::string_view text, std::string_view origin, Config& config) {
-    if (text.find('\0') != std::string_view::npos) {
-        throw Error(std::string(origin) + ": the file is binary or UTF-16; save it as UTF-8");
-    }
-    if (constexpr std::string_view mark = "\xEF\xBB\xBF"; text.starts_with(mark)) {
-        text.remove_prefix(mark.size());
-    }
+    text = without_mark(text, origin);
     std::string errors;
     int error_count = 0;
     for (std::size_t number = 1; !text.empty() && error_count < max_errors; ++number) {
@@ -303,24 +335,23 @@ void read_text(std::string_view text, std::string_view origin, Config& config) {
 }
 
 void read_file(const std::string& path, Config& config) {
-    const auto close = [](std::FILE* open) { std::fclose(open); };
-    const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "re"), close);
-    std::string text;
-    char block[4096];
-    while (file && text.size() <= max_file_size) {
-        const auto count = std::fread(block, 1, sizeof block, file.get());
-        text.append(block, count);
-        if (count < sizeof block) {
-            break;
+    read_text(content_of(path), path, config);
+}
+
+std::vector<std::string> read_words(const std::string& path) {
+    const std::string content = content_of(path);
+    std::string_view text = without_mark(content, path);
+    std::vector<std::string> all;
+    for (std::size_t number = 1; !text.empty(); ++number) {
+        try {
+            for (Words words = Words::split(take_line(text)); !words.done();) {
+                all.push_back(words.text({}));
+            }
+        } catch (const Error& error) {
+            throw Error(path + ':' + std::to_string(number) + ": " + error.what());
         }
     }
-    if (!file || std::ferror(file.get()) != 0) {
-        throw Error("cannot read the configuration file " + path + ": " + std::strerror(errno));
-    }
-    if (text.size() > max_file_size) {
-        throw Error(path + ": a configuration file may hold at most 1 MiB");
-    }
-    read_text(text, path, config);
+    return all;
 }
 
 }  // namespace config

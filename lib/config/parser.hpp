@@ -23,4 +23,7 @@ void read_text(std::string_view text, std::string_view origin, Config& config);
 
 void read_file(const std::string& path, Config& config);
 
+/// The words of a file, split as those of a statement are.
+[[nodiscard]] std::vector<std::string> read_words(const std::string& path);
+
 }  // namespace config

@@ -111,6 +111,14 @@ std::string Words::quoted(std::size_t index) const {
     return '"' + result + (word.size() > shown ? "...\"" : "\"");
 }
 
+std::string Words::statement() const {
+    std::string text;
+    for (const std::string& word : words_) {
+        text.append(text.empty() ? "" : " ").append(word);
+    }
+    return text;
+}
+
 std::string Words::keyword() {
     keyword_ = next_++;
     return lower_case(words_.at(keyword_));

@@ -50,6 +50,9 @@ public:
     babel::Prefix prefix();
     babel::RouterId router_id();
 
+    /// All the words, with a blank between two.
+    [[nodiscard]] std::string statement() const;
+
     /// From now on no error shows a word that was not understood, since it may be a secret.
     void conceal() { concealed_ = true; }
     void warn(std::string message) { warnings_.push_back(std::move(message)); }

@@ -180,8 +180,8 @@ class Node:
     def ctl(self, *arguments):
         return self.run("babelctl", "--socket", self.socket, *arguments, check=False)
 
-    def ask(self, command):
-        return json.loads(self.ctl(command, "--json").stdout)
+    def ask(self, *command):
+        return json.loads(self.ctl(*command, "--json").stdout)
 
     def announced(self):
         return {route["prefix"]: route["metric"]

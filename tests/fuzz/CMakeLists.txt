@@ -45,7 +45,7 @@ target_link_libraries(scene PUBLIC bc_babel doctest::doctest)
 # The daemon's parsers and what they need. Compiling the rest would only take time.
 set(parts event_loop log
   control/console control/conversation control/dump control/json_writer control/listing
-  control/local_server control/monitor control/status_json
+  control/history control/history_json control/local_server control/monitor control/status_json
   kernel/devices kernel/netlink kernel/redistribution
   state/id_file state/restart_file state/state_file)
 list(TRANSFORM parts REPLACE ".+" "${PROJECT_SOURCE_DIR}/babeld-centrality/\\0.cpp")

@@ -104,7 +104,7 @@ public:
         while (watcher_->has_pending_reply() || watcher_->has_pending_events()) {
             watch();
         }
-        babeld::Conversation newcomer(console_);
+        babeld::Conversation newcomer(console_, babeld::Access::read);
         newcomer.receive("dump\n");
         std::string dump;
         while (newcomer.has_pending_reply()) {
@@ -117,7 +117,7 @@ public:
 
 private:
     void start_watching() {
-        watcher_.emplace(console_).receive("monitor\n");
+        watcher_.emplace(console_, babeld::Access::read).receive("monitor\n");
         watched_ = {};
     }
 
@@ -163,21 +163,24 @@ private:
     }
 
     fuzz::Scene scene_{0};
-    config::Config config_{.max_line_length = 200, .local_socket = {{.writable = true}}};
+    config::Config config_{.max_line_length = 200};
     config::Amendments amendments_;
     babeld::Devices devices_;
     babeld::Redistribution redistribution_{config_, devices_, scene_.bench.router};
+    babeld::History history_;
     babeld::Console console_{idle_loop(),
                              {.config = config_,
                               .router = scene_.bench.router,
                               .status = [this] { return scene_.bench.router.status(); },
+                              .history = history_,
                               .redistribution = redistribution_,
                               .amend = [this](const config::Words& words) { amend(words); },
+                              .reload = [] { return std::vector<std::string>{"none"}; },
                               .reopen_log = [] {},
                               .changed = [] {},
                               .now = [this] { return scene_.bench.now; },
                               .slice_size = 1}};
-    babeld::Conversation client_{console_};
+    babeld::Conversation client_{console_, babeld::Access::write};
     std::size_t requests_ = 0;
     std::string replies_;
     std::optional<babeld::Conversation> watcher_;

@@ -8,7 +8,7 @@ PKG_NAME:=babeld-centrality
 PKG_VERSION:=0.1.0
 PKG_RELEASE:=1
 PKG_LICENSE:=MIT
-PKG_BUILD_DEPENDS:=libev libmnl libtomcrypt nlohmannjson
+PKG_BUILD_DEPENDS:=libev libmnl libtomcrypt nlohmannjson ubus
 
 include $(INCLUDE_DIR)/package.mk
 include $(INCLUDE_DIR)/cmake.mk
@@ -20,7 +20,7 @@ define Package/babeld-centrality
   CATEGORY:=Network
   SUBMENU:=Routing and Redirection
   TITLE:=Babel routing daemon with load centrality
-  DEPENDS:=@IPV6
+  DEPENDS:=@IPV6 +libubox +libubus
   PROVIDES:=babeld
   CONFLICTS:=babeld
 endef
