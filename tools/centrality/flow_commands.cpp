@@ -64,7 +64,7 @@ public:
             return {};
         }
         explain(scores, output);
-        report_values(graph, values_of(graph, std::move(scores)), arguments, output);
+        report_values(graph, input.costs, values_of(graph, std::move(scores)), arguments, output);
         return output;
     }
 

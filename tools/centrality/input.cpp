@@ -87,6 +87,7 @@ Input open_input(const Arguments& arguments, Output& output) {
         const graph::Graph living = trace::to_graph(dump.network, trace::replay(dump).down());
         std::vector<graph::Link> links = living.links();
         for (graph::Link& link : links) {
+            input.costs.push_back(link.weight);
             link.weight = arguments.read.weight ? link.weight : 1;
         }
         input.topology = {dump.network.name, {living.names(), std::move(links)}};

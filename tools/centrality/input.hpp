@@ -15,6 +15,8 @@ struct Input {
     std::optional<trace::Dump> dump;
     /// What each node sends to each other.
     std::vector<double> sent;
+    /// For a folder, each link's cost, whether or not paths are to follow it.
+    std::vector<double> costs;
 };
 
 /// The positional TOPOLOGY, and --weight.

@@ -102,7 +102,7 @@ private:
             values.values[index] *=
                 sampling.at(links_ ? Monitor::Kind::arc : Monitor::Kind::node, index).rate;
         }
-        report_values(*routing.graph, values, arguments, output);
+        report_values(*routing.graph, routing.costs, values, arguments, output);
     }
 
     [[nodiscard]] std::vector<Query> gather_queries(const Sampling& sampling) const {

@@ -141,7 +141,8 @@ Routing RoutingOptions::open(const Arguments& arguments, Output& output) const {
     }
 
     Routing routing{.graph = std::make_unique<const graph::Graph>(std::move(input.topology.graph)),
-                    .memory = mebibytes_ ? *mebibytes_ * mebibyte : available_memory()};
+                    .memory = mebibytes_ ? *mebibytes_ * mebibyte : available_memory(),
+                    .costs = std::move(input.costs)};
     const graph::Graph& graph = *routing.graph;
     routing.traffic = open_traffic(graph, output);
     if (scheme == "tables") {

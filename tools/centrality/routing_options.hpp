@@ -20,6 +20,8 @@ struct Routing {
     std::vector<std::string> faults;
     /// The bytes that precomputed tables may take.
     double memory = 0;
+    /// As in `Input`.
+    std::vector<double> costs;
 
     /// With `many_passes`, as much of the routes is kept as the memory allows.
     [[nodiscard]] offline::rbc::RoutedTraffic routed(int threads, bool many_passes) const;

@@ -94,6 +94,17 @@ std::string to_rows(const Graph& graph, const Values& values, std::uint64_t top,
     return render(table, format);
 }
 
+Graph with_costs(const Graph& graph, std::span<const double> costs) {
+    if (costs.empty()) {
+        return graph;
+    }
+    std::vector<graph::Link> links = graph.links();
+    for (std::size_t id = 0; id < links.size(); ++id) {
+        links[id].weight = costs[id];
+    }
+    return {graph.names(), std::move(links)};
+}
+
 /// The whole graph, with the values as attributes.
 std::string to_network(const Graph& graph, const Values& values, Format format) {
     std::vector<graph::Attribute> attributes;
@@ -189,10 +200,10 @@ void check_values(const Arguments& arguments) {
     check_target(arguments.plot, arguments);
 }
 
-void report_values(const Graph& graph, const Values& values, const Arguments& arguments,
-                   Output& output) {
+void report_values(const Graph& graph, std::span<const double> costs, const Values& values,
+                   const Arguments& arguments, Output& output) {
     const Format format = format_for(arguments);
-    std::string text = is_network(format) ? to_network(graph, values, format)
+    std::string text = is_network(format) ? to_network(with_costs(graph, costs), values, format)
                                           : to_rows(graph, values, arguments.top, format);
     const auto save = [&](const std::string& path, const std::string& content) {
         try {

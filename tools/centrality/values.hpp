@@ -38,8 +38,9 @@ void declare_values(Options& options, Arguments& arguments);
 /// Throws UsageError if those options do not go together. It is called before any work is done.
 void check_values(const Arguments& arguments);
 
-/// Does what those options ask for: sets `output.data`, or writes files.
-void report_values(const graph::Graph& graph, const Values& values, const Arguments& arguments,
-                   Output& output);
+/// Does what those options ask for: sets `output.data`, or writes files. A network that is
+/// written has the links' `costs`, if there are any, in place of their weights.
+void report_values(const graph::Graph& graph, std::span<const double> costs, const Values& values,
+                   const Arguments& arguments, Output& output);
 
 }  // namespace tool
