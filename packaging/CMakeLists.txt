@@ -39,13 +39,22 @@ install(TARGETS babeld-centrality DESTINATION ${CMAKE_INSTALL_SBINDIR} COMPONENT
 install(TARGETS babelctl COMPONENT daemon)
 install_help(babeld-centrality 8 daemon daemon.md configuration.md differences.md)
 install_help(babelctl 1 daemon babelctl.md)
+set(helpers libexec/${PROJECT_NAME})
+install(PROGRAMS helpers/retract-unless-valid helpers/save-arguments DESTINATION ${helpers}
+  COMPONENT daemon)
 # The prefix can still change at install time, and the unit must name it.
 install(CODE "
   set(daemon_path \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_SBINDIR}/babeld-centrality\")
+  set(babelctl_path \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_BINDIR}/babelctl\")
+  set(helpers \"\${CMAKE_INSTALL_PREFIX}/${helpers}\")
   configure_file(\"${CMAKE_CURRENT_SOURCE_DIR}/babeld-centrality.service.in\"
     \"${CMAKE_CURRENT_BINARY_DIR}/babeld-centrality.service\" @ONLY)" COMPONENT daemon)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/babeld-centrality.service
   DESTINATION lib/systemd/system COMPONENT daemon)
+# Only CPack asks for a component by name, so only the package gets these.
+install(PROGRAMS debian/keep-babeld-files DESTINATION ${helpers} COMPONENT daemon EXCLUDE_FROM_ALL)
+install(FILES debian/dpkg.cfg RENAME ${PROJECT_NAME} DESTINATION /etc/dpkg/dpkg.cfg.d
+  COMPONENT daemon EXCLUDE_FROM_ALL)
 
 describe_package(development ${PROJECT_NAME}-dev
   "A C++ library that adds load centrality to a distance-vector protocol.")
@@ -90,6 +99,8 @@ set(CPACK_DEB_COMPONENT_INSTALL ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION net)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_DAEMON_PACKAGE_CONTROL_EXTRA conffiles postinst postrm prerm)
+list(TRANSFORM CPACK_DEBIAN_DAEMON_PACKAGE_CONTROL_EXTRA PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/debian/)
 set(CPACK_DEBIAN_LAB_PACKAGE_ARCHITECTURE all)
 string(JOIN ", " CPACK_DEBIAN_LAB_PACKAGE_DEPENDS
   "${PROJECT_NAME} (= ${PROJECT_VERSION})" "${PROJECT_NAME}-tools (= ${PROJECT_VERSION})"
