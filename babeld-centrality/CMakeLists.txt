@@ -19,11 +19,13 @@ target_link_libraries(babeld-centrality
   PRIVATE bc_config bc_primitives ${EV_LIBRARY} ${MNL_LIBRARY} Threads::Threads)
 
 # Every OpenWrt system has these two, so they are shared even in a self-contained build.
-find_library(UBUS_LIBRARY libubus.so)
-include(CMakeDependentOption)
-cmake_dependent_option(BABEL_UBUS "Offer the object babeld on ubus" ON UBUS_LIBRARY OFF)
+set(CMAKE_FIND_LIBRARY_SUFFIXES .so)
+find_library(UBUS_LIBRARY ubus)
+string(COMPARE NOTEQUAL "${UBUS_LIBRARY}" UBUS_LIBRARY-NOTFOUND ubus_found)
+option(BABEL_UBUS "Offer the object babeld on ubus" ${ubus_found})
 if(BABEL_UBUS)
-  find_library(UBOX_LIBRARY libubox.so REQUIRED)
+  find_library(UBUS_LIBRARY ubus REQUIRED)
+  find_library(UBOX_LIBRARY ubox REQUIRED)
   find_path(UBUS_INCLUDE_DIR libubus.h REQUIRED)
   target_sources(babeld-centrality PRIVATE ubus/bindings.cpp ubus/message.cpp)
   # libubox's headers use typeof.

@@ -13,7 +13,7 @@ PKG_BUILD_DEPENDS:=libev libmnl libtomcrypt nlohmannjson ubus
 include $(INCLUDE_DIR)/package.mk
 include $(INCLUDE_DIR)/cmake.mk
 
-CMAKE_OPTIONS+=-DBABEL_DAEMON_ONLY=ON -DBABEL_SELF_CONTAINED=ON
+CMAKE_OPTIONS+=-DBABEL_DAEMON_ONLY=ON -DBABEL_SELF_CONTAINED=ON -DBABEL_UBUS=ON
 
 define Package/babeld-centrality
   SECTION:=net
