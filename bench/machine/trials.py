@@ -52,7 +52,8 @@ def lost_in(network: Diamond, trouble: str) -> int:
 
 def meet_troubles(network: Diamond) -> dict[str, Any]:
     phases = random.Random(1)
-    outages, lost = [], {}
+    outages = []
+    lost: dict[str, int] = {}
     for _ in range(FAILURES):
         time.sleep(CALM)
         outages.append(outage(network, phases.random()))
