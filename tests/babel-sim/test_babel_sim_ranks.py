@@ -1,5 +1,6 @@
 """babel-sim under mpirun gives what it gives alone."""
 
+import os
 import shutil
 import subprocess
 
@@ -16,8 +17,10 @@ def mpirun(require_program, bin_dir, tmp_path):
         for folder in folders:
             command += ["-n", "1", "--wdir", tmp_path / folder, bin_dir / "babel-sim", *arguments,
                         ":"]
+        # Open MPI never frees some of its memory.
         done = subprocess.run(command[:-1], capture_output=True, text=True, timeout=120,
-                              stdin=subprocess.DEVNULL)
+                              stdin=subprocess.DEVNULL,
+                              env={**os.environ, "ASAN_OPTIONS": "detect_leaks=0"})
         assert done.returncode == status, done.stderr
         return done
     return run

@@ -219,10 +219,10 @@ def test_routes_stay_through_the_shutdown_delay(net):
 def test_check_reports_every_fault_and_touches_nothing(net):
     node = net.node()
     config = node.folder / "babeld.conf"
-    config.write_bytes(b"\xef\xbb\xbfinterface eth0 channel 6\r\n\r\nubus-bindings true\r\n")
+    config.write_bytes(b"\xef\xbb\xbfinterface eth0 channel 6\r\n\r\ndiversity true\r\n")
     result = node.run("babeld-centrality", *node.flags(), "--check", "-c", config)
     assert f"{config}:1: channel has no effect" in result.stderr
-    assert f"{config}:3: ubus-bindings has no effect" in result.stderr
+    assert f"{config}:3: diversity has no effect" in result.stderr
     config.write_text("in ip nowhere\ninterface eth0\nout metric 0\n")
     result = node.run("babeld-centrality", *node.flags(), "--check", "-c", config, check=False)
     assert result.returncode == 1

@@ -92,9 +92,10 @@ def test_a_log_file_on_a_hung_disk_stops_neither_routing_nor_the_next_file(net):
     disk, fresh = ours.folder / "disk", ours.folder / "fresh"
     disk.mkdir()
     mount = f"mount -i -t fuse -o fd=9,rootmode=40000,user_id=0,group_id=0 hung {disk}"
+    # The search for leaks at exit would wait for the threads that hang on the disk.
     ours.start(f"local-path-readwrite {ours.socket}",
-               under=["unshare", "--mount", "sh", "-ec", f'exec 9<>/dev/fuse; {mount}; exec "$@"',
-                      "sh"])
+               under=["env", "ASAN_OPTIONS=detect_leaks=0", "unshare", "--mount", "sh", "-ec",
+                      f'exec 9<>/dev/fuse; {mount}; exec "$@"', "sh"])
     with Client(ours) as client:
         assert client.ask(f"log-file {ours.folder}/absent/log") == ["bad"]
         assert client.ask(f"log-file {disk}/log") == ["ok"]
