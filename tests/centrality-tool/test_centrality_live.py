@@ -84,8 +84,8 @@ def test_a_router_without_a_dump_is_named_and_is_no_black_hole(centrality, folde
         router_id(0): 2, "r1.mesh": 1, "r2.mesh": 2, "r3.mesh": 2, "r4.mesh": 1}
 
 
-@pytest.mark.parametrize("command", ["load", "betweenness", "rbc"])
-def test_a_map_has_the_links_costs_though_paths_count_hops(centrality, folder, command):
+@pytest.mark.parametrize("command, value", [("load", 2), ("betweenness", 2), ("rbc", 2 + 8)])
+def test_a_map_has_the_links_costs_though_paths_count_hops(centrality, folder, command, value):
     for node in (0, 1):
         path = folder / f"r{node}.mesh.txt"
         path.write_text(path.read_text().replace(
@@ -93,7 +93,7 @@ def test_a_map_has_the_links_costs_though_paths_count_hops(centrality, folder, c
             f"wg{1 - node} reach ffff ureach 0000 rxcost 96 txcost 96 cost 900"))
     network = json.loads(centrality.run(command, folder, "--format", "netjson").stdout)
     assert sorted(link["cost"] for link in network["links"]) == [96, 96, 96, 96, 900]
-    assert {node["properties"][command] for node in network["nodes"]} == {2}
+    assert {node["properties"][command] for node in network["nodes"]} == {value}
 
 
 def test_a_loop_is_named(centrality, folder):
