@@ -46,7 +46,8 @@ def _drain(listener: socket.socket, node: int, since: float, records: list[bytes
         except BlockingIOError:
             if not link_changed:
                 return
-            # IPv4 routes vanish with their link and send no event.
+            # IPv4 routes vanish with their link and send no event. The link's comes before they go.
+            listener.send(netlink.barrier_request())
             listener.send(netlink.dump_request(socket.AF_INET))
             kind, datagram, link_changed = REDUMP, b"", False
         except OSError as error:

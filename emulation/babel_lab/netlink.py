@@ -17,6 +17,7 @@ NETLINK_NETFILTER, NFNL_SUBSYS_NFTABLES, NFPROTO_BRIDGE = 12, 10, 7
 NFNL_MSG_BATCH_BEGIN, NFNL_MSG_BATCH_END = 16, 17
 NFT_MSG_NEWSETELEM, NFT_MSG_DELSETELEM = 12, 14
 SO_RCVBUFFORCE = 33
+LOOPBACK_INDEX = 1
 
 HEADER = struct.Struct("=IHHII")
 ATTRIBUTE = struct.Struct("=HH")
@@ -107,6 +108,11 @@ def dump_routes(channel: socket.socket, family: int) -> list[KernelRoute]:
 
 def link_request(index: int, up: bool) -> bytes:
     return message(RTM_NEWLINK, NLM_F_ACK, struct.pack("=xxHiII", 0, index, up, 1))
+
+
+def barrier_request() -> bytes:
+    """Changes nothing and has no answer, but waits for any change of a link that is under way."""
+    return message(RTM_NEWLINK, 0, struct.pack("=xxHiII", 0, LOOPBACK_INDEX, 0, 0))
 
 
 def set_request(table: str, name: str, indices: Iterable[int], add: bool) -> bytes:
