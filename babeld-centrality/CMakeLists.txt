@@ -34,6 +34,9 @@ if(BABEL_UBUS)
   target_compile_definitions(babeld-centrality PRIVATE BABEL_UBUS)
   target_include_directories(babeld-centrality SYSTEM PRIVATE ${UBUS_INCLUDE_DIR})
   target_link_libraries(babeld-centrality PRIVATE ${UBUS_LIBRARY} ${UBOX_LIBRARY})
+  if(NOT CMAKE_CROSSCOMPILING)
+    set_target_properties(babeld-centrality PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  endif()
 endif()
 
 add_executable(babelctl

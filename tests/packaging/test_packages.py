@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 
 import pytest
@@ -51,9 +52,11 @@ def test_the_installed_lab_runs_an_experiment(root, tmp_path, require_namespaces
     assert (tmp_path / "out" / "report.html").exists()
 
 
-def test_the_example_builds_against_the_installed_library(root, tmp_path):
+def test_the_example_builds_against_the_installed_library(root, bin_dir, tmp_path):
+    # A library that was built with sanitizers links only with them.
+    flags = re.search("^CMAKE_CXX_FLAGS:.*", (bin_dir.parent / "CMakeCache.txt").read_text(), re.M)
     output_of("cmake", "-S", root / "usr/share/doc/babeld-centrality-dev/examples", "-B", tmp_path,
-              f"-DCMAKE_PREFIX_PATH={root}/usr")
+              f"-DCMAKE_PREFIX_PATH={root}/usr", f"-D{flags[0]}")
     output_of("cmake", "--build", tmp_path)
     # On a path of four, an inner node lies between 2 x 1 x 2 ordered pairs.
     loads = output_of(tmp_path / "distance-vector", input="1 2\n2 3\n3 4\n")
