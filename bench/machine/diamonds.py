@@ -87,7 +87,7 @@ class Diamond:
     def scan(self) -> None:
         raise NotImplementedError
 
-    def save_power(self, on: bool) -> None:
+    def save_power(self) -> None:
         raise NotImplementedError
 
     def close(self) -> None:
@@ -107,12 +107,11 @@ class Mesh(Diamond):
     def scan(self) -> None:
         self.radios[self.hosts.index(self.relay_in_use())].iw("scan")
 
-    def save_power(self, on: bool) -> None:
+    def save_power(self) -> None:
         radio = self.radios[0]
-        mode = "light" if on else "active"
         for line in radio.iw("station dump").splitlines():
             if line.startswith("Station"):
-                radio.iw(f"station set {line.split()[1]} mesh_power_mode {mode}")
+                radio.iw(f"station set {line.split()[1]} mesh_power_mode light")
 
 
 class AccessPoints(Diamond):
@@ -148,9 +147,9 @@ class AccessPoints(Diamond):
     def scan(self) -> None:
         self._stations[self.relay_in_use()].iw("scan")
 
-    def save_power(self, on: bool) -> None:
+    def save_power(self) -> None:
         for station in self._stations.values():
-            station.iw(f"set power_save {'on' if on else 'off'}")
+            station.iw("set power_save on")
 
 
 class Tunnels(Diamond):

@@ -32,7 +32,7 @@ def lost_in(network: Diamond, trouble: str) -> int:
     source, target = network.source, network.target
     network.shape(loss=15 if trouble == "loss" else 0, slow=trouble == "upload")
     if trouble == "power-save":
-        network.save_power(True)
+        network.save_power()
     pings = Pings(source, target, TRIAL)
     time.sleep(1)
     if trouble == "scan":
@@ -44,8 +44,6 @@ def lost_in(network: Diamond, trouble: str) -> int:
         time.sleep(1)
         source.spawn("sh", "-c", f"exec timeout {TRIAL - 10} nc {target.address} 9 </dev/zero")
     lost = pings.lost()
-    if trouble == "power-save":
-        network.save_power(False)
     network.shape()
     return lost
 
@@ -57,7 +55,8 @@ def meet_troubles(network: Diamond) -> dict[str, Any]:
     for _ in range(FAILURES):
         time.sleep(CALM)
         outages.append(outage(network, phases.random()))
-    for trouble in (*(("scan", "power-save") if network.radios else ()), "upload", "loss"):
+    # Power save is last, since a mesh that has left it carries no unicast any more.
+    for trouble in ("upload", "loss", *(("scan", "power-save") if network.radios else ())):
         time.sleep(CALM / 2 if lost else CALM)
         lost[trouble] = lost_in(network, trouble)
     return {"outages": outages, "lost": lost}
