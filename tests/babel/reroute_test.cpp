@@ -103,6 +103,16 @@ TEST_CASE("among too many denied routes, the default route is still explained") 
     CHECK(bench.router.denied_routes().empty());
 }
 
+TEST_CASE("a dead link is lost to silence, though the neighbour's IHU runs out first") {
+    Bench bench({.link_quality = true}, {0});
+    bench.say(0, wire::Ihu{address("fe80::ff"), Metric{96}, Centiseconds(300)});
+    Script& script = bench.neighbours[0];
+    script.hellos = script.ihus = script.acks = false;
+    bench.run(12s);
+    CHECK_FALSE(bench.link(0).cost.is_finite());
+    CHECK(bench.link(0).last_down == DownReason::probes_unanswered);
+}
+
 TEST_CASE("a route's age stops growing before its clock wraps") {
     Route route;
     for (int day = 1; day <= 120; ++day) {

@@ -263,7 +263,10 @@ LinkChange Neighbour::update_link(const InterfaceSettings& settings, Time now, b
                       .new_rxcost = cost.rxcost() != old_rxcost,
                       .new_hearing = cost.rxcost().is_finite() != old_rxcost.is_finite()};
     if (change.went_down) {
+        // What has run out while the link was silent only follows from that.
+        const bool silent = before == LinkStatus::suspect && unheard != DownReason::wrong_key;
         last_down_ = reset_for != DownReason::none ? reset_for
+                     : silent                      ? DownReason::probes_unanswered
                      : unheard != DownReason::none ? unheard
                                                    : DownReason::not_heard;
         down_since_ = reset_for == DownReason::none ? now : never;
