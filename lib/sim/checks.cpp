@@ -144,6 +144,12 @@ Finding check_delivery(const Simulation& simulation) {
 }
 
 Finding check_routes(const Simulation& simulation) {
+    // ETX multiplies two whole roots of a cost, which is exact only for squares.
+    const bool rounded =
+        !std::ranges::all_of(simulation.network().links, [](const trace::Link& link) {
+            const double side = std::sqrt(16.0 * link.cost / trace::nominal_cost);
+            return side == std::round(side);
+        });
     RouteAudit audit(simulation);
     return audit.find([&](Node node, PrefixId prefix) -> const char* {
         const auto hop = simulation.forwarding().hop(node, prefix);
@@ -153,7 +159,7 @@ Finding check_routes(const Simulation& simulation) {
         if (const char* fault = audit.delivery_fault(node); fault || audit.distance(node) == 0) {
             return fault;
         }
-        const double slack = simulation.settings(node).interface.link_quality ? 1.01 : 1;
+        const double slack = rounded && simulation.settings(node).interface.link_quality ? 1.01 : 1;
         const double length = simulation.network().links[hop.link].cost + audit.distance(hop.via);
         return length > slack * audit.distance(node) ? "is off the shortest path to" : nullptr;
     });

@@ -258,7 +258,9 @@ void Scene::check_loop_freedom() {
     for (const auto& [prefix, promise] : promises_) {
         const auto& [sent, when] = promise;
         for (const RouteStatus& route : bench.router.routes_to(prefix)) {
-            require(route.local || !route.selected || route.router_id != sent.router_id ||
+            // One that has just expired or been retracted may wait in the backlog.
+            const bool ending = bench.router.is_busy() && !route.advertised.is_finite();
+            require(route.local || !route.selected || ending || route.router_id != sent.router_id ||
                         route.seqno != sent.seqno || route.advertised < sent.metric ||
                         bench.now - when >= 3min,
                     "a selected route cannot lead back through us");
