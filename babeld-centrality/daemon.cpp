@@ -205,6 +205,7 @@ void Daemon::start() {
     const bool removed = RestartFile(config_.state_file).remove();
     if (!handover_ || !removed || !take_over(*handover_)) {
         kernel_.start(false);
+        interfaces_.recall_neighbours();
         if (!saved_seqno_ || !state_file_->is_saved()) {
             router_.doubt_seqno(monotonic_now());
         }

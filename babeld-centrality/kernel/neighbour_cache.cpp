@@ -70,6 +70,23 @@ void NeighbourCache::release(unsigned device, const babel::Address& address) {
     }
 }
 
+std::vector<NeighbourCache::Key> NeighbourCache::leftovers() {
+    std::vector<Key> found;
+    // A list with gaps is still of use.
+    static_cast<void>(netlink_.dump(RTM_GETNEIGH, [&](const nlmsghdr& entry) {
+        const auto* header = header_of<ndmsg>(entry);
+        if (header == nullptr || header->ndm_family != AF_INET6 ||
+            (header->ndm_flags & NTF_EXT_LEARNED) == 0) {
+            return;
+        }
+        if (const auto address = Attributes(entry, sizeof(ndmsg)).address(NDA_DST);
+            address && address->is_link_local()) {
+            found.emplace_back(header->ndm_ifindex, *address);
+        }
+    }));
+    return found;
+}
+
 void NeighbourCache::release_all(unsigned device) {
     auto next = held_.lower_bound({device, {}});
     while (next != held_.end() && next->first == device) {

@@ -202,6 +202,14 @@ void Interfaces::release_device(Interface& interface) {
     }
 }
 
+void Interfaces::recall_neighbours() {
+    for (const auto& [device, address] : neighbour_cache_.leftovers()) {
+        if (const auto found = by_device_.find(device); found != by_device_.end()) {
+            router_.recall_neighbour(found->second, address);
+        }
+    }
+}
+
 bool Interfaces::needs_retry() const {
     return std::any_of(interfaces_.begin(), interfaces_.end(),
                        [](const Interface& interface) { return interface.join_failed; });

@@ -33,6 +33,9 @@ public:
     /// Whether a device failed to join the multicast group. No event tells when to try again.
     [[nodiscard]] bool needs_retry() const;
 
+    /// At a cold start: tells the router of the neighbours that the kernel remembers.
+    void recall_neighbours();
+
     void deliver(const BabelSocket::Received& datagram, babel::Time now);
     void send(const babel::Datagram& datagram);
     void handle(const babel::NeighbourEvent& event);

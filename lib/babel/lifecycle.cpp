@@ -83,6 +83,11 @@ void Lifecycle::retract_if_due(Interface& interface, Transmitter& transmitter,
             retract_old_routes(interface, neighbour.address, transmitter, context);
         }
     }
+    for (const Address& former : retractions.former_neighbours) {
+        if (starting_ && interface.find(former) == nullptr) {
+            retract_old_routes(interface, former, transmitter, context);
+        }
+    }
     interface.schedule.add_hello(context.now);
     const bool again = ++retractions.sent < max_retractions && starting_;
     retractions.next = again ? context.now + interface.base() / 4 : never;

@@ -31,6 +31,10 @@ public:
     void interface_added(InterfaceId id);
     void interface_up(const Interface& interface, Time now);
     void interface_down(InterfaceId id) { retractions_of(id).next = never; }
+    /// The start's retraction also goes to this address.
+    void recall(InterfaceId id, const Address& neighbour) {
+        retractions_of(id).former_neighbours.push_back(neighbour);
+    }
     void neighbour_added(Interface& interface, Neighbour& neighbour, Time now) const;
     /// Returns whether the neighbour's link may now be used, and could not before.
     [[nodiscard]] bool acknowledge(Neighbour& from, std::uint16_t opaque, Time now) const;
@@ -63,6 +67,7 @@ private:
     struct Retractions {
         int sent = 0;
         Time next = never;
+        std::vector<Address> former_neighbours;
     };
 
     void retract_old_routes(Interface& interface, const Recipient& to, Transmitter& transmitter,

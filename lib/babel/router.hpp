@@ -46,6 +46,12 @@ public:
     /// The seqno that we started with may be older than those of our previous run.
     void doubt_seqno(Time now) { identity_.doubt_seqno(random_, now); }
 
+    /// Before the first `advance` of a cold start: a neighbour of our previous run. It may still
+    /// route through us and hear no multicast, so it is told of the restart by unicast.
+    void recall_neighbour(InterfaceId id, const Address& address) {
+        lifecycle_.recall(id, address);
+    }
+
     /// Originates a route, or changes its metric.
     void announce(const RouteKey& key, Metric metric, Time now);
     void withdraw(const RouteKey& key, Time now);

@@ -32,6 +32,9 @@ void Host::start(Time time) {
 void Host::stop() {
     if (router_) {
         seqno_ = router_->seqno().next();
+        for (const babel::NeighbourStatus& neighbour : router_->status().neighbours) {
+            former_neighbours_.emplace_back(neighbour.interface, neighbour.address);
+        }
     }
     powered_ = false;
     router_.reset();
@@ -209,6 +212,9 @@ babel::Router Host::boot(Time now) {
                 .cost = port.cost,
                 .carrier = port.carrier,
                 .refusing = port.refusing};
+    }
+    for (const auto& [interface, address] : std::exchange(former_neighbours_, {})) {
+        router.recall_neighbour(interface, address);
     }
     for (Origin& origin : origins_) {
         origin.announced = false;

@@ -111,6 +111,8 @@ private:
     bool has_ever_refused_ = false;
     std::optional<babel::Router> router_;
     std::optional<Restart> restart_;
+    /// The kernel's neighbour entries outlast a daemon that is killed.
+    std::vector<std::pair<babel::InterfaceId, babel::Address>> former_neighbours_;
     /// By arrival, and in the order of sending on a tie.
     std::vector<Delivery> inbox_;
     Inquiries inquiries_;

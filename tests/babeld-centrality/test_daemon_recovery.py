@@ -187,3 +187,16 @@ def test_echoes_of_our_own_routes_are_no_duplicate(net):
     wait_for(lambda: all(ours.pings(other) for other in others))
     stays(lambda: ours.ask("status")["faults"]["duplicate_ids"] == 0, 5)
     assert WARNING not in ours.log()
+
+
+def test_a_neighbour_that_hears_no_multicast_is_told_that_a_killed_router_has_restarted(net):
+    """It would otherwise send traffic here for ten seconds, which might be sent back to it."""
+    near, ours, far = net.line(3)
+    for node, kind in zip((near, ours, far), ("babeld", "ours", "ours")):
+        node.start_as(kind, hello=4)
+    wait_for(lambda: near.routes_to(far), timeout=60)
+    near.drop("ip6 daddr ff02::1:6")
+    ours.drop("iifname to1 ip6 daddr ff02::1:6")
+    ours.stop(signal.SIGKILL)
+    ours.start_as("ours", hello=4)
+    wait_for(lambda: not near.routes_to(far), timeout=3)

@@ -19,7 +19,7 @@ TEST_CASE("random scenarios never loop, and come right in the end") {
 }
 
 TEST_CASE("scenarios in which a neighbour misses a restarted router's retraction do not loop") {
-    for (const std::uint64_t seed : {1615, 9901, 101919}) {
+    for (const std::uint64_t seed : {1615, 3419, 9901, 10264, 101919}) {
         CAPTURE(seed);
         CHECK(run_scenario(seed).fault.value_or("") == "");
     }
