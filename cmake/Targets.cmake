@@ -33,3 +33,12 @@ endfunction()
 
 # Debian's Python modules belong to Debian's interpreter, whatever comes first on the PATH.
 find_program(SYSTEM_PYTHON python3 HINTS /usr/bin)
+
+# No exception may start in the sources of this folder that are named, or pass through them. A
+# self-contained build then leaves out their unwind tables and clean-up code. They must be linked
+# after any code that throws, since the first copy of a shared template is the one that is kept.
+function(never_unwinds)
+  if(BABEL_SELF_CONTAINED)
+    set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS -fno-exceptions)
+  endif()
+endfunction()

@@ -19,3 +19,8 @@ add_project_library(babel
   send/outbox.cpp send/pacer.cpp send/packets.cpp send/transmitter.cpp send/transmitter_bursts.cpp
   wire/extension.cpp wire/profile.cpp wire/reader.cpp wire/writer.cpp)
 target_link_libraries(bc_babel PUBLIC bc_timers PRIVATE ${TOMCRYPT_LIBRARY})
+
+# The one exception is for a key that the configuration would have refused.
+get_target_property(sources bc_babel SOURCES)
+list(REMOVE_ITEM sources auth/mac.cpp)
+never_unwinds(${sources})
