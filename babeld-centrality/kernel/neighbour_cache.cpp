@@ -2,8 +2,13 @@
 
 #include <linux/neighbour.h>
 
+#include <map>
+
 namespace babeld {
 namespace {
+
+/// Most such entries of a large segment belong to hosts.
+constexpr unsigned max_unheld = 16;
 
 Request request_for(std::uint16_t type, unsigned flags, unsigned device,
                     const babel::Address& address, std::uint8_t entry_flags = 0) {
@@ -72,16 +77,20 @@ void NeighbourCache::release(unsigned device, const babel::Address& address) {
 
 std::vector<NeighbourCache::Key> NeighbourCache::leftovers() {
     std::vector<Key> found;
+    std::map<unsigned, unsigned> unheld;
     // A list with gaps is still of use.
     static_cast<void>(netlink_.dump(RTM_GETNEIGH, [&](const nlmsghdr& entry) {
         const auto* header = header_of<ndmsg>(entry);
-        if (header == nullptr || header->ndm_family != AF_INET6 ||
-            (header->ndm_flags & NTF_EXT_LEARNED) == 0) {
+        if (header == nullptr || header->ndm_family != AF_INET6) {
             return;
         }
-        if (const auto address = Attributes(entry, sizeof(ndmsg)).address(NDA_DST);
-            address && address->is_link_local()) {
-            found.emplace_back(header->ndm_ifindex, *address);
+        const Attributes attributes(entry, sizeof(ndmsg));
+        const auto address = attributes.address(NDA_DST);
+        const auto device = static_cast<unsigned>(header->ndm_ifindex);
+        if (address && address->is_link_local() &&
+            ((header->ndm_flags & NTF_EXT_LEARNED) != 0 ||
+             (!attributes.bytes(NDA_LLADDR).empty() && ++unheld[device] <= max_unheld))) {
+            found.emplace_back(device, *address);
         }
     }));
     return found;

@@ -31,7 +31,8 @@ public:
     void hold(unsigned device, const babel::Address& address);
     void release(unsigned device, const babel::Address& address);
     void release_all(unsigned device);
-    /// The devices and addresses of the entries that a killed daemon has left.
+    /// The devices and addresses of those who may route through us: the entries that a killed
+    /// daemon held, and a few others, since a neighbour can use a link before we count it as up.
     [[nodiscard]] std::vector<std::pair<unsigned, babel::Address>> leftovers();
     /// The entries stay for a successor.
     void keep_on_exit() { held_.clear(); }

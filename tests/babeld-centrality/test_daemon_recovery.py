@@ -189,12 +189,16 @@ def test_echoes_of_our_own_routes_are_no_duplicate(net):
     assert WARNING not in ours.log()
 
 
-def test_a_neighbour_that_hears_no_multicast_is_told_that_a_killed_router_has_restarted(net):
+@pytest.mark.parametrize("both_ways", [False, True])
+def test_a_neighbour_that_hears_no_multicast_is_told_that_a_killed_router_has_restarted(
+        net, both_ways):
     """It would otherwise send traffic here for ten seconds, which might be sent back to it."""
     near, ours, far = net.line(3)
     for node, kind in zip((near, ours, far), ("babeld", "ours", "ours")):
         node.start_as(kind, hello=4)
-    wait_for(lambda: near.routes_to(far), timeout=60)
+    wait_for(lambda: near.routes_to(far) and (not both_ways or far.routes_to(near)), timeout=60)
+    # Whoever sends traffic to us has an entry in our neighbour table.
+    near.pings(far)
     near.drop("ip6 daddr ff02::1:6")
     ours.drop("iifname to1 ip6 daddr ff02::1:6")
     ours.stop(signal.SIGKILL)
