@@ -86,9 +86,11 @@ def _weather_runs(network: str, seed: int) -> list[Run]:
     options = {f"{name}-{variant}": f"{who} {weather}"
                + ("" if (variant, seed) == ("link", 1) else " --fail never")
                for variant, who in IN_WEATHER.items() for name, weather in WEATHERS.items()}
+    beside = {name: each for name, each in BESIDE_WEATHER.items()
+              if seed == 1 or name != "during-uploads"}
     return [Run(f"weather-{network}-{name}-{seed}", "lab", network,
                 f"--hurry --traffic-seconds 10 {each} --seed {seed}")
-            for name, each in {**options, **(BESIDE_WEATHER if seed == 1 else {})}.items()]
+            for name, each in {**options, **beside}.items()]
 
 
 TABLES: dict[str, list[Run]] = {

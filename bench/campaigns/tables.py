@@ -141,8 +141,9 @@ def _weather(raw: Path) -> Rows:
 
 
 def _afterwards(raw: Path) -> Rows:
-    def outage(network: str, name: str) -> str:
-        results, calm = (Results(raw, f"weather-{network}-{each}-1") for each in (name, "calm"))
+    def outage(network: str, name: str, seed: int) -> str:
+        results, calm = (Results(raw, f"weather-{network}-{each}-{seed}")
+                         for each in (name, "calm"))
         ours, usual = (each.variant("link").get("outage") for each in (results, calm))
         if results.variant("babeld"):
             return (f"{results.outage('link')} against babeld's {results.outage('babeld')}, "
@@ -150,11 +151,13 @@ def _afterwards(raw: Path) -> Rows:
         ratio = f", {ours / usual:.2f}x" if ours and usual and name != "calm" else ""
         return results.outage("link") + ratio
 
-    labels = {"calm": "In calm weather", **{f"{name}-link": f"After {name}" for name in WEATHERS},
-              "second-cut": "90 s after a cut of 12 s", "during-uploads": "During uploads"}
-    return [["Outage of `link`", *NETWORKS[:2]],
-            *([label, *(outage(network, name) for network in NETWORKS[:2])]
-              for name, label in labels.items())]
+    rows = [*(("In calm weather", "calm", seed) for seed in WEATHER_SEEDS),
+            *((f"After {name}", f"{name}-link", 1) for name in WEATHERS),
+            *(("90 s after a cut of 12 s", "second-cut", seed) for seed in WEATHER_SEEDS),
+            ("During uploads", "during-uploads", 1)]
+    return [["Outage of `link`", "Seed", *NETWORKS[:2]],
+            *([label, str(seed), *(outage(network, name, seed) for network in NETWORKS[:2])]
+              for label, name, seed in rows)]
 
 
 def _simulator(raw: Path) -> Rows:
