@@ -65,7 +65,7 @@ Statements, all described in babeld-centrality(8):
   max-neighbours, max-routes, max-sources, max-requests, max-reply-rate, max-clients,
   max-line-length, each with a number
 Parameters: babeld's, and these, which also stand alone for all interfaces:
-  hello-policy link|node|fixed, fast-repair true|false,
+  hello-policy link|node|fixed, fast-repair true|false, say-once true|false,
   hello-interval-min S, hello-interval-max S,
   detection-time-min S, detection-time-max S
 

@@ -57,6 +57,9 @@ constexpr Metric of_interface[] = {
     {"wakes_total", "/counters/wakes", "Probes set off by another router's suspicion."},
     {"send_failures_total", "/counters/send_failures", "Packets that could not be sent."},
     {"links_lost_total", "/counters/links_lost", "Times that a usable link was given up."},
+    {"says_once", "/says_once", "Whether routes are sent only when they change."},
+    {"pages_repeated_total", "/counters/pages_repeated", "Pages of routes and load sent again."},
+    {"wholes_sent_total", "/counters/wholes_sent", "Times that all pages were sent anew."},
 };
 
 constexpr Metric of_limit[] = {

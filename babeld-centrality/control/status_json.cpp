@@ -27,6 +27,8 @@ void add_counters(JsonWriter& json, const babel::Counters& counters) {
         {"stale_packets", &Counters::stale_packets},
         {"send_failures", &Counters::send_failures},
         {"links_lost", &Counters::links_lost},
+        {"pages_repeated", &Counters::pages_repeated},
+        {"wholes_sent", &Counters::wholes_sent},
     };
     json.key("counters").open('{');
     for (const auto& [name, member] : fields) {
@@ -48,6 +50,7 @@ void describe(JsonWriter& json, const babel::InterfaceStatus& interface) {
     seconds(json.key("update_interval"), interface.update_interval);
     json.key("load").real(interface.load);
     json.key("keys").integer(interface.keys);
+    json.key("says_once").boolean(interface.says_once);
     add_counters(json, interface.counters);
     json.close('}');
 }
@@ -77,6 +80,8 @@ void describe(JsonWriter& json, const babel::NeighbourStatus& neighbour,
     json.key("paused").boolean(neighbour.paused);
     json.key("suspect").boolean(neighbour.suspect);
     json.key("by_unicast").boolean(neighbour.by_unicast);
+    json.key("in_step");
+    neighbour.in_step ? json.boolean(*neighbour.in_step) : json.null();
     json.close('}');
 }
 

@@ -6,7 +6,7 @@ import signal
 import socket
 import time
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from babel_lab import programs
@@ -37,6 +37,8 @@ class Role:
     core: int | None = None
     #: For our daemon only.
     statements: list[str] = field(default_factory=list)
+    #: In place of its kind's own.
+    program: Path | None = None
 
 
 def _babeld_text(text: str, node: int, kind: str, role: Role) -> str:
@@ -72,6 +74,9 @@ class Routers(Daemons):
     def __init__(self, fabric: Fabric, kinds: list[str], scratch: Path) -> None:
         super().__init__(fabric, kinds, OPTIONS, scratch)
         self.roles: defaultdict[int, Role] = defaultdict(Role)
+        self.options = OPTIONS
+        #: Statements for each of our daemons.
+        self.common: list[str] = []
         self.programs = {kind: programs.find(programs_of(kind)[0]) for kind in set(kinds)}
         for program in self.programs.values():
             # A program's pages count as dirty until the linker's output has reached the disk.
@@ -80,17 +85,21 @@ class Routers(Daemons):
 
     def start(self, node: int) -> None:
         network, kind, role = self._fabric.network, self.variants[node], self.roles[node]
+        if kind == "frr":
+            super().start(node)
+            return
         if kind == "bird":
-            text = _bird_text(bird_configuration(network, node, OPTIONS), role)
+            text = _bird_text(bird_configuration(network, node, self.options), role)
             flags = ["-f", "-s", self.file(node, "sock")]
         else:
             text = _babeld_text(
-                babeld_configuration(network, node, kind, OPTIONS), node, kind, role)
+                babeld_configuration(network, node, kind, self.options), node, kind,
+                replace(role, statements=[*self.common, *role.statements]))
             flags = ["-I", self.file(node, "pid"), "-S", self.file(node, "state"),
                      "-G", self.file(node, "sock")]
         self.file(node, "conf").write_text(text)
         self.processes[node] = self._spawn(
-            node, [self.programs[kind], "-c", self.file(node, "conf"), *flags])
+            node, [role.program or self.programs[kind], "-c", self.file(node, "conf"), *flags])
         if role.core is not None:
             os.sched_setaffinity(self.processes[node].pid, [role.core])
 

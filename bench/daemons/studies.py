@@ -8,7 +8,7 @@ from babel_lab import interruption
 from babel_lab.errors import LabError
 from campaigns.study import Study
 
-from . import churn, large_tables, maintenance, soak, steady, tables
+from . import channel, churn, large_tables, maintenance, ring, soak, standing, steady, tables
 from .layout import KINDS, OURS, PEERS
 
 REPEATS = 3
@@ -42,6 +42,12 @@ STUDIES = {
         kind: partial(churn.measure, kind, rounds=5 if kind == OURS else 1) for kind in KINDS}),
         tables.churn),
     "at-rest": Study("daemon-at-rest", _parts({"all": partial(steady.mesh, KINDS)}), tables.mesh),
+    "standing": Study("daemon-standing", _parts({
+        case: partial(standing.measure, case) for case in standing.CASES}), tables.standing),
+    "channel": Study("daemon-channel", _parts({
+        "all": partial(channel.measure, [OURS, "babeld"])}), tables.channel),
+    "mixed-ring": Study("daemon-mixed-ring", _parts({
+        "all": lambda: ring.measure(ring.first_release())}), tables.ring),
     "soak": Study("daemon-soak", _parts({
         "all": lambda: soak.measure(soak.sanitised_daemon())}), tables.soak),
 }

@@ -7,13 +7,18 @@ from typing import Any
 
 from campaigns.study import Measured, Rows, number
 
+from .channel import LOSS_PERCENT
 from .large_tables import TIME_LIMIT
 from .layout import KINDS, OURS
+from .standing import CASES, REPEATING
 
 Record = dict[str, Any]
-NAMES = {OURS: "ours", "babeld": "babeld", "bird": "BIRD"}
+NAMES = {OURS: "ours", "babeld": "babeld", "bird": "BIRD", REPEATING: "ours, `say-once false`"}
 ACTIONS = {"drain": "Drain, undrain, drain, stop", "graceful": "Graceful restart",
            "plain": "Plain restart"}
+STEPS = {"start": "The first 20 s", "clean": "No loss",
+         "lossy": f"{LOSS_PERCENT}% of multicast lost",
+         "death": "The same, for 20 s from one router's death", "given_up": "The next 20 s"}
 TIMES = [(step, span) for step in ("learn", "move") for span in ("work", "total")]
 
 
@@ -131,6 +136,43 @@ def churn(measured: Measured) -> Rows:
             times = _median_time(run["carrier"], "total"), _median_time(run["silent"], "work")
             rows.append([NAMES[kind], label, f"{run['bytes'] / 1024:,.0f} KiB",
                          *map(_seconds, times), f"{run['processor']:.2f} s"])
+    return rows
+
+
+def standing(measured: Measured) -> Rows:
+    rows = [["Daemon", "Most installed", "Routes that fell out", "Bytes a second", "Ours over that",
+             "CPU of both", "Ours over that"]]
+    for case in filter(measured.__contains__, CASES):
+        row = [NAMES[case], *(f"{measured[case][name]:,}" for name in ("installed", "relapses"))]
+        for spec, cost in ((",.0f", lambda run: run["bytes"] / run["seconds"]),
+                           (".3%", lambda run: run["processor"])):
+            share = cost(measured[OURS]) / cost(measured[case]) if OURS in measured else None
+            row += [f"{cost(measured[case]):{spec}}", "" if case == OURS else number(share, ".2%")]
+        rows.append(row)
+    return rows
+
+
+def channel(measured: Measured) -> Rows:
+    rows = [["When", "babeld, kbit/s", "Ours", "Ratio", "babeld, packets/s", "Ours", "Ratio"]]
+    for step, label in STEPS.items() if measured else ():
+        row = [label]
+        for name, unit in (("bytes", 8e-3), ("packets", 1)):
+            theirs, ours = (run[step][name] * unit / run[step]["seconds"]
+                            for run in (measured["all"]["babeld"], measured["all"][OURS]))
+            row += [f"{theirs:.1f}", f"{ours:.1f}", _ratio(ours, theirs)]
+        rows.append(row)
+    return rows
+
+
+def ring(measured: Measured) -> Rows:
+    rows = [["Minutes", "Rounds", "Never right", "Longest until right", "Checks afterwards",
+             "With a wrong route", "With a wrong load"]]
+    for run in measured.values():
+        waits = [each["settled"] for each in run["rounds"]]
+        rows.append([f"{run['seconds'] / 60:.0f}", str(len(waits)), str(waits.count(None)),
+                     number(max(filter(None, waits), default=None), ".0f", " s"),
+                     *(f"{sum(each[name] for each in run['rounds']):,}"
+                       for name in ("checks", "wrong_routes", "wrong_loads"))])
     return rows
 
 

@@ -32,6 +32,9 @@ def babeld_configuration(network: Network, node: int, variant: str, options: Opt
     if variant in OWN_VARIANTS:
         policy, fast_repair = OWN_VARIANTS[variant]
         lines += [f"hello-policy {policy}", f"fast-repair {str(fast_repair).lower()}"]
+        if not fast_repair:
+            # These stand for plain Babel and for the published system, which repeat their routes.
+            lines.append("say-once false")
         if options.measure != "load":
             lines.append(f"centrality-measure {options.measure}")
     for name, cost in _interface_costs(network, node, options).items():

@@ -55,10 +55,11 @@ class Faults:
             for port in ports:
                 netlink.transact(self._links, netlink.link_request(port.wire_index, up))
 
-    def lose(self, ports: Sequence[Port], percent: float) -> None:
+    def lose(self, ports: Sequence[Port], percent: float, only_multicast: bool = False) -> None:
         """Drops packets on their way to these ports, each on its own."""
         indices = ", ".join(str(port.wire_index) for port in ports)
-        self._nft(f"add rule bridge {TABLE} forward oif {{ {indices} }} "
+        kind = "ip6 daddr ff00::/8 " if only_multicast else ""
+        self._nft(f"add rule bridge {TABLE} forward oif {{ {indices} }} {kind}"
                   f"numgen random mod 1000001 < {round(percent * 1e4)} drop\n")
 
     def _nft(self, script: str) -> None:

@@ -5,11 +5,12 @@ import ctypes
 import socket
 import struct
 import time
+from collections.abc import Iterable
 from typing import Any
 
 from .namespace import Namespace
 from .netlink import SO_RCVBUFFORCE
-from .topology import Network
+from .topology import Network, Port
 
 ETH_P_ALL, ETH_P_IPV6 = 0x0003, 0x86DD
 SOL_PACKET, PACKET_STATISTICS, PACKET_IGNORE_OUTGOING = 263, 6, 23
@@ -48,10 +49,12 @@ def count_hellos(packet: bytes) -> int:
 class Meter:
     """Sees each IPv6 packet once, as it leaves its router. The kernel stamps and queues the
     packets, so `read` may wait until a repair is over. `without_data` leaves out what is sent
-    from the routers' own addresses, which Babel and neighbour discovery do not use."""
+    from the routers' own addresses, which Babel and neighbour discovery do not use. With
+    `ports`, only what leaves by those counts."""
 
-    def __init__(self, network: Network, wire: Namespace, without_data: bool = False) -> None:
-        self._ports = {port.wire_name for port in network.ports}
+    def __init__(self, network: Network, wire: Namespace, without_data: bool = False,
+                 ports: Iterable[Port] = ()) -> None:
+        self._ports = {port.wire_name for port in ports or network.ports}
         self._packets: list[tuple[float, int, int]] = []
         self._dropped = 0
         self._clock_offset = time.monotonic() - time.time()

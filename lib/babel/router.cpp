@@ -31,13 +31,15 @@ Router::Router(const RouterSettings& settings, Time now)
       rib_(settings.seed, settings.explain),
       load_(settings),
       prober_(load_.capabilities()),
-      deadline_(now) {}
+      deadline_(now) {
+    transmitter_.set_capabilities(load_.capabilities());
+}
 
 void Router::receive(InterfaceId id, const Address& source, std::span<const std::uint8_t> payload,
                      Time now, const Recipient& to) {
     const Context context = context_at(now);
     Interface& interface = links_.at(id);
-    const std::optional<wire::Packet> packet = accept(interface, source, to, payload, context);
+    std::optional<wire::Packet> packet = accept(interface, source, to, payload, context);
     if (!packet || packet->tlvs.empty()) {
         return;
     }
@@ -47,8 +49,13 @@ void Router::receive(InterfaceId id, const Address& source, std::span<const std:
     }
     from->note_packet(now);
     measure_delay(interface, *from, packet->tlvs, now);
-    handle_each(*from, packet->tlvs, context);
-    answer_ack_requests(*from, packet->tlvs, now);
+    if (handle_each(*from, packet->tlvs, context)) {
+        answer_ack_requests(*from, packet->tlvs, now);
+    }
+    if (has<wire::Hello>(packet->tlvs)) {
+        Prober::test(interface, *from, transmitter_, context);
+    }
+    finish_whole(*from, context);
     prober_.check_multicast(interface, *from, transmitter_, context);
     if (Prober::note_sign_of_life(interface, *from, context)) {
         update_link(*from, context);
@@ -72,6 +79,7 @@ void Router::begin_pass(Time now) {
         identity_.note_checked(ask_about_own_prefix(rib_, links_, transmitter_, context),
                                context.base, now);
     }
+    stand_in_for_repeats(context);
     run_route_timers(context);
     work_off_backlog(context);
     rib_.retry_refused(context);
@@ -107,28 +115,44 @@ Output Router::shut_down(Time now) {
     return std::exchange(output_, {});
 }
 
-void Router::handle_each(Neighbour& from, const std::vector<wire::Tlv>& tlvs,
-                         const Context& context) {
-    for (const wire::Tlv& tlv : tlvs) {
+/// Returns false if routes or load were left out, since newer ones have overtaken them.
+bool Router::handle_each(Neighbour& from, std::vector<wire::Tlv>& tlvs, const Context& context) {
+    const bool upgraded = has<wire::Extension>(tlvs);
+    const bool follows = has<wire::Digest>(tlvs);
+    const wire::Digest* digest = nullptr;
+    bool current = true;
+    bool complete = true;
+    for (wire::Tlv& tlv : tlvs) {
         if (is_about_link(tlv) && from.allowed.has_upset_too_much(context.now)) {
+            if (digest != nullptr && digest->page) {
+                from.follower.retry_by(context.now + context.base);
+            }
             continue;
         }
         std::visit(
-            [&](const auto& value) {
-                if constexpr (std::is_same_v<decltype(value), const wire::Hello&>) {
-                    handle(from, value, has<wire::Extension>(tlvs), context);
-                } else if constexpr (std::is_same_v<decltype(value), const wire::Update&>) {
-                    wire::Update update = value;
-                    if (lifecycle_.may_lead_back(update.metric, context.now)) {
-                        update.metric = Metric::infinity();
+            [&]<class Value>(Value& value) {
+                if constexpr (std::is_same_v<Value, wire::Hello>) {
+                    handle(from, value, upgraded, follows, context);
+                } else if constexpr (std::is_same_v<Value, wire::Digest>) {
+                    digest = &value;
+                    current = take_digest(from, value, context);
+                } else if constexpr (std::is_same_v<Value, wire::Update>) {
+                    complete &= current;
+                    if (current) {
+                        take_update(from, value, digest, context);
                     }
-                    handle(from, update, context);
-                } else if constexpr (!std::is_same_v<decltype(value), const wire::AckRequest&>) {
+                } else if constexpr (std::is_same_v<Value, wire::Extension>) {
+                    if (!current) {
+                        std::erase_if(value.items, wire::is_statement);
+                    }
+                    handle(from, value, context);
+                } else if constexpr (!std::is_same_v<Value, wire::AckRequest>) {
                     handle(from, value, context);
                 }
             },
             tlv);
     }
+    return complete;
 }
 
 /// An acknowledgment says that the kernel has followed the packet's updates, so it may have to
@@ -159,7 +183,9 @@ void Router::handle(Neighbour& from, const wire::Ack& ack, const Context& contex
 
 void Router::handle(Neighbour& from, const wire::Extension& container, const Context& context) {
     Interface& interface = links_.at(from.ref.interface);
-    load_.note_capabilities(interface, from, container.capabilities, context);
+    if (load_.note_capabilities(interface, from, container.capabilities, context)) {
+        start_over(from, context);
+    }
     for (const wire::Item& item : container.items) {
         if (const auto* status = std::get_if<wire::Status>(&item)) {
             from.router_id = status->router_id;
@@ -174,6 +200,8 @@ void Router::handle(Neighbour& from, const wire::Extension& container, const Con
             const Time end = context.now + std::min<Duration>(pause->absence, longest_absence);
             from.pause_until(end);
             holds_.expire_none_before(end);
+        } else {
+            take_page_item(from, item, context);
         }
     }
     load_.receive(from, container, links_, context);

@@ -97,6 +97,7 @@ public:
     void set_restarts_gracefully(bool graceful) {
         load_.set_can_pause(graceful);
         prober_.set_capabilities(load_.capabilities());
+        transmitter_.set_capabilities(load_.capabilities());
     }
     /// A graceful restart. Asks the neighbours to wait so long; go on until `is_paused`, and then
     /// take the `snapshot`.
@@ -132,7 +133,7 @@ private:
     Context context_at(Time now) { return {now, links_.base(), identity_, random_, output_}; }
 
     // router.cpp: a packet, and a pass
-    void handle_each(Neighbour& from, const std::vector<wire::Tlv>& tlvs, const Context& context);
+    bool handle_each(Neighbour& from, std::vector<wire::Tlv>& tlvs, const Context& context);
     void answer_ack_requests(Neighbour& from, const std::vector<wire::Tlv>& tlvs, Time now);
     void handle(Neighbour& from, const wire::Ack& ack, const Context& context);
     void handle(Neighbour& from, const wire::Extension& container, const Context& context);
@@ -142,14 +143,26 @@ private:
     // router_links.cpp: what follows from a change to a link
     void restart_schedule(Interface& interface, Seqno seqno, const Context& context);
     Neighbour* neighbour_at(Interface& interface, const Address& address, Time now);
-    void handle(Neighbour& from, const wire::Hello& hello, bool upgraded, const Context& context);
+    void handle(Neighbour& from, const wire::Hello& hello, bool upgraded, bool follows,
+                const Context& context);
     void handle(Neighbour& from, const wire::Ihu& ihu, const Context& context);
     void run_neighbour_timers(Interface& interface, const Context& context);
     void reset_neighbour(Neighbour& neighbour, DownReason reason, const Context& context);
     void update_link(Neighbour& neighbour, const Context& context);
 
+    // router_pages.cpp: following what a neighbour says once
+    bool take_digest(Neighbour& from, const wire::Digest& digest, const Context& context);
+    void take_update(Neighbour& from, wire::Update update, const wire::Digest* digest,
+                     const Context& context);
+    void take_page_item(Neighbour& from, const wire::Item& item, const Context& context);
+    void start_over(Neighbour& neighbour, const Context& context, bool keep_count = true);
+    void finish_whole(Neighbour& from, const Context& context);
+    void run_follower_timers(Neighbour& neighbour, const Context& context);
+    void stand_in_for_repeats(const Context& context);
+
     // router_routes.cpp: what follows from a change to a prefix
-    void handle(Neighbour& from, const wire::Update& update, const Context& context);
+    void handle(Neighbour& from, const wire::Update& update, Rib::Term term,
+                const Context& context);
     void handle(Neighbour& from, const wire::RetractAll& retraction, const Context& context);
     void handle(Neighbour& from, const wire::RouteRequest& request, const Context& context);
     void handle(Neighbour& from, const wire::SeqnoRequest& request, const Context& context);

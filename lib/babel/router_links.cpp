@@ -64,6 +64,11 @@ void Router::configure_interface(InterfaceId id, const InterfaceSettings& settin
         restart_schedule(interface, interface.schedule.seqno(), context);
         interface.schedule.add_dump(now);
     }
+    if (before.split_horizon != settings.split_horizon || before.keys != settings.keys ||
+        before.rfc6126_compatible != settings.rfc6126_compatible) {
+        // What was said may no longer be wanted, or no longer fit in a packet.
+        interface.journal.restart(random_);
+    }
     if (before.ipv4_via_ipv6 != settings.ipv4_via_ipv6 && !interface.link.ipv4) {
         announce_ipv4_routes(interface, context);
     }
@@ -78,6 +83,9 @@ void Router::interface_up(InterfaceId id, const LinkState& link, Time now) {
     const Context context = context_at(now);
     Interface& interface = links_.at(id);
     if (interface.up && interface.link.link_local == link.link_local) {
+        if (link.mtu < interface.link.mtu) {
+            interface.journal.restart(random_);
+        }
         if (std::exchange(interface.link, link).ipv4 != link.ipv4) {
             announce_ipv4_routes(interface, context);
         }
@@ -88,6 +96,7 @@ void Router::interface_up(InterfaceId id, const LinkState& link, Time now) {
     interface.link = link;
     transmitter_.reset(id, static_cast<std::uint16_t>(lifecycle_.opaque() + 1));
     interface.feed = {.serial = {random_.next16()}, .next_refresh = now};
+    interface.journal.restart(random_);
     // A fresh seqno makes the neighbours start over with us, as we do with them.
     restart_schedule(interface, {random_.next16()}, context);
     lifecycle_.interface_up(interface, now);
@@ -158,7 +167,7 @@ Neighbour* Router::neighbour_at(Interface& interface, const Address& address, Ti
     return added;
 }
 
-void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded,
+void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded, bool follows,
                     const Context& context) {
     Interface& interface = links_.at(from.ref.interface);
     if (from.is_restart(hello)) {
@@ -169,12 +178,16 @@ void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded,
         (!from.is_usable() && !from.txcost().is_finite() && from.hellos().reach() == 0x8000)) {
         interface.schedule.add_hello(interface.shortly(random_, context.now));
     }
+    if (!from.hellos().ever_heard() && !follows && interface.journal.has_said_once()) {
+        // It may have heard routes that never expire, and not their retractions.
+        from.blocked_until = std::max(from.blocked_until,
+                                      context.now + interface.schedule.update_interval() * 7 / 2);
+    }
     from.receive(hello, upgraded, interface.settings, context.now);
     update_link(from, context);
     if (context.now < from.blocked_until) {
         lifecycle_.retract_again(interface, from, transmitter_, context);
     }
-    Prober::test(interface, from, transmitter_, context);
 }
 
 void Router::handle(Neighbour& from, const wire::Ihu& ihu, const Context& context) {
@@ -183,6 +196,8 @@ void Router::handle(Neighbour& from, const wire::Ihu& ihu, const Context& contex
         Lifecycle::note_ihu(interface, from, context.now);
         load_.note_ihu(interface, from, ihu, context.now);
         update_link(from, context);
+    } else {
+        LoadAgent::overhear(interface, from, ihu, context.now);
     }
 }
 
@@ -201,6 +216,7 @@ void Router::run_neighbour_timers(Interface& interface, const Context& context) 
         if (prober_.poll(*neighbour, links_, transmitter_, context)) {
             update_link(*neighbour, context);
         }
+        run_follower_timers(*neighbour, context);
         if (neighbour->has_lapsed(interface.settings, now)) {
             reset_neighbour(*neighbour, DownReason::hellos_missed, context);
             report(NeighbourEvent::Kind::forgotten, *neighbour, output_);
@@ -221,8 +237,7 @@ void Router::reset_neighbour(Neighbour& neighbour, DownReason reason, const Cont
 /// Every change to a link's status or cost ends here.
 void Router::update_link(Neighbour& neighbour, const Context& context) {
     Interface& interface = links_.at(neighbour.ref.interface);
-    const bool way_round = neighbour.detector.is_suspect() &&
-                           (role_of(interface) != LinkRole::stub || interface.usable_count() > 1);
+    const bool way_round = neighbour.detector.is_suspect() && has_way_round(interface);
     const LinkChange change = neighbour.update_link(interface.settings, context.now, way_round);
     if (change.back_after_long) {
         // If it has restarted, it would take our copy of its old routes for good ones.
@@ -251,8 +266,13 @@ void Router::update_link(Neighbour& neighbour, const Context& context) {
         // Updates may have been lost either way during the silence, and so may our IHU.
         transmitter_.send(interface, neighbour.address, links_.ihu_for(neighbour), Urgency::urgent,
                           context);
-        transmitter_.request(neighbour.ref, wire::RouteRequest{}, links_, context);
-        interface.schedule.add_dump(interface.shortly(random_, context.now));
+        if (!neighbour.follows_pages()) {
+            transmitter_.request(neighbour.ref, wire::RouteRequest{}, links_, context);
+            interface.schedule.add_dump(interface.shortly(random_, context.now));
+        }
+    }
+    if (change.came_up || change.went_down) {
+        start_over(neighbour, context);
     }
     if (change.new_cost) {
         neighbour.allowed.count_upheaval(context.now);

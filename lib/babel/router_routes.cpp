@@ -26,7 +26,7 @@ void Router::reconsider(Destination& destination, const Context& context) {
         // What follows takes the neighbours to know what the present filters let through.
         announce_new_output(destination, context);
     }
-    if (const auto change = rib_.take_advert_change(destination, identity_)) {
+    if (const auto change = rib_.take_advert_change(destination, context)) {
         transmitter_.trigger_updates(destination, *change, rib_, links_, context);
         if (change->after.metric.is_finite()) {
             holds_.end(destination);
@@ -80,34 +80,45 @@ void Router::set_policy(RoutingPolicy policy, Time now) {
         return;
     }
     const Context context = context_at(now);
+    const bool same_output = policy.out == rib_.policy().out;
     const bool same_input = policy.in == rib_.policy().in;
     rib_.set_policy(std::move(policy));
     rib_.plan_passes(links_);
     go_on_with(Walk::refilter, context);
-    if (same_input) {
-        return;
-    }
-    // What the old filters denied was not kept.
-    for (const Interface& interface : links_.interfaces()) {
-        for (const Neighbour& neighbour : interface.neighbours) {
-            transmitter_.request(neighbour.ref, wire::RouteRequest{}, links_, context);
+    for (Interface& interface : links_.interfaces()) {
+        if (!same_output) {
+            // A neighbour that gets a new route needs the report of its origin.
+            interface.feed.send_all_soon(interface.base(), now);
+        }
+        for (Neighbour& neighbour : interface.neighbours) {
+            // What the old filters denied was not kept.
+            if (!same_input && neighbour.follows_pages()) {
+                start_over(neighbour, context);
+            } else if (!same_input) {
+                transmitter_.request(neighbour.ref, wire::RouteRequest{}, links_, context);
+            }
         }
     }
 }
 
-void Router::handle(Neighbour& from, const wire::Update& update, const Context& context) {
+void Router::handle(Neighbour& from, const wire::Update& update, Rib::Term term,
+                    const Context& context) {
     const Time now = context.now;
     if (!update.metric.is_finite() ? !from.is_upgraded() : update.router_id == identity_.id()) {
         const Destination* known = rib_.find(update.key);
         const bool local = known != nullptr && known->local;
         if (update.metric.is_finite()) {
-            load_.note_echo(from, update, now);
+            load_.note_echo(
+                from, term == Rib::Term::lasting ? never : expiry_after(update.interval, now), now);
             // Routes of our previous run come back too, but never straight from an origin.
             const bool foreign =
                 update.metric == Metric{} ||
                 (!lifecycle_.is_starting() && now >= lifecycle_.old_routes_expire());
             if (!local && foreign && identity_.note_foreign_update(known != nullptr, now)) {
                 report(NeighbourEvent::Kind::duplicate_id, from, output_);
+            } else if (!local && !foreign && term == Rib::Term::lasting) {
+                from.follower.retry_by(
+                    std::max(lifecycle_.old_routes_expire(), now + context.base));
             }
         } else if (local && identity_.note_retraction(update.key, now)) {
             announce_local_routes(context);
@@ -115,7 +126,7 @@ void Router::handle(Neighbour& from, const wire::Update& update, const Context& 
     }
     using Effect = Rib::Learnt::Effect;
     const auto [destination, effect] =
-        rib_.learn(links_.at(from.ref.interface), from, update, context);
+        rib_.learn(links_.at(from.ref.interface), from, update, context, term);
     if (destination == nullptr) {
         return;
     }
@@ -128,6 +139,7 @@ void Router::handle(Neighbour& from, const wire::Update& update, const Context& 
 void Router::handle(Neighbour& from, const wire::RetractAll& /*retraction*/,
                     const Context& context) {
     rib_.drop(from, context, reconsider_each(context));
+    start_over(from, context);
 }
 
 void Router::handle(Neighbour& from, const wire::RouteRequest& request, const Context& context) {
@@ -156,7 +168,9 @@ void Router::handle(Neighbour& from, const wire::SeqnoRequest& request, const Co
     if (advert.satisfies(request.router_id, request.seqno)) {
         answer(from.ref, *destination, advert, links_, transmitter_, context);
     } else if (request.router_id == identity_.id()) {
-        if (identity_.raise_seqno(request.seqno, from.allowed, context.base, context.now)) {
+        // The other prefixes are told now and then, or their seqno would come to look the newer.
+        if (identity_.raise_seqno(request.seqno, from.allowed, context.base, context.now) ||
+            (identity_.seqno() != advert.seqno && identity_.seqno().value % 1024 == 0)) {
             announce_local_routes(context);
         }
         answer(from.ref, *destination, advert, links_, transmitter_, context);

@@ -101,6 +101,8 @@ struct InterfaceSettings {
     /// A silent link is suspect at most this long after a Hello was due. If unset, when 2-out-of-3
     /// would give it up at the base interval.
     std::optional<Duration> detection_time_max;
+    /// Where all neighbours can follow, what has not changed is not repeated.
+    bool say_once = true;
 
     friend bool operator==(const InterfaceSettings&, const InterfaceSettings&) = default;
 };

@@ -42,7 +42,7 @@ Counters& Counters::operator+=(const Counters& other) {
           &Counters::packets_received, &Counters::malformed_packets, &Counters::malformed_tlvs,
           &Counters::probes_sent, &Counters::false_alarms, &Counters::false_downs, &Counters::wakes,
           &Counters::unauthenticated_packets, &Counters::stale_packets, &Counters::send_failures,
-          &Counters::links_lost}) {
+          &Counters::links_lost, &Counters::pages_repeated, &Counters::wholes_sent}) {
         this->*field += other.*field;
     }
     return *this;

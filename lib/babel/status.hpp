@@ -41,6 +41,10 @@ struct Counters {
     std::uint64_t send_failures = 0;
     /// Times that a usable link was given up.
     std::uint64_t links_lost = 0;
+    /// Pages of routes and load that were sent again.
+    std::uint64_t pages_repeated = 0;
+    /// Times that all routes and load were sent for a neighbour that follows pages.
+    std::uint64_t wholes_sent = 0;
 
     Counters& operator+=(const Counters& other);
 };
@@ -63,6 +67,8 @@ struct InterfaceStatus {
     std::optional<Address> ipv4;
     /// How many sign its packets.
     std::size_t keys = 0;
+    /// Its neighbours need no periodic updates.
+    bool says_once = false;
 };
 
 struct NeighbourStatus {
@@ -96,6 +102,8 @@ struct NeighbourStatus {
     bool suspect = false;
     /// Multicast does not cross the link, so it gets a copy of ours by unicast.
     bool by_unicast = false;
+    /// We hold all that it has said once. Unset if it follows no pages.
+    std::optional<bool> in_step;
 };
 
 /// Why a route is or is not in use.

@@ -184,6 +184,16 @@ std::map<NeighbourId, Load> LoadTable::load_by_neighbour() const {
     return loads;
 }
 
+std::map<NeighbourId, Load> LoadTable::load_to_neighbours() const {
+    std::map<NeighbourId, Load> loads;
+    for (const auto& [destination, flow] : flows_) {
+        for (const NeighbourId hop : flow.next_hops) {
+            loads[hop] += share(destination, flow, hop).amount;
+        }
+    }
+    return loads;
+}
+
 bool LoadTable::reaches(RouterId destination) const {
     const Flow* flow = flows_.find(destination);
     return flow != nullptr && !flow->next_hops.empty();

@@ -58,7 +58,9 @@ public:
     [[nodiscard]] Load estimated_load() const;
     /// What each neighbour hands us, that for this router included.
     [[nodiscard]] std::map<NeighbourId, Load> load_by_neighbour() const;
-    /// Changes whenever one of the three results above may have.
+    /// What we hand each neighbour.
+    [[nodiscard]] std::map<NeighbourId, Load> load_to_neighbours() const;
+    /// Changes whenever `own_load`, `estimated_load` or `load_by_neighbour` may have.
     [[nodiscard]] std::size_t revision() const { return revision_; }
 
     [[nodiscard]] bool reaches(RouterId destination) const;

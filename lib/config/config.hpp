@@ -31,6 +31,7 @@ struct InterfaceOptions {
     std::optional<babel::Duration> update_interval;
     std::optional<timers::Policy> hello_policy;
     std::optional<bool> fast_repair;
+    std::optional<bool> say_once;
     std::optional<babel::Duration> hello_interval_min;
     std::optional<babel::Duration> hello_interval_max;
     std::optional<babel::Duration> detection_time_min;

@@ -101,6 +101,7 @@ constexpr Rule<Options> babeld_rules[] = {
 constexpr Rule<Options> tuning_rules[] = {
     {"hello-policy", read_policy},
     {"fast-repair", [](Words& w, Options& o) { o.fast_repair = w.boolean(); }},
+    {"say-once", [](Words& w, Options& o) { o.say_once = w.boolean(); }},
     {"hello-interval-min", read_interval<&Options::hello_interval_min>},
     {"hello-interval-max", read_interval<&Options::hello_interval_max>},
     {"detection-time-min", [](Words& w, Options& o) { o.detection_time_min = w.seconds({}); }},
@@ -220,6 +221,7 @@ babel::InterfaceSettings settings_for(const Config& config, std::string_view nam
     }
     settings.hello_policy = given(&Options::hello_policy).value_or(settings.hello_policy);
     settings.fast_repair = given(&Options::fast_repair).value_or(settings.fast_repair);
+    settings.say_once = given(&Options::say_once).value_or(settings.say_once);
     settings.hello_interval_min = given(&Options::hello_interval_min);
     settings.hello_interval_max = given(&Options::hello_interval_max);
     settings.detection_time_min =

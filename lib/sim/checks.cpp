@@ -67,6 +67,12 @@ public:
         return broken ? "does not reach" : nullptr;
     }
 
+    [[nodiscard]] const char* reach_fault(Node node, PrefixId prefix) const {
+        const bool stale =
+            !connected(node) && simulation_.forwarding().hop(node, prefix).forwards();
+        return stale ? "keeps a route to the lost" : delivery_fault(node);
+    }
+
 private:
     void measure(PrefixId prefix) {
         simulation_.forwarding().fates(prefix, fates_);
@@ -143,6 +149,11 @@ Finding check_delivery(const Simulation& simulation) {
     return audit.find([&](Node node, PrefixId) { return audit.delivery_fault(node); });
 }
 
+Finding check_reach(const Simulation& simulation) {
+    RouteAudit audit(simulation);
+    return audit.find([&](Node node, PrefixId prefix) { return audit.reach_fault(node, prefix); });
+}
+
 Finding check_routes(const Simulation& simulation) {
     // ETX multiplies two whole roots of a cost, which is exact only for squares.
     const bool rounded =
@@ -152,13 +163,11 @@ Finding check_routes(const Simulation& simulation) {
         });
     RouteAudit audit(simulation);
     return audit.find([&](Node node, PrefixId prefix) -> const char* {
-        const auto hop = simulation.forwarding().hop(node, prefix);
-        if (!audit.connected(node)) {
-            return hop.forwards() ? "keeps a route to the lost" : nullptr;
-        }
-        if (const char* fault = audit.delivery_fault(node); fault || audit.distance(node) == 0) {
+        if (const char* fault = audit.reach_fault(node, prefix);
+            fault || !audit.connected(node) || audit.distance(node) == 0) {
             return fault;
         }
+        const auto hop = simulation.forwarding().hop(node, prefix);
         const double slack = rounded && simulation.settings(node).interface.link_quality ? 1.01 : 1;
         const double length = simulation.network().links[hop.link].cost + audit.distance(hop.via);
         return length > slack * audit.distance(node) ? "is off the shortest path to" : nullptr;

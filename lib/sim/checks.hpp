@@ -19,8 +19,10 @@ using Finding = std::optional<std::string>;
 /// Every router's packets arrive at each prefix that it is connected to an origin of.
 [[nodiscard]] Finding check_delivery(const Simulation& simulation);
 
-/// They also take a shortest path, and no route leads to any other prefix. With ETX, whose costs
-/// are rounded, a path may be 1% longer.
+/// Also, no route leads to any other prefix.
+[[nodiscard]] Finding check_reach(const Simulation& simulation);
+
+/// Also, they take a shortest path. With ETX, whose costs are rounded, it may be 1% longer.
 [[nodiscard]] Finding check_routes(const Simulation& simulation);
 
 /// What every router holds of every router's load equals the value from the forwarding tables.

@@ -15,6 +15,8 @@ using std::chrono::milliseconds;
 using std::chrono::seconds;
 
 constexpr Duration convergence_limit = seconds(600);
+/// Ten base intervals.
+constexpr Duration recovery_time = seconds(10);
 constexpr Duration counting_time = seconds(120);
 constexpr double budget_tolerance = 1.02;
 
@@ -106,7 +108,8 @@ public:
             return breach;
         }
         clean_up();
-        const Finding unsettled = converge(simulation_, convergence_limit);
+        const Finding slow = check_recovery();
+        const Finding unsettled = slow ? slow : converge(simulation_, convergence_limit);
         if (const Finding breach = check_invariants(); breach || unsettled) {
             return breach ? breach : unsettled;
         }
@@ -121,6 +124,20 @@ private:
     Finding check_invariants() const {
         const Finding loop = check_no_loop(simulation_);
         return loop ? loop : check_offers(simulation_);
+    }
+
+    /// Hysteresis and damping may go on moving routes for a minute, and loads follow them.
+    Finding check_recovery() {
+        simulation_.run_for(recovery_time);
+        if (const Finding wrong = check_reach(simulation_)) {
+            return "ten intervals after the last fault, " + *wrong;
+        }
+        const auto still = [&] {
+            return simulation_.now() >= simulation_.last_change() + recovery_time;
+        };
+        simulation_.run_until(still, convergence_limit, milliseconds(100));
+        const Finding wrong = check_loads(simulation_);
+        return wrong ? "ten intervals after the last change of a route, " + *wrong : wrong;
     }
 
     void log(const std::string& text) {
@@ -140,6 +157,9 @@ private:
     void disturb() {
         if (seed_ % 3 == 0 && random_.chance(0.3)) {
             return refuse_routes(any_node());
+        }
+        if (seed_ % 4 == 1 && random_.chance(0.4)) {
+            return swap_daemon(any_node());
         }
         switch (random_.below(seed_ % 2 == 0 ? 14 : 9)) {
             case 0:
@@ -259,6 +279,27 @@ private:
         simulation_.restart(node);
     }
 
+    /// For one that, like a stock router, knows nothing of pages, load or fast repair; or back.
+    void swap_daemon(Node node) {
+        const auto replaced = replaced_.extract(node);
+        log("run " + std::string(replaced ? "its own" : "a plain") + " daemon on " +
+            node_target(node).id());
+        NodeSettings settings = simulation_.settings(node);
+        if (replaced) {
+            settings = replaced.mapped();
+        } else {
+            replaced_[node] = settings;
+            settings = variant_settings("fixed", seconds(1), settings.interface.link_quality);
+            settings.centrality = false;
+        }
+        const bool alive = simulation_.forwarding().alive(node);
+        simulation_.fail(node_target(node));
+        simulation_.configure(node, settings);
+        if (alive) {
+            simulation_.restore(node_target(node));
+        }
+    }
+
     void partition() {
         const std::uint64_t sides = random_.next();
         const auto& links = simulation_.network().links;
@@ -348,6 +389,7 @@ private:
     Random random_;
     /// Which kinds of fault there are goes by its remainders.
     std::uint64_t seed_;
+    std::map<Node, NodeSettings> replaced_;
     bool has_queues_ = false;
     Time calm_from_{};
     std::vector<std::string>& steps_;

@@ -18,7 +18,8 @@ struct ScenarioOutcome {
 
 /// Builds a network of 4 to 16 routers from `seed`, disturbs it, and makes its links clean. There
 /// must be no loop at any instant, and then routes, loads and the Hello budget must come right.
-/// Even seeds meet weather too, every third kernels that refuse routes, and every fifth a `Rogue`.
+/// Even seeds meet weather too, every third kernels that refuse routes, every fourth routers that
+/// come and go with a plain daemon, and every fifth a `Rogue`.
 /// `recording`, if given, receives the whole trace.
 [[nodiscard]] ScenarioOutcome run_scenario(std::uint64_t seed, trace::Trace* recording = nullptr);
 

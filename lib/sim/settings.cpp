@@ -23,6 +23,7 @@ NodeSettings variant_settings(std::string_view name, Duration hello, bool wirele
                                 "and run stock daemons in babel-lab");
     }
     interface.fast_repair = name == "fast" || name == "link";
+    interface.say_once = interface.fast_repair;
     interface.hello_interval = hello;
     interface.link_quality = wireless;
     interface.split_horizon = !wireless;

@@ -25,6 +25,9 @@ public:
     wire::Bytes datagram(std::size_t neighbour) {
         wire::PacketWriter writer(1400);
         for (std::size_t count = 1 + below(4); count > 0; --count) {
+            if (below(4) == 3) {
+                writer.add(digest(neighbour));
+            }
             writer.add(tlv(neighbour));
         }
         wire::Bytes bytes = writer.take().at(0);
@@ -56,6 +59,7 @@ private:
 
     std::string profile() {
         wire::Profile made{below(2) == 0, {id()}};
+        made.neighbours.assign(below(2), id());
         for (std::size_t count = below(4); count > 0; --count) {
             made.claims.push_back({timers::Range::around(interval()),
                                    static_cast<timers::Pace>(below(3)), amount(),
@@ -64,13 +68,22 @@ private:
         return wire::write_profile(made);
     }
 
+    wire::PageNumber page() { return pages_[below(2)] - any<std::uint32_t>({0, 1, 2, 0xFFFF}); }
+
+    wire::Digest digest(std::size_t neighbour) {
+        const wire::PageNumber count = pages_[neighbour] +=
+            any<std::uint32_t>({0, 1, 1, 1, 3, ~0U, 70'000});
+        return any<wire::Digest>({{count}, {count, count}, {count, count - number()}});
+    }
+
     wire::Item item() {
         return any<wire::Item>(
             {wire::Status{id(), {any<std::uint8_t>({0, 1, 255}), below(2) == 0}},
              wire::Contributions{0xFF, wire::Seconds(number()), {{id(), amount()}}},
              wire::LoadReport{id(), number(), wire::Seconds(number()), amount(), profile()},
              wire::Sync{static_cast<wire::Sync::Step>(below(3)), 0xFF},
-             wire::Wake{id(), id(), octet()}, wire::Pause{interval()}});
+             wire::Wake{id(), id(), octet()}, wire::Pause{interval()},
+             wire::Missing{{{page(), number()}}}, wire::Whole{page()}, wire::Forgotten{page()}});
     }
 
     wire::Tlv tlv(std::size_t neighbour) {
@@ -91,7 +104,10 @@ private:
             case 7:
                 serials_[neighbour] = below(20) == 0 ? Seqno{number()} : serials_[neighbour].next();
                 return wire::Extension{
-                    below(20) == 0 ? octet() : std::uint8_t{wire::can_load | wire::can_wake},
+                    below(20) == 0
+                        ? octet()
+                        : static_cast<std::uint8_t>(wire::can_load | wire::can_wake |
+                                                    (neighbour % 2 == 0 ? wire::can_follow : 0)),
                     serials_[neighbour],
                     {wire::Sync{wire::Sync::Step::begin}, item(), item(),
                      wire::Sync{wire::Sync::Step::end}}};
@@ -106,6 +122,7 @@ private:
 
     Source source_;
     std::map<std::size_t, Seqno> serials_;
+    std::map<std::size_t, wire::PageNumber> pages_;
 };
 
 }  // namespace babel::test

@@ -56,6 +56,25 @@ TEST_CASE("the container and its items have experimental, optional types and a f
           packet("e00a 0100 0000 7301 01 7301 02"));
 }
 
+TEST_CASE("digests, and the items about pages, have a fixed layout") {
+    PacketWriter writer(512);
+    writer.add(Digest{0x01020304});
+    writer.add(Digest{1, 0xFFFFFFFF});
+    CHECK(writer.take().at(0) == packet("e005 02 01020304 e007 02 00000001 0002"));
+    CHECK(sole<Digest>("e007 02 00000001 0002").page == 0xFFFFFFFF);
+    CHECK(decoded("e003 02 0000").tlvs.empty());
+
+    const std::string body =
+        "e01e 01 20 0000 780c 00000005 0002 00000009 0000 7904 00000007 7a04 00000008";
+    CHECK(written({can_follow, {}, {Missing{{{5, 2}, {9, 0}}}, Whole{7}, Forgotten{8}}}) ==
+          packet(body));
+    CHECK(written(sole<Extension>(body)) == packet(body));
+
+    const std::string profile = text("30 c2 01 000000000000000b");
+    CHECK(write_profile({.lasting = true, .neighbours = {RouterId{11}}}) == profile);
+    CHECK(read_profile(profile).value().neighbours == std::vector{RouterId{11}});
+}
+
 TEST_CASE("a flag gives each contribution its estimated part, and a profile its roll call") {
     const std::string body =
         "e021 0100 0000 711b 11 00d3 00000000000000ff 000000000000000b 80c00000 80000000";

@@ -23,6 +23,9 @@ RUNS = {
     "hub": "steady.hub(KINDS, spokes=3, each=2, warm_up=0, seconds=5)",
     "mesh": "steady.mesh(KINDS, TRIANGLE, warm_up=0, seconds=1)",
     "maintenance": "maintenance.measure(maintenance.cases([OURS]), aftermath=4)",
+    "standing": "{case: standing.measure(case, 500, 5, 5) for case in (OURS, 'repeating')}",
+    "channel": "channel.measure([OURS, 'babeld'], 3, 0.2)",
+    "ring": "ring.measure(Path(program('babeld-centrality')), [OURS] * 4 + ['first'], 0, 1)",
     "soak": "soak.measure(Path(program('babeld-centrality')), TRIANGLE, seconds=1)",
 }
 
@@ -45,7 +48,8 @@ def results(machine, tmp_path_factory):
 
     def run(call):
         script = ("import json; from pathlib import Path; from campaigns.programs import program\n"
-                  "from daemons import churn, large_tables, maintenance, soak, steady\n"
+                  "from daemons import channel, churn, large_tables, maintenance, ring, soak\n"
+                  "from daemons import standing, steady\n"
                   "from daemons.layout import KINDS, OURS\n"
                   f"TRIANGLE = {str(triangle)!r}; print(json.dumps({call}))")
         return json.loads(subprocess.run([sys.executable, "-B", "-c", script], check=True,
@@ -95,6 +99,25 @@ def test_the_stream_notices_a_plain_restart(results):
     cases = {case["action"]: case for case in results["maintenance"].result()}
     assert all(case["recovered"] for case in cases.values())
     assert cases["plain"]["lost"] > 1000 > cases["graceful"]["lost"] + cases["drain"]["lost"]
+
+
+def test_a_standing_table_is_said_once(results):
+    runs = results["standing"].result()
+    assert [run["installed"] for run in runs.values()] == [500, 500]
+    assert 0 < 5 * runs[OURS]["bytes"] < runs["repeating"]["bytes"]
+    assert len(tables.standing(runs)) == 3
+
+
+def test_each_channel_is_counted_through_every_step(results):
+    runs = results["channel"].result()
+    assert all(step["packets"] > 0 for run in runs.values() for step in run.values())
+    assert len(tables.channel({"all": runs})) == 6
+
+
+def test_a_ring_comes_right_whole_and_cut(results):
+    rounds = results["ring"].result()["rounds"]
+    assert [(each["cut"] is None, each["settled"] is None) for each in rounds] == [
+        (True, False), (False, False)]
 
 
 def test_a_short_soak_heals(results):

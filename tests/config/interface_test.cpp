@@ -55,14 +55,16 @@ TEST_CASE("per-link timers and fast repair are on by default") {
     const auto settings = first_of(parsed("interface a"));
     CHECK(settings.hello_policy == timers::Policy::link);
     CHECK(settings.fast_repair);
+    CHECK(settings.say_once);
     CHECK_FALSE(settings.detection_time_max);
     CHECK(settings.hello_interval == 4s);
 }
 
 TEST_CASE("our parameters may be global, default or an interface's own") {
-    const std::string parameters[] = {"hello-policy node",        "fast-repair false",
-                                      "hello-interval-min 0.25",  "hello-interval-max 9",
-                                      "detection-time-min 0.125", "detection-time-max 0.5"};
+    const std::string parameters[] = {
+        "hello-policy node",    "fast-repair false",        "hello-interval-min 0.25",
+        "hello-interval-max 9", "detection-time-min 0.125", "detection-time-max 0.5",
+        "say-once false"};
     for (const char* start : {"", "default ", "interface a "}) {
         std::string text = "interface a\n";
         for (const auto& parameter : parameters) {
@@ -71,6 +73,7 @@ TEST_CASE("our parameters may be global, default or an interface's own") {
         const auto settings = first_of(parsed(text));
         CHECK(settings.hello_policy == timers::Policy::node);
         CHECK_FALSE(settings.fast_repair);
+        CHECK_FALSE(settings.say_once);
         CHECK(settings.hello_interval_min == 250ms);
         CHECK(settings.hello_interval_max == 9s);
         CHECK(settings.detection_time_min == 125ms);

@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 constexpr unsigned fewest_probes = 6;
 constexpr unsigned probes_before_waking = 2;
 constexpr unsigned most_probes = 40;
-constexpr Duration closest_spacing = 10ms;
+constexpr Duration usual_spacing = 10ms;
 /// The accepted chance, for each Hello, of suspecting a living link.
 constexpr double risk = 1e-7;
 /// Base intervals between the test probes of a neighbour that answers none.
@@ -50,6 +50,7 @@ void FailureDetector::expect_hello_within(Duration interval, Time now) {
 FailureDetector::Finding FailureDetector::on_sign_of_life(const InterfaceSettings& settings,
                                                           Time now) {
     const bool probing = std::exchange(next_step_, never) != never && sent_ > 0;
+    witnesses_ = 0;
     if (probing && !was_queued_) {
         note_silence(settings, now);
     }
@@ -98,7 +99,7 @@ void FailureDetector::on_answer(Time sent, Time now) {
     }
 }
 
-bool FailureDetector::take_test_probe(const InterfaceSettings& settings, Time now) {
+bool FailureDetector::take_test_probe(const InterfaceSettings& settings, bool due, Time now) {
     const Duration base = settings.hello_interval;
     const bool overdue = unanswered_since_ <= now - base;
     // More tests must fail for a neighbour that has answered before, since it may just be lossy.
@@ -107,7 +108,7 @@ bool FailureDetector::take_test_probe(const InterfaceSettings& settings, Time no
     }
     const std::optional<int> good_for = round_trip_.good_for();
     const bool wanted = answers_probes_
-                            ? overdue || (good_for && now >= answered_at_ + *good_for * base)
+                            ? due || overdue || (good_for && now >= answered_at_ + *good_for * base)
                             : now >= tested_at_ + retest_intervals * base;
     if (wanted) {
         tested_at_ = now;
@@ -160,10 +161,14 @@ FailureDetector::Plan FailureDetector::plan(const InterfaceSettings& settings,
         static_cast<unsigned>(std::clamp<double>(std::ceil(needed), fewest_probes, most_probes));
     const unsigned gaps = plan.probes - 1;
     plan.timeout = std::min(round_trip_.timeout(settings.hello_interval), longest * 3 / 4);
-    plan.spacing =
-        std::max({closest_spacing, plan.timeout / 8, (at_least - plan.timeout) / gaps + 1us});
+    plan.spacing = std::max({std::min(usual_spacing, settings.hello_interval / 100),
+                             plan.timeout / 8, (at_least - plan.timeout) / gaps + 1us});
     plan.spacing = std::max<Duration>(std::min(plan.spacing, (longest - plan.timeout) / gaps), 1us);
     return plan;
+}
+
+Duration FailureDetector::suspect_period(const InterfaceSettings& settings) const {
+    return settings.hello_interval / 4 * std::min(1 + witnesses_, 8U);
 }
 
 FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, Time now) {
@@ -172,7 +177,7 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
     }
     unanswered_since_ = std::min(unanswered_since_, now);
     if (suspect_) {
-        next_step_ = now + settings.hello_interval / 4;
+        next_step_ = now + suspect_period(settings);
         return {.probe = true, .ask_kernel = true};
     }
     start_round(Cause::late_hello, now);
@@ -181,12 +186,17 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
         plan_ = plan(settings, least_round(settings));
         // The witness has had probes go unanswered already, so we can finish when it does.
         if (cause_ == Cause::woken && plan_.probes == fewest_probes &&
-            plan_.spacing == closest_spacing) {
+            plan_.spacing <= usual_spacing) {
             plan_.probes -= probes_before_waking;
         }
         began_ = now;
         answers_due_ = now + plan_.timeout;
         woke_others_ = was_queued_ = false;
+    }
+
+    if (witnesses_ >= 2) {
+        // Loss on our own path would not have kept the others from hearing it.
+        plan_.probes = std::min(plan_.probes, std::max(sent_, fewest_probes));
     }
 
     Step step;
@@ -197,13 +207,14 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
     step.wake = (likely || step.became_suspect) && !std::exchange(woke_others_, true);
     if (step.became_suspect) {
         suspect_ = outage_in_gap_ = true;
-        next_step_ = now + settings.hello_interval / 4;
+        next_step_ = now + suspect_period(settings);
     } else if (sent_ == plan_.probes) {
         next_step_ = answers_due_;
     } else {
         step.probe = true;
         step.ask_kernel = sent_ > 0;
-        step.also_multicast = unanswered;
+        // The answer to another's multicast reaches us too.
+        step.also_multicast = unanswered && witnesses_ == 0;
         next_step_ = now + (++sent_ == plan_.probes ? plan_.timeout : plan_.spacing);
     }
     return step;
@@ -213,7 +224,7 @@ Time FailureDetector::deadline(const InterfaceSettings& settings) const {
     if (next_step_ != never || hello_due_ == never || !answers_probes_) {
         return next_step_;
     }
-    return hello_due_ + allowance(settings);
+    return hello_due_ + (patience_ - 1) * interval_ + allowance(settings);
 }
 
 Duration FailureDetector::detection_time(const InterfaceSettings& settings) const {

@@ -37,6 +37,11 @@ public:
     /// What a sign of life has ended.
     enum class Finding : std::uint8_t { none, false_alarm, suspicion };
 
+    /// Hellos in a row that must be late for a round to start.
+    void set_patience(unsigned hellos) { patience_ = hellos; }
+    /// Another router on the link has had no answer from the neighbour either.
+    void note_witness() { ++witnesses_; }
+
     /// `lost` Hellos preceded this one. A `punctual` neighbour is known to keep its promises.
     void on_hello(Duration interval, unsigned lost, bool punctual, Time now);
     /// For a neighbour that was alive when we last ran. Zero promises nothing.
@@ -46,8 +51,9 @@ public:
     void on_answer(Time sent, Time now);
     /// A probe is still in our own queue, so its time to be answered has not begun.
     void on_probe_queued(const InterfaceSettings& settings, Time now);
-    /// After a Hello: whether to send a probe, to time it or to see if probes work at all.
-    [[nodiscard]] bool take_test_probe(const InterfaceSettings& settings, Time now);
+    /// After a Hello: whether to send a probe, to time it or to see if probes work at all. With
+    /// `due`, the owner wants one too.
+    [[nodiscard]] bool take_test_probe(const InterfaceSettings& settings, bool due, Time now);
     /// Probes that went unanswered may be answered now.
     void retest_soon() { tested_at_ = Time::min(); }
     /// Starts a round unless one is on. Returns whether it did.
@@ -84,6 +90,7 @@ private:
     [[nodiscard]] Duration longest_detection(const InterfaceSettings& settings) const;
     [[nodiscard]] Plan plan(const InterfaceSettings& settings, Duration at_least) const;
     [[nodiscard]] Duration least_round(const InterfaceSettings& settings) const;
+    [[nodiscard]] Duration suspect_period(const InterfaceSettings& settings) const;
     void note_silence(const InterfaceSettings& settings, Time now);
 
     LossRate hello_loss_;
@@ -98,6 +105,7 @@ private:
     Duration interval_{};
     Time hello_due_ = never;
     Time last_hello_;
+    unsigned patience_ = 1;
     /// The neighbour has been suspect since its last Hello, so the gap tells nothing of the link.
     bool outage_in_gap_ = false;
 
@@ -115,6 +123,7 @@ private:
     Time answers_due_;
     Plan plan_;
     unsigned sent_ = 0;
+    unsigned witnesses_ = 0;
     Cause cause_ = Cause::late_hello;
     bool was_queued_ = false;
     bool woke_others_ = false;

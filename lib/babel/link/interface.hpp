@@ -12,6 +12,7 @@
 #include "babel/link/neighbour.hpp"
 #include "babel/link/schedule.hpp"
 #include "babel/load/stream.hpp"
+#include "babel/once/journal.hpp"
 #include "babel/settings.hpp"
 #include "babel/status.hpp"
 
@@ -33,6 +34,7 @@ struct Interface {
     std::vector<Neighbour> neighbours;
     Schedule schedule;
     Feed feed;
+    Journal journal;
     Counters counters;
     Authenticator authenticator;
     Time next_key_warning = Time::min();
@@ -43,6 +45,17 @@ struct Interface {
     /// For an extra Hello or update, so that the routers of a segment do not all send at once.
     [[nodiscard]] Time shortly(Random& random, Time now) const {
         return now + random.jitter(base() / 8);
+    }
+    /// For load: long enough to gather a wave of changes, and for most to leave with a Hello.
+    [[nodiscard]] Time soon(Time now) const { return now + base() / (is_crowded() ? 1 : 2); }
+    /// So many routers share the link that what each sends at once adds up: they acknowledge
+    /// nothing, and let repairs wait for their Hellos.
+    [[nodiscard]] bool is_crowded() const { return neighbours.size() > 8; }
+    /// By when a loss is to be reported, or made good.
+    [[nodiscard]] Time repair_by(Time now) const { return now + base() / (is_crowded() ? 1 : 16); }
+    /// What our containers announce here, given what the router can do.
+    [[nodiscard]] std::uint8_t capabilities(std::uint8_t routers) const {
+        return routers | (settings.say_once ? wire::can_follow : 0);
     }
     /// How often something urgent is sent where nobody acknowledges it.
     [[nodiscard]] int unacknowledged_copies() const { return settings.link_quality ? 3 : 2; }
@@ -57,8 +70,7 @@ struct Interface {
 
     template <class Predicate>
     [[nodiscard]] std::size_t count_neighbours(Predicate predicate) const {
-        return static_cast<std::size_t>(
-            std::count_if(neighbours.begin(), neighbours.end(), predicate));
+        return static_cast<std::size_t>(std::ranges::count_if(neighbours, predicate));
     }
 
     template <class Predicate>
@@ -75,6 +87,10 @@ struct Interface {
         return any_usable([](const Neighbour& n) { return n.detector.hello_loss().is_lossy(); });
     }
 
+    /// A neighbour computes load with us.
+    [[nodiscard]] bool has_listener() const {
+        return count_neighbours([](const Neighbour& n) { return n.peer.can(wire::can_load); }) > 0;
+    }
     /// A usable neighbour lacks the capability.
     [[nodiscard]] bool has_neighbour_without(std::uint8_t capability) const {
         return any_usable([&](const Neighbour& n) { return !n.peer.can(capability); });

@@ -13,6 +13,8 @@ public:
     void record(unsigned failures, unsigned successes);
     /// The worse of the two views, and never zero: a short clean record proves little.
     [[nodiscard]] double cautious() const;
+    /// The long view alone.
+    [[nodiscard]] double usual() const { return trials_ > 0 ? failures_ / trials_ : 0; }
     /// Loss is habitual. Enters at 3% and leaves at 0.5%, so that it does not flicker.
     [[nodiscard]] bool is_lossy() const { return lossy_; }
 

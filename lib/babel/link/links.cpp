@@ -27,6 +27,7 @@ InterfaceStatus status_of(const Interface& interface) {
         .address = interface.up ? std::optional(interface.link.link_local) : std::nullopt,
         .ipv4 = interface.up ? interface.link.ipv4 : std::nullopt,
         .keys = settings.keys.size(),
+        .says_once = interface.up && interface.journal.says_once(),
     };
 }
 
@@ -54,6 +55,8 @@ NeighbourStatus status_of(const Neighbour& neighbour, const InterfaceSettings& s
         .paused = neighbour.is_paused(),
         .suspect = neighbour.status() == LinkStatus::suspect,
         .by_unicast = neighbour.is_served_by_unicast(),
+        .in_step = neighbour.follows_pages() ? std::optional(neighbour.follower.is_in_step())
+                                             : std::nullopt,
     };
 }
 

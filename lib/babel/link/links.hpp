@@ -27,6 +27,7 @@ public:
     [[nodiscard]] std::span<const Interface> interfaces() const { return interfaces_; }
     [[nodiscard]] Interface& at(InterfaceId id) { return interfaces_.at(index_of(id)); }
     [[nodiscard]] const Interface& at(InterfaceId id) const { return interfaces_.at(index_of(id)); }
+    [[nodiscard]] Neighbour* find(NeighbourRef ref) { return at(ref.interface).find(ref.id); }
     [[nodiscard]] const Neighbour* find(NeighbourRef ref) const {
         return at(ref.interface).find(ref.id);
     }

@@ -97,6 +97,7 @@ void Neighbour::reset(DownReason reason) {
     detector = {};
     cost.reset();
     peer = {};
+    follower = {};
     router_id.reset();
     echoes_until = Time::min();
     txcost_ = Metric::infinity();
@@ -126,6 +127,7 @@ bool Neighbour::expire(Time now) {
 
 void Neighbour::postpone_overdue(Duration stall, Time now) {
     last_packet_ = std::min(last_packet_ + stall, now);
+    follower.excuse_until(std::min(follower.confirmed_at() + stall, now));
     multicast_.postpone_overdue(now);
     unicast_.postpone_overdue(now);
     detector.restart_round(now);
@@ -148,7 +150,7 @@ void Neighbour::extend_deadlines(Time now) {
 Time Neighbour::deadline(const InterfaceSettings& settings) const {
     return std::min(
         {multicast_.deadline(), unicast_.deadline(), ihu_expiry_, paused_until_, cost.deadline(),
-         give_up_at_,
+         give_up_at_, loses_track_at(), follower.retry_at(),
          hellos().ever_heard() ? never : last_hello_ + history_length * settings.hello_interval});
 }
 

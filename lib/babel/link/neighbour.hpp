@@ -8,6 +8,7 @@
 #include "babel/link/hello_history.hpp"
 #include "babel/link/link_cost.hpp"
 #include "babel/load/stream.hpp"
+#include "babel/once/follower.hpp"
 #include "babel/output.hpp"
 #include "babel/wire/tlv.hpp"
 
@@ -73,7 +74,10 @@ public:
     /// For a packet without a MAC that fits. Anyone could send it, so it only names a cause.
     void note_wrong_key(Time now) { last_wrong_key_ = now; }
     /// It is restarting: nothing is asked of it until its next Hello, or until `end`.
-    void pause_until(Time end) { paused_until_ = end; }
+    void pause_until(Time end) {
+        paused_until_ = end;
+        follower.excuse_until(end);
+    }
     [[nodiscard]] bool is_paused() const { return paused_until_ != never; }
     [[nodiscard]] bool is_overdue(Time now) const { return paused_until_ <= now; }
     /// Forgets all but the link's record of flapping. The costs change at `update_link`.
@@ -98,6 +102,17 @@ public:
     [[nodiscard]] Time last_hello() const { return last_hello_; }
     /// What its last IHU said.
     [[nodiscard]] Metric txcost() const { return txcost_; }
+    [[nodiscard]] Duration ihu_interval() const { return ihu_interval_; }
+    [[nodiscard]] bool is_ihu_running_out(Time now) const {
+        return ihu_expiry_ <= now + ihu_interval_;
+    }
+    [[nodiscard]] bool follows_pages() const { return peer.can(wire::can_follow); }
+    /// When its digests have for too long not confirmed what we hold from it.
+    [[nodiscard]] Time loses_track_at() const {
+        return is_usable() && follower.is_following()
+                   ? follower.confirmed_at() + ihu_interval_ * 5 / 2
+                   : never;
+    }
     [[nodiscard]] bool is_upgraded() const { return peer.capabilities != 0; }
     /// The multicast Hellos, or the unicast ones if no others arrive.
     [[nodiscard]] const HelloHistory& hellos() const;
@@ -119,6 +134,7 @@ public:
     FailureDetector detector;
     LinkCost cost;
     Peer peer;
+    Follower follower;
     /// Of our last unicast Hello to it.
     Seqno hello_seqno;
     /// It has acknowledged the retraction with which we started.

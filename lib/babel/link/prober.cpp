@@ -1,11 +1,34 @@
 #include "babel/link/prober.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "babel/load/branches.hpp"
 
 namespace babel {
 namespace {
 
 constexpr std::uint8_t wake_hop_count = 64;
+
+/// How many of its Hellos must be late before a neighbour is probed. All who share a link have one
+/// budget for the rounds that lost Hellos cause, and each spends its part where the load is.
+unsigned patience_with(const Interface& interface, const Neighbour& neighbour) {
+    // A round must start before the ordinary timers run out.
+    const Duration longest = (interface.settings.link_quality ? 4 : 2) * interface.base();
+    const auto most = static_cast<unsigned>(
+        std::max<Duration::rep>(longest / std::max(neighbour.hellos().interval(), Duration(1)), 1));
+    if (!has_way_round(interface)) {
+        return most;
+    }
+    const auto others = static_cast<double>(std::max<std::size_t>(interface.usable_count(), 1));
+    const double share = std::max(neighbour.peer.share.value_or(1 / others), 1 / others / 16);
+    const double loss = neighbour.detector.hello_loss().usual();
+    unsigned hellos = 1;
+    while (hellos < most && std::pow(loss, hellos) > 2 * share / (others + 1)) {
+        ++hellos;
+    }
+    return hellos;
+}
 
 }  // namespace
 
@@ -22,8 +45,11 @@ void Prober::test(Interface& interface, Neighbour& neighbour, Transmitter& trans
     if (!interface.settings.fast_repair || !neighbour.is_usable()) {
         return;
     }
+    neighbour.detector.set_patience(patience_with(interface, neighbour));
     const bool answered = neighbour.detector.answers_probes();
-    if (neighbour.detector.take_test_probe(interface.settings, context.now)) {
+    // An upgraded neighbour's answer has an IHU.
+    const bool lacks_ihu = neighbour.is_upgraded() && neighbour.is_ihu_running_out(context.now);
+    if (neighbour.detector.take_test_probe(interface.settings, lacks_ihu, context.now)) {
         transmitter.probe(interface, neighbour, context.now);
     }
     if (answered && !neighbour.detector.answers_probes()) {
@@ -93,6 +119,17 @@ void Prober::receive(Neighbour& from, const wire::Wake& wake, Links& links,
         }
         return;
     }
+    if (Interface& heard_on = links.at(from.ref.interface); from.router_id == wake.witness) {
+        for (Neighbour& neighbour : heard_on.neighbours) {
+            if (neighbour.router_id == wake.suspect) {
+                neighbour.detector.note_witness();
+            }
+        }
+        if (wake.hop_count == 1 && heard_on.is_crowded()) {
+            // It is meant for the suspect, whose answer all will hear.
+            return;
+        }
+    }
     // If we are the suspect, it is our link to the witness that may have failed.
     const RouterId doubted = about_us ? wake.witness : wake.suspect;
     for (Interface& interface : links.interfaces()) {
@@ -129,7 +166,9 @@ void Prober::pass_on(const wire::Wake& wake, const Neighbour& except, Links& lin
         return neighbour.ref != except.ref && neighbour.peer.can(wire::can_wake);
     };
     for (Interface& interface : links.interfaces()) {
-        if (interface.any_usable(listens) && role_of(interface) != LinkRole::stub) {
+        const bool all_have_it = interface.is_crowded() && interface.id == except.ref.interface &&
+                                 except.router_id != wake.suspect;
+        if (interface.any_usable(listens) && role_of(interface) != LinkRole::stub && !all_have_it) {
             send_item(interface, wake, transmitter, context.now);
         }
     }
@@ -137,7 +176,8 @@ void Prober::pass_on(const wire::Wake& wake, const Neighbour& except, Links& lin
 
 void Prober::send_item(Interface& interface, const wire::Item& item, Transmitter& transmitter,
                        Time now) const {
-    for (wire::Extension& container : wire::pack({item}, capabilities_, interface.feed.serial)) {
+    for (wire::Extension& container :
+         wire::pack({item}, interface.capabilities(capabilities_), interface.feed.serial)) {
         transmitter.send_by(interface, {}, std::move(container), now);
     }
 }

@@ -87,11 +87,11 @@ std::optional<wire::Hello> Schedule::take_hello(Time now) {
     return wire::Hello{false, seqno_, announced(std::max(interval_, absence_ * 2 / 3))};
 }
 
-bool Schedule::take_ihu(bool lossy, Time now) {
-    if (!lossy && absence_ == Duration{} && next_hello_ <= ihu_promised_) {
+bool Schedule::take_ihu(Duration period, Time now) {
+    if (period > Duration{} && absence_ == Duration{} && next_hello_ <= ihu_promised_) {
         return false;
     }
-    ihu_promised_ = now + ihu_interval();
+    ihu_promised_ = now + period;
     return true;
 }
 

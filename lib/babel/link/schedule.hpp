@@ -36,11 +36,14 @@ public:
         return std::min(extra_hello_, extra_dump_) != never;
     }
 
+    /// The update that `take_dump` would give is one that was added.
+    [[nodiscard]] bool is_extra_dump_due(Time now) const { return extra_dump_ <= now; }
+
     /// Each returns what is due and counts it as sent. Call them in this order.
     bool take_dump(Time now);
     std::optional<wire::Hello> take_hello(Time now);
-    /// After a Hello: whether IHUs go with it.
-    bool take_ihu(bool lossy, Time now);
+    /// After a Hello: whether IHUs go with it, so that they are at most `period` apart.
+    bool take_ihu(Duration period, Time now);
 
     [[nodiscard]] Time deadline() const;
     [[nodiscard]] Duration interval() const { return interval_; }

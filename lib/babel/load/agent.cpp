@@ -1,5 +1,7 @@
 #include "babel/load/agent.hpp"
 
+#include "timers/claims.hpp"
+
 #include "babel/load/branches.hpp"
 #include "babel/load/estimate.hpp"
 
@@ -22,6 +24,23 @@ std::uint8_t seen_under(Measure measure, std::uint8_t capabilities) {
                : capabilities;
 }
 
+/// Notes each neighbour's part in what crosses its interface.
+void share_out(std::span<Interface> interfaces, const centrality::LoadTable& table) {
+    std::map<NeighbourId, Load> carried = table.load_by_neighbour();
+    for (const auto& [neighbour, load] : table.load_to_neighbours()) {
+        carried[neighbour] += load;
+    }
+    for (Interface& interface : interfaces) {
+        const Load total = entering_load(interface, carried);
+        for (Neighbour& neighbour : interface.neighbours) {
+            neighbour.peer.share.reset();
+            if (!carried.empty() && neighbour.peer.synced_at != never) {
+                neighbour.peer.share = total > 0 ? carried[neighbour.ref.id] / total : 0;
+            }
+        }
+    }
+}
+
 }  // namespace
 
 LoadAgent::LoadAgent(const RouterSettings& settings)
@@ -37,16 +56,28 @@ std::uint8_t LoadAgent::capabilities() const {
            (enabled_ ? measure : 0);
 }
 
-void LoadAgent::note_capabilities(Interface& interface, Neighbour& from, std::uint8_t capabilities,
+bool LoadAgent::note_capabilities(Interface& interface, Neighbour& from, std::uint8_t capabilities,
                                   const Context& context) {
     from.peer.last_container = context.now;
-    const std::uint8_t seen = seen_under(measure_, capabilities);
-    if (((std::exchange(from.peer.capabilities, seen) ^ seen) & ~wire::can_pause) != 0) {
+    const std::uint8_t seen = seen_under(measure_, capabilities) &
+                              interface.capabilities(static_cast<std::uint8_t>(~wire::can_follow));
+    const bool changed =
+        ((std::exchange(from.peer.capabilities, seen) ^ seen) & ~wire::can_pause) != 0;
+    if (changed) {
         if (from.is_usable()) {
             from.allowed.count_upheaval(context.now);
             exchange_.start_over(interface, from, context.now);
             stale_ = true;
+            // It may not know that we have been leaving it out.
+            interface.feed.send_all_soon(interface.base(), context.now);
         }
+        review_soon(context);
+    }
+    return changed;
+}
+
+void LoadAgent::note_whole(Neighbour& from, const Context& context) {
+    if (exchange_.end_whole(from, context.now)) {
         review_soon(context);
     }
 }
@@ -74,9 +105,23 @@ void LoadAgent::note_ihu(Interface& interface, Neighbour& from, const wire::Ihu&
     }
 }
 
-void LoadAgent::note_echo(Neighbour& from, const wire::Update& update, Time now) {
+void LoadAgent::overhear(const Interface& interface, Neighbour& from, const wire::Ihu& ihu,
+                         Time now) {
+    const Neighbour* other =
+        interface.settings.split_horizon || !ihu.address ? nullptr : interface.find(*ihu.address);
+    if (other == nullptr) {
+        return;
+    }
+    std::map<NeighbourId, Time>& heard = from.peer.heard;
+    if (heard.size() > 2 * interface.neighbours.size()) {
+        std::erase_if(heard, [&](const auto& entry) { return !interface.find(entry.first); });
+    }
+    heard[other->ref.id] = ihu.rxcost.is_finite() ? expiry_after(ihu.interval, now) : now;
+}
+
+void LoadAgent::note_echo(Neighbour& from, Time until, Time now) {
     stale_ |= estimating_ && from.echoes_until <= now;
-    from.echoes_until = expiry_after(update.interval, now);
+    from.echoes_until = until;
 }
 
 void LoadAgent::note_link_change(Interface& interface, Neighbour& neighbour,
@@ -97,12 +142,10 @@ void LoadAgent::report_traffic(double rate, const Context& context) {
 /// Calls `visit(origin, report, profile)` for the routers that are part of our island now.
 template <class Visitor>
 void LoadAgent::for_each_report(Visitor visit) const {
-    std::size_t unrouted = 0;
-    for (const auto& [origin, report] : exchange_.directory().reports()) {
+    for (const auto& [origin, report] : exchange_.reports().directory().reports()) {
         const bool ours = origin == self_;
         if (!ours && !exchange_.table().reaches(origin) &&
-            (wire::announces(report.attachment) ||
-             ++unrouted > LoadExchange::max_unrouted_reports)) {
+            (wire::announces(report.attachment) || !exchange_.reports().is_vouched(origin))) {
             continue;
         }
         const std::optional<wire::Profile> profile = wire::read_profile(report.attachment);
@@ -115,7 +158,7 @@ void LoadAgent::for_each_report(Visitor visit) const {
 bool LoadAgent::reaches_beyond_island() const {
     const std::vector<RouterId> reachable = exchange_.table().reachable();
     return estimating_ || std::any_of(reachable.begin(), reachable.end(), [&](RouterId id) {
-               return exchange_.directory().find(id) == nullptr;
+               return exchange_.reports().directory().find(id) == nullptr;
            });
 }
 
@@ -220,22 +263,29 @@ void LoadAgent::review(const RouteTable& table, std::span<Interface> interfaces,
         follow_routes(table, interfaces, now);
     }
     reviewed_revision_ = exchange_.table().revision();
+    ReportRelay& reports = exchange_.reports();
+    changed |= reports.review(interfaces, exchange_.table(), context.base, now);
+    share_out(interfaces, exchange_.table());
     const bool mixed = reaches_beyond_island();
-    island_.watch(interfaces, mixed && exchange_.directory().reports().size() > 1, context.base,
-                  now);
+    island_.watch(interfaces, mixed && exchange_.reports().directory().reports().size() > 1,
+                  context.base, now);
     // A stock router that sees a second default route has no way to name us as its rival.
     update_branches(interfaces,
                     rivals_.contains(self_) || named_as_rival_ || (announces_default_ && mixed),
                     now);
 
-    wire::Profile profile{.announces = announces_, .roll_call = island_.roll_call()};
+    wire::Profile profile{.announces = announces_,
+                          .roll_call = island_.roll_call(),
+                          .lasting = true,
+                          .neighbours = reports.silent_neighbours(interfaces)};
     for (const RouterId rival : rivals_) {
         if (rival != self_ && profile.rivals.size() < wire::Profile::max_rivals) {
             profile.rivals.push_back(rival);
         }
     }
     std::string claims = tuner_.claim(interfaces, exchange_.table(), std::move(profile), now);
-    next_review_ = exchange_.publish(interfaces, std::move(claims), context.base, now, changed);
+    next_review_ = reports.publish(interfaces, wire::rounded_amount(exchange_.table().own_load()),
+                                   std::move(claims), context.base, now, changed);
     for (const Interface& interface : interfaces) {
         for (const Neighbour& neighbour : interface.neighbours) {
             if (const Time settled = settles_at(interface, neighbour); settled > now) {
@@ -252,13 +302,13 @@ void LoadAgent::retune(std::span<Interface> interfaces, const Context& context) 
     const Time now = context.now;
     next_retune_ = never;
     retune_allowed_ = now + 4 * context.base;
-    std::vector<timers::Claim> claims;
+    timers::Claims claims;
     bool named = false;
     std::uint32_t roll_call = 0;
     island_.advance(context.base, now);
-    for_each_report([&](RouterId, const centrality::Report&, const wire::Profile& profile) {
+    for_each_report([&](RouterId origin, const centrality::Report&, const wire::Profile& profile) {
         if (claims.size() < max_claims) {
-            claims.insert(claims.end(), profile.claims.begin(), profile.claims.end());
+            claims.add(profile.claims, origin == self_);
         }
         roll_call = std::max(roll_call, profile.roll_call);
         named |= std::count(profile.rivals.begin(), profile.rivals.end(), self_) > 0;
@@ -268,7 +318,7 @@ void LoadAgent::retune(std::span<Interface> interfaces, const Context& context) 
         review_soon(context);
     }
     if (tuner_.has_claims()) {
-        tuner_.settle(interfaces, std::move(claims), now);
+        tuner_.settle(interfaces, claims.scale(), now);
     }
     spread_hellos(interfaces, now);
 }

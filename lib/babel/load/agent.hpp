@@ -22,14 +22,20 @@ public:
     [[nodiscard]] std::uint8_t capabilities() const;
     void set_can_pause(bool can) { can_pause_ = can; }
 
-    /// For each container, before its items are read.
-    void note_capabilities(Interface& interface, Neighbour& from, std::uint8_t capabilities,
+    /// For each container, before its items are read. Returns whether they are new ones.
+    bool note_capabilities(Interface& interface, Neighbour& from, std::uint8_t capabilities,
                            const Context& context);
     void receive(Neighbour& from, const wire::Extension& container, Links& links,
                  const Context& context);
+    /// These two bracket a whole of a neighbour that keeps a journal.
+    void doubt(Neighbour& neighbour) { exchange_.begin_whole(neighbour.peer); }
+    void note_whole(Neighbour& from, const Context& context);
     void note_ihu(Interface& interface, Neighbour& from, const wire::Ihu& ihu, Time now);
-    /// The neighbour has announced a route of ours back to us.
-    void note_echo(Neighbour& from, const wire::Update& update, Time now);
+    /// For an IHU to another router.
+    static void overhear(const Interface& interface, Neighbour& from, const wire::Ihu& ihu,
+                         Time now);
+    /// The neighbour has announced a route of ours back to us, which holds `until` then.
+    void note_echo(Neighbour& from, Time until, Time now);
     /// The link has come up or gone down.
     void note_link_change(Interface& interface, Neighbour& neighbour, const Context& context);
     void forget(NeighbourId neighbour) { exchange_.forget(neighbour); }

@@ -27,4 +27,9 @@ void update_branches(std::span<Interface> interfaces, bool gateway, Time now);
 
 [[nodiscard]] LinkRole role_of(const Interface& interface);
 
+/// Traffic might go another way if a neighbour on the interface were lost.
+[[nodiscard]] inline bool has_way_round(const Interface& interface) {
+    return role_of(interface) != LinkRole::stub || interface.usable_count() > 1;
+}
+
 }  // namespace babel

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <set>
 
@@ -27,7 +28,15 @@ struct Peer {
     bool way_round = false;
     /// For betweenness: its numbers of shortest paths, where they are above 1.
     centrality::RouterMap<double> path_counts;
+    /// Which of our other neighbours on the link its IHUs name, and until when.
+    std::map<NeighbourId, Time> heard;
+    /// Its part in the load that crosses the link's interface, both ways. Unset if none is known.
+    std::optional<double> share;
 
+    [[nodiscard]] bool hears(NeighbourId other, Time now) const {
+        const auto found = heard.find(other);
+        return found != heard.end() && found->second > now;
+    }
     [[nodiscard]] bool can(std::uint8_t capability) const {
         return (capabilities & capability) != 0;
     }
@@ -41,8 +50,13 @@ struct Feed {
     Seqno serial;
     wire::Branch branch;
     bool branch_changed = false;
+    /// A neighbour has asked for a page that the journal no longer holds.
+    bool tells_forgotten = false;
     /// The origins whose reports are to be passed on.
     centrality::RouterMap<bool> reports;
+    /// Those that another router has multicast to all our listeners, which, and until when we would
+    /// step in if it lost touch with one.
+    centrality::RouterMap<std::pair<NeighbourId, Time>> left_to;
     /// The destinations to which our number of shortest paths has changed.
     centrality::RouterMap<bool> path_counts;
     /// When changes go out if no Hello has taken them along. Renewals always wait for an IHU.
@@ -52,6 +66,9 @@ struct Feed {
     Time full_allowed = Time::min();
     Time next_refresh;
 
+    void send_all_soon(Duration base, Time now) {
+        full_due = std::min(full_due, std::max(now + base / 2, full_allowed));
+    }
     void send_by(Time time) { due = std::min(due, time); }
     [[nodiscard]] Time deadline() const { return std::min(due, full_due); }
 };

@@ -1,5 +1,7 @@
 #include "babel/load/tuner.hpp"
 
+#include "timers/claims.hpp"
+
 #include <tuple>
 
 #include "babel/load/branches.hpp"
@@ -37,22 +39,6 @@ timers::Range range_of(const Interface& interface) {
         range.max = range.base;
     }
     return range;
-}
-
-/// Sorted, with equal claims counted together.
-std::vector<Claim> merged(std::vector<Claim> claims) {
-    std::sort(claims.begin(), claims.end());
-    std::vector<Claim> result;
-    for (const Claim& claim : claims) {
-        if (!result.empty() &&
-            std::tie(claim.range, claim.pace, claim.load) ==
-                std::tie(result.back().range, result.back().pace, result.back().load)) {
-            result.back().count += claim.count;
-        } else {
-            result.push_back(claim);
-        }
-    }
-    return result;
 }
 
 }  // namespace
@@ -148,7 +134,7 @@ std::string Tuner::claim(std::span<Interface> interfaces, const centrality::Load
                 profile.claims.push_back(*demand.claim);
             }
         }
-        profile.claims = merged(std::move(profile.claims));
+        profile.claims = timers::merged(std::move(profile.claims));
         encoded = wire::write_profile(profile);
         if (encoded.size() <= wire::LoadReport::max_attachment) {
             break;
@@ -172,8 +158,7 @@ std::string Tuner::claim(std::span<Interface> interfaces, const centrality::Load
     return encoded;
 }
 
-void Tuner::settle(std::span<Interface> interfaces, std::vector<Claim> claims, Time now) const {
-    const double scale = timers::solve_scale(merged(std::move(claims)));
+void Tuner::settle(std::span<Interface> interfaces, double scale, Time now) const {
     for (std::size_t index = 0; index < demandes_.size(); ++index) {
         if (const auto& claim = demandes_[index].claim; claim && interfaces[index].up) {
             interfaces[index].schedule.set_interval(timers::interval_at(*claim, scale), now);

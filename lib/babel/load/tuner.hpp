@@ -19,8 +19,8 @@ public:
     /// added, encoded. An interface without a claim goes back to its base interval at once.
     std::string claim(std::span<Interface> interfaces, const centrality::LoadTable& table,
                       wire::Profile profile, Time now);
-    /// Sets the intervals from the claims of the whole network, ours included.
-    void settle(std::span<Interface> interfaces, std::vector<timers::Claim> claims, Time now) const;
+    /// Sets the intervals at the scale that the claims of the whole network allow.
+    void settle(std::span<Interface> interfaces, double scale, Time now) const;
 
     [[nodiscard]] bool has_claims() const;
     [[nodiscard]] timers::Reason reason(const Interface& interface) const;

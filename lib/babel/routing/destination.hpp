@@ -16,7 +16,7 @@ namespace babel {
 
 /// When what an update says expires. An interval of 0xFFFF is never repeated (section 4.6.9).
 [[nodiscard]] inline Time expiry_after(Centiseconds interval, Time now) {
-    return interval.count() == 0xFFFF ? never : now + Duration(interval) * 7 / 2;
+    return interval == wire::Update::for_good ? never : now + Duration(interval) * 7 / 2;
 }
 
 struct Route {
@@ -43,6 +43,8 @@ struct Route {
     bool recovering : 1 = false;
     /// It was not retracted: its updates stopped.
     bool expired : 1 = false;
+    /// We have lost track of the neighbour, which has yet to confirm it.
+    bool doubted : 1 = false;
     /// Quarters of its last interval that have begun.
     std::uint8_t reminders = 0;
     /// How far the smoothed metric was above the metric at `lag_time` (appendix A.3).
@@ -99,6 +101,8 @@ struct Destination {
     /// We are asking for a new seqno, so even an unchanged update is worth a second look.
     bool asking = false;
     bool has_requests = false;
+    /// Of the advert, when it was last looked at. `triggered` has its seqno.
+    Metric latest_metric;
     [[no_unique_address]] SmallList<Source> sources;
     Slot slot = no_slot;
     /// What the shell was last told: see `Rib::installed`.

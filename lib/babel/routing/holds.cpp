@@ -90,21 +90,13 @@ void Holds::ask(Rib& rib, Links& links, Transmitter& transmitter, const Context&
             (repeat && unanswered[interface.id].empty())) {
             continue;
         }
-        if (!interface.settings.unicast) {
-            retract(interface, {}, rib, transmitter, context);
-        }
-        for (const Neighbour& neighbour : interface.neighbours) {
-            if ((interface.settings.unicast || neighbour.is_served_by_unicast()) &&
-                neighbour.is_usable()) {
-                retract(interface, neighbour.address, rib, transmitter, context);
-            }
-        }
+        retract(interface, rib, transmitter, context);
         asked |= !awaited_[interface.id].empty();
     }
     due_ = in_round_.empty() ? never : asked ? context.now + context.base : context.now;
 }
 
-void Holds::retract(Interface& interface, const Recipient& to, Rib& rib, Transmitter& transmitter,
+void Holds::retract(Interface& interface, Rib& rib, Transmitter& transmitter,
                     const Context& context) {
     std::vector<wire::Update> updates;
     for (const Slot slot : in_round_.list()) {
@@ -113,7 +105,7 @@ void Holds::retract(Interface& interface, const Recipient& to, Rib& rib, Transmi
             rib.add_update(updates, interface, destination, false, context);
         }
     }
-    transmitter.send_acknowledged(interface, to, updates, awaited_[interface.id], context);
+    transmitter.send_acknowledged(interface, updates, awaited_[interface.id], context);
 }
 
 }  // namespace babel

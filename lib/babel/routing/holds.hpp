@@ -30,8 +30,7 @@ public:
     [[nodiscard]] Time deadline() const { return due_; }
 
 private:
-    void retract(Interface& interface, const Recipient& to, Rib& rib, Transmitter& transmitter,
-                 const Context& context);
+    void retract(Interface& interface, Rib& rib, Transmitter& transmitter, const Context& context);
 
     SlotSet waiting_;
     SlotSet in_round_;

@@ -227,7 +227,11 @@ bool Requests::serve(Destination& destination, const Advert& advert, const Links
 void Requests::follow_up(Destination& destination, const Advert& advert, const Links& links,
                          Transmitter& transmitter, const Context& context) {
     if (!serve(destination, advert, links, transmitter, context)) {
-        // The neighbour's next periodic update makes us ask again.
+        // The neighbour's next periodic update makes us ask again, or this does in its place.
+        if (std::ranges::any_of(destination.routes,
+                                [](const Route& route) { return route.expiry == never; })) {
+            revisits_.emplace(context.now + 4 * context.base, destination.slot);
+        }
         return;
     }
     destination.asking = false;

@@ -34,12 +34,15 @@ Destination* Rib::withdraw(const RouteKey& key, const Context& context) {
 }
 
 Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::Update& update,
-                       const Context& context) {
+                       const Context& context, Term term) {
     Destination* known = table_.find(update.key);
+    Route* route = known != nullptr ? known->route_from(from.ref.id) : nullptr;
+    const bool lasting = is_lasting(from, update.key, route, term);
+    const Time announced_expiry = expiry_after(update.interval, context.now);
+    const Time expiry = lasting ? never : announced_expiry;
     const Metric surcharge = input_surcharge(update.key, update.router_id, interface, from);
     if (update.metric.is_finite() && update.router_id != context.self.id() &&
         !surcharge.is_finite()) {
-        const Time expiry = expiry_after(update.interval, context.now);
         denials_.add(update.key, {from.ref, update.router_id, update.metric, expiry}, context.now);
         if (known != nullptr && known->selected_id == from.ref.id) {
             note_reroute(*known, Reroute::Cause::filtered);
@@ -50,7 +53,6 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
     // Our own routes come back to us where there is no split horizon. They are of no use.
     const bool finite =
         update.metric.is_finite() && update.router_id != context.self.id() && surcharge.is_finite();
-    Route* route = known != nullptr ? known->route_from(from.ref.id) : nullptr;
     if (route == nullptr ? !finite || !admits(from, update, known != nullptr, context)
                          : !finite && !route->advertised.is_finite()) {
         return {};
@@ -71,7 +73,14 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
         route->outdated = destination.selected_id == from.ref.id &&
                           route->router_id == update.router_id &&
                           !destination.is_feasible(update.router_id, update.seqno, update.metric);
+        route->doubted = false;
         if (route->outdated) {
+            if (expiry == never) {
+                set_aside_[{from.ref.id, update.key}] = {from.ref, update};
+                next_replay_ = std::min(next_replay_, context.now + 4 * context.base);
+                route->expiry = std::min(route->expiry, announced_expiry);
+                sweep_by(route->refresh());
+            }
             // A suspect link further on cannot wait for that, so it counts as a cost of our own.
             const int rise = update.metric.value - route->advertised.value;
             const Metric raised = surcharge + Metric::saturated(rise >= suspect_jump ? rise : 0);
@@ -80,10 +89,10 @@ Rib::Learnt Rib::learn(const Interface& interface, Neighbour& from, const wire::
             return {&destination, moved ? Learnt::Effect::new_path : Learnt::Effect::unchanged};
         }
         route->interval = update.interval;
-        route->expiry = expiry_after(update.interval, context.now);
+        route->expiry = expiry;
         route->reminders = 0;
         route->expired = false;
-        sweep_by(route->expiry - Duration(update.interval));
+        sweep_by(expiry == never ? never : expiry - Duration(update.interval));
         if (same_path && !was_outdated && route->seqno == update.seqno &&
             next_hops_[route->next_hop] == update.next_hop) {
             return {destination.asking ? &destination : nullptr};
@@ -122,6 +131,7 @@ void Rib::reprice(const Neighbour& neighbour, const Context& context, const OnCh
 void Rib::drop(const Neighbour& neighbour, const Context& context, const OnChange& changed) {
     movement_.routes = true;
     denials_.forget(neighbour.ref.id);
+    forget_set_aside(neighbour.ref.id);
     const auto holding = holdings_.extract(neighbour.ref.id);
     if (holding.empty()) {
         return;
@@ -214,6 +224,7 @@ void Rib::renew_pools() {
 
 /// Runs one prefix's long timers, and returns when the next is due.
 Time Rib::age(Destination& destination, Time now, const Expiries& expiries) {
+    renew_source(destination, now);
     // A source entry that goes can make a route feasible.
     const std::uint32_t collected =
         destination.sources.erase_if([&](const Source& source) { return source.expiry <= now; });

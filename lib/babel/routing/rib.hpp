@@ -32,6 +32,17 @@ public:
         Effect effect = Effect::unchanged;
     };
 
+    /// How long an update holds.
+    enum class Term : std::uint8_t {
+        announced,
+        /// While its sender's digests confirm it. The interval is for when they no longer do.
+        lasting,
+        /// It is in no page, and as lasting as the one that it replaces.
+        as_before,
+    };
+    /// A lasting update that could not be taken yet.
+    using SetAside = std::pair<NeighbourRef, wire::Update>;
+
     /// A change that the neighbours should hear of before the next periodic update.
     struct AdvertChange {
         Advert before;
@@ -81,10 +92,22 @@ public:
     Destination* announce(const RouteKey& key, Metric metric);
     Destination* withdraw(const RouteKey& key, const Context& context);
     Learnt learn(const Interface& interface, Neighbour& from, const wire::Update& update,
-                 const Context& context);
+                 const Context& context, Term term = Term::announced);
     /// These two mark all of the neighbour's routes at once, so that none is used as it was.
     void reprice(const Neighbour& neighbour, const Context& context, const OnChange& changed);
     void drop(const Neighbour& neighbour, const Context& context, const OnChange& changed);
+
+    /// The neighbour's routes end at `expiry`, or at `drop_doubted`, unless it tells them again.
+    void doubt(const Neighbour& neighbour, Time expiry);
+    void drop_doubted(const Neighbour& neighbour, const Context& context, const OnChange& changed);
+    /// Those that are due to be learnt again, as if their senders had repeated them.
+    [[nodiscard]] std::vector<SetAside> take_set_aside(const Context& context);
+    /// The neighbours of which a route has been refused or displaced.
+    [[nodiscard]] std::vector<NeighbourRef> take_crowded_out() {
+        return std::exchange(crowded_out_, {});
+    }
+    /// The prefixes whose advert has changed at all.
+    [[nodiscard]] SlotSet& drifted() { return drifted_; }
 
     /// Applies to new routes, and begins `Walk::refilter` for those already there.
     void set_policy(RoutingPolicy policy);
@@ -105,7 +128,8 @@ public:
                  const Links& links);
     void take_reroutes(const Links& links, std::vector<Reroute>& reroutes);
     /// After `select` and `explain`. Counts the change as told.
-    std::optional<AdvertChange> take_advert_change(Destination& destination, const Identity& self);
+    std::optional<AdvertChange> take_advert_change(Destination& destination,
+                                                   const Context& context);
     /// After that, and after any change to the prefix's hold.
     void note_forwarding(const Destination& destination);
 
@@ -153,7 +177,8 @@ public:
     void sweep(const Context& context, const Expiries& expiries);
     [[nodiscard]] Time deadline() const {
         const bool idle = backlog_.empty() && std::ranges::all_of(walks_, &SlotSet::empty);
-        return idle ? std::min({next_sweep_, next_revisit().first, next_retry_}) : Time::min();
+        return idle ? std::min({next_sweep_, next_revisit().first, next_retry_, next_replay_})
+                    : Time::min();
     }
 
     /// One of the prefixes that we originate, IPv6 by preference. Null if there is none.
@@ -225,6 +250,12 @@ private:
         });
     }
     void uncount(Slot slot, NeighbourId from);
+    void note_crowded_out(NeighbourRef from);
+    void note_advert(Destination& destination, const Advert& advert);
+    void renew_source(Destination& destination, Time now) const;
+    [[nodiscard]] bool is_lasting(const Neighbour& from, const RouteKey& key, const Route* route,
+                                  Term term);
+    void forget_set_aside(NeighbourId from);
     [[nodiscard]] bool admits(Neighbour& from, const wire::Update& update, bool known,
                               const Context& context);
     [[nodiscard]] bool make_room(NeighbourId from, RouterId origin, const Context& context);
@@ -285,6 +316,16 @@ private:
     /// Prefixes whose forwarding may differ from what the shell has.
     std::vector<Slot> rerouted_;
     Movement movement_{.routes = true};
+    SlotSet drifted_;
+    /// How long a feasibility distance outlasts the advert that it was recorded for.
+    Duration source_life_ = Source::usual_life;
+    /// Those of this round of replays, and those that wait for the next.
+    using SetAsideMap = std::map<std::pair<NeighbourId, RouteKey>, SetAside>;
+    SetAsideMap replaying_;
+    SetAsideMap set_aside_;
+    Time next_replay_ = never;
+    std::vector<NeighbourRef> crowded_out_;
+
     std::set<Revisit> revisits_;
     Time next_sweep_ = never;
 

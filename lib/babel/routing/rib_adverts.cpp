@@ -54,9 +54,10 @@ Advert Rib::advert_for(const Destination& destination, const Identity& self) con
 }
 
 std::optional<Rib::AdvertChange> Rib::take_advert_change(Destination& destination,
-                                                         const Identity& self) {
+                                                         const Context& context) {
     const Advert before = destination.triggered;
-    const Advert after = advert_for(destination, self);
+    const Advert after = advert_for(destination, context.self);
+    note_advert(destination, after);
     const bool finite = after.metric.is_finite();
     const bool found_or_lost = finite != before.metric.is_finite();
     const bool new_origin = before.router_id != after.router_id;
@@ -65,6 +66,7 @@ std::optional<Rib::AdvertChange> Rib::take_advert_change(Destination& destinatio
     if (!found_or_lost && (!finite || (alike && before.learnt_on == after.learnt_on))) {
         return std::nullopt;
     }
+    renew_source(destination, context.now);
     destination.triggered = after;
     if (alike) {
         // Small changes add up until they are worth telling.
@@ -96,6 +98,7 @@ bool Rib::record_source(Destination& destination, const Advert& advert, Time exp
         if (!new_sources_.take(from, advert.router_id, source_count_, limits_.sources) ||
             destination.sources.size() >= max_sources_of_prefix) {
             ++refused_.sources;
+            drifted_.insert(destination.slot);
             return false;
         }
         ++source_count_;
@@ -113,6 +116,7 @@ void Rib::add_update(std::vector<wire::Update>& updates, const Interface& interf
     }
     const bool ipv4 = key.destination.is_ipv4();
     Advert advert = advert_for(destination, context.self);
+    note_advert(destination, advert);
     const Metric surcharge = output_surcharge(key, advert.router_id, interface);
     const Duration interval = interface.schedule.promised_update_interval();
     // The distance must outlast every neighbour's copy of the route.

@@ -40,6 +40,7 @@ bool Rib::admits(Neighbour& from, const wire::Update& update, bool known, const 
         (route_count_ < limits_.routes || make_room(id, update.router_id, context));
     if (!room) {
         ++refused_.routes;
+        note_crowded_out(from.ref);
         if (from.next_leak_report <= context.now) {
             from.next_leak_report = context.now + 1min;
             context.output.events.push_back({.kind = NeighbourEvent::Kind::too_many_routes,
@@ -85,6 +86,7 @@ bool Rib::make_room(NeighbourId from, RouterId origin, const Context& context) {
     if (loser.selected_id == victim) {
         note_reroute(loser, Reroute::Cause::displaced);
     }
+    note_crowded_out(loser.route_from(victim)->from);
     erase_routes(loser, [&](const Route& route) { return route.from.id == victim; });
     backlog_.insert(loser.slot);
     movement_.routes = true;

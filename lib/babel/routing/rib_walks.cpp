@@ -12,6 +12,7 @@ constexpr std::size_t agings_in_a_selection = 8;
 }  // namespace
 
 void Rib::plan_passes(const Links& links) {
+    source_life_ = std::max(Source::usual_life, 4 * links.longest_update_interval());
     const auto audiences = static_cast<std::size_t>(std::ranges::count_if(
         links.interfaces(), [](const Interface& it) { return it.up && !it.neighbours.empty(); }));
     // On each interface, what was announced is compared with what is to be.

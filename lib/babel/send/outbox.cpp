@@ -23,7 +23,7 @@ std::size_t Transfer::add(Parcel parcel, std::size_t most) {
     if (parcel.dump_left > 0) {
         // One that is under way goes on from where it is, or its end might never be reached.
         if (parcels.empty() || parcels.back().dump_left == 0) {
-            parcels.push_back({.dump_next = parcel.dump_next, .for_everyone = parcel.for_everyone});
+            parcels.push_back({.dump_next = parcel.dump_next});
         }
         parcels.back().dump_left = std::exchange(parcel.dump_left, 0);
     }
@@ -32,14 +32,14 @@ std::size_t Transfer::add(Parcel parcel, std::size_t most) {
     }
     const auto place = std::find_if(parcels.begin(), parcels.end(), [&](const Parcel& other) {
         return other.dump_left > 0 ||
-               (other.urgent == parcel.urgent && other.for_everyone == parcel.for_everyone &&
-                other.copies_sent == parcel.copies_sent);
+               (other.urgent == parcel.urgent && other.copies_sent == parcel.copies_sent);
     });
     if (place == parcels.end() || place->dump_left > 0) {
         parcels.insert(place, std::move(parcel));
         return 0;
     }
     place->updates.insert(parcel.updates);
+    place->repeats.insert(parcel.repeats);
     return append(place->requests, parcel.requests, most) +
            append(place->unknown, parcel.unknown, most);
 }

@@ -20,20 +20,26 @@ struct Parcel {
     SlotSet updates;
     /// Asked for, but not in the table.
     std::vector<RouteKey> unknown;
+    /// Pages to send again.
+    SlotSet repeats;
     /// A full update: so many slots are left, from `dump_next` on and round the table's end.
     Slot dump_left = 0;
     Slot dump_next = 0;
     std::vector<wire::Tlv> requests;
     /// Sent once, ahead of the rest.
     std::vector<wire::Tlv> leading;
+    /// Containers that go into pages, as soon as `leading` leaves.
+    std::vector<wire::Tlv> statements;
     /// `updates` and `requests` are worth sending again.
     bool urgent = false;
-    /// Though it goes to one neighbour, it stands for a multicast, so split horizon applies.
-    bool for_everyone = false;
+    /// If a whole is under way, nothing of it is left after this.
+    bool ends_whole = false;
     int copies_sent = 0;
     Time due = never;
 
-    [[nodiscard]] bool has_routes() const { return !updates.empty() || !unknown.empty(); }
+    [[nodiscard]] bool has_routes() const {
+        return !updates.empty() || !unknown.empty() || !repeats.empty();
+    }
     [[nodiscard]] bool needs_pacing() const {
         return has_routes() || !requests.empty() || dump_left > 0;
     }
@@ -70,6 +76,13 @@ public:
     std::vector<std::pair<Address, Parcel>> take_unicast(Time now);
     [[nodiscard]] bool is_multicast_due(Time now) const { return multicast_.due <= now; }
 
+    /// Routes that have changed too little to be told before the next periodic update is due.
+    [[nodiscard]] SlotSet& drifted() { return drifted_; }
+    /// Routes wait to be multicast.
+    [[nodiscard]] bool owes_routes() const {
+        return !multicast_.updates.empty() || !group_transfer_.parcels.empty();
+    }
+
     Transfer& transfer_to(const Recipient& to) { return to ? transfers_[*to] : group_transfer_; }
     /// Those with something that may leave now.
     std::vector<Recipient> ready_transfers(Time now);
@@ -88,6 +101,7 @@ public:
 
 private:
     Parcel multicast_;
+    SlotSet drifted_;
     std::map<Address, Parcel> unicast_;
     Transfer group_transfer_;
     std::map<Address, Transfer> transfers_;

@@ -27,7 +27,7 @@ bool asks_for_source_prefix(const wire::Tlv& tlv) {
 std::vector<wire::Bytes> write_packets(const Interface& interface,
                                        std::span<const wire::Tlv> leading,
                                        const std::vector<wire::Update>& updates,
-                                       std::span<const wire::Tlv> requests, bool room_for_request) {
+                                       std::span<const wire::Tlv> requests, std::size_t room) {
     // One Router-Id TLV then serves all of a router's prefixes, and they share leading octets.
     std::vector<const wire::Update*> sorted(updates.size());
     std::transform(updates.begin(), updates.end(), sorted.begin(),
@@ -38,8 +38,7 @@ std::vector<wire::Bytes> write_packets(const Interface& interface,
     if (!std::is_sorted(sorted.begin(), sorted.end(), by_origin)) {
         std::sort(sorted.begin(), sorted.end(), by_origin);
     }
-    wire::PacketWriter writer(payload_limit(interface) -
-                              (room_for_request ? wire::PacketWriter::ack_request_size : 0));
+    wire::PacketWriter writer(payload_limit(interface) - room);
     for (const wire::Tlv& tlv : leading) {
         // More timed IHUs than fit in one packet need their Hello again in the next.
         const auto* ihu = std::get_if<wire::Ihu>(&tlv);
@@ -59,14 +58,41 @@ std::vector<wire::Bytes> write_packets(const Interface& interface,
     return writer.take();
 }
 
+void join(const Interface& interface, std::vector<wire::Bytes>& joined,
+          std::vector<wire::Bytes> packets, std::size_t room) {
+    for (wire::Bytes& packet : packets) {
+        if (joined.empty() || joined.back().size() + packet.size() - wire::header_size + room >
+                                  payload_limit(interface)) {
+            joined.push_back(std::move(packet));
+        } else {
+            wire::Bytes& last = joined.back();
+            last.insert(last.end(), packet.begin() + wire::header_size, packet.end());
+            wire::set_body_length(last);
+        }
+    }
+}
+
+bool fans_out(const Interface& interface) {
+    return interface.settings.unicast ||
+           std::ranges::any_of(interface.neighbours, &Neighbour::is_served_by_unicast);
+}
+
 void emit_all(Interface& interface, const Recipient& to, std::span<const wire::Tlv> leading,
               std::vector<wire::Bytes> packets, const Context& context) {
     if (interface.settings.probe_mtu && !to && !leading.empty() &&
         std::holds_alternative<wire::Hello>(leading.front())) {
         wire::PacketWriter::pad(packets.front(), payload_limit(interface));
     }
+    const bool copied = !to && leading.empty() && fans_out(interface);
     for (wire::Bytes& packet : packets) {
-        emit(interface, to, std::move(packet), context);
+        for (const Neighbour& neighbour : interface.neighbours) {
+            if (copied && (interface.settings.unicast || neighbour.is_served_by_unicast())) {
+                emit(interface, neighbour.address, packet, context);
+            }
+        }
+        if (!copied || !interface.settings.unicast) {
+            emit(interface, to, std::move(packet), context);
+        }
     }
 }
 

@@ -1,6 +1,10 @@
 // Queuing, and what is due on each interface.
 #include "babel/send/transmitter.hpp"
 
+#include <iterator>
+
+#include "babel/send/packets.hpp"
+
 namespace babel {
 namespace {
 
@@ -15,6 +19,19 @@ bool is_hello(const wire::Tlv& tlv) {
 
 bool is_ihu(const wire::Tlv& tlv) {
     return std::holds_alternative<wire::Ihu>(tlv);
+}
+
+/// On a lossy link IHUs go with every Hello. On a crowded one they are most of the bytes, so there
+/// they go with every other, if the neighbours ask for what they lack and seldom have to.
+Duration ihu_period(const Interface& interface) {
+    if (!interface.is_lossy()) {
+        return interface.schedule.ihu_interval();
+    }
+    const std::size_t bad = interface.count_neighbours(
+        [](const Neighbour& neighbour) { return neighbour.detector.hello_loss().usual() > 0.2; });
+    const bool spare = interface.is_crowded() && interface.journal.says_once() &&
+                       2 * bad < interface.neighbours.size();
+    return spare ? 2 * interface.base() : Duration{};
 }
 
 bool has_timed_ihu(const std::vector<wire::Tlv>& tlvs, const InterfaceSettings& settings) {
@@ -61,18 +78,17 @@ Recipient recipient_of(const wire::Tlv& tlv, const Recipient& wanted, const Inte
     return stays_multicast(tlv, interface.settings) ? Recipient() : wanted;
 }
 
-/// One neighbour's share of a parcel for all.
-Parcel copy_for(Neighbour& neighbour, Parcel parcel, const InterfaceSettings& settings) {
+/// One neighbour's share of what leads a parcel for all.
+std::vector<wire::Tlv> copy_for(Neighbour& neighbour, std::vector<wire::Tlv> tlvs,
+                                const InterfaceSettings& settings) {
     const bool gets_all = neighbour.is_served_by_unicast();
-    std::vector<wire::Tlv>& tlvs = parcel.leading;
     std::erase_if(tlvs, [&](const wire::Tlv& tlv) {
         const auto* ihu = std::get_if<wire::Ihu>(&tlv);
         return (!gets_all && stays_multicast(tlv, settings)) ||
                (ihu != nullptr && ihu->address.value_or(neighbour.address) != neighbour.address);
     });
     address_hello(neighbour, tlvs, settings);
-    parcel.for_everyone = true;
-    return parcel;
+    return tlvs;
 }
 
 }  // namespace
@@ -95,7 +111,10 @@ Parcel& Transmitter::post(const Interface& interface, const Recipient& to, Urgen
                                !interface.settings.unicast;
     Parcel& parcel = outbox_of(interface).parcel_for(unicast_fails ? Recipient() : to, never);
     if (parcel.due > context.now + delay) {
-        parcel.due = context.now + context.random.jitter(delay);
+        const bool with_hello = urgency == Urgency::routine && interface.is_crowded() && !to;
+        parcel.due =
+            std::min(parcel.due,
+                     context.now + (with_hello ? interface.base() : context.random.jitter(delay)));
     }
     parcel.urgent |= urgency == Urgency::urgent;
     return parcel;
@@ -203,12 +222,19 @@ void Transmitter::receive(Neighbour& from, const wire::Ack& ack, Time now) {
 
 void Transmitter::flush(Interface& interface, const Links& links, Rib& rib, LoadAgent& load,
                         const Context& context) {
+    choose_mode(interface, context);
+    note_drift(rib);
     // A retraction goes before the request that follows from it, so multicast before unicast.
     flush_multicast(interface, links, rib, load, context);
     for (auto& [address, parcel] : outbox_of(interface).take_unicast(context.now)) {
         if (Neighbour* neighbour = interface.find(address)) {
             address_hello(*neighbour, parcel.leading, interface.settings);
             add_timestamps(interface, parcel.leading, context.now);
+            if (interface.journal.is_kept() && neighbour->follows_pages() &&
+                std::ranges::any_of(parcel.leading, is_ihu)) {
+                // It stands in for one that came with a lost Hello, and so does this.
+                parcel.leading.emplace_back(interface.journal.digest());
+            }
         }
         send_parcel(interface, address, std::move(parcel), rib, context);
     }
@@ -219,22 +245,34 @@ void Transmitter::flush_multicast(Interface& interface, const Links& links, Rib&
                                   LoadAgent& load, const Context& context) {
     const Time now = context.now;
     Schedule& schedule = interface.schedule;
-    const bool dump = schedule.take_dump(now) && rib.is_selecting();
+    Journal& journal = interface.journal;
+    const bool asked = schedule.is_extra_dump_due(now);
+    const bool round = schedule.take_dump(now) && rib.is_selecting();
+    const bool dump = round && (asked || !journal.says_once());
+    if (dump && journal.begin_whole()) {
+        ++interface.counters.wholes_sent;
+        interface.feed.full_due = now;
+    }
+    if (round) {
+        // No follower asks for anything older.
+        journal.forget_before(now - 3 * schedule.ihu_interval());
+        add_drifted(interface, rib, now);
+    }
+    const bool items_due = std::min(interface.feed.deadline(), missing_due(interface)) <= now;
     if (const Parcel& owed = outbox_of(interface).parcel_for({}, never);
-        has_timed_ihu(owed.leading, interface.settings) &&
-        (dump || std::min(owed.due, interface.feed.deadline()) <= now)) {
+        has_timed_ihu(owed.leading, interface.settings) && (dump || items_due || owed.due <= now)) {
         schedule.add_hello(now);
     }
     const std::optional<wire::Hello> hello = schedule.take_hello(now);
-    const bool ihus = hello && schedule.take_ihu(interface.is_lossy(), now);
+    const bool ihus = hello && schedule.take_ihu(ihu_period(interface), now);
     const bool stream =
-        ihus || interface.feed.deadline() <= now || (hello && interface.feed.due != never);
+        ihus || items_due || (hello && (journal.is_kept() || interface.feed.due != never));
     if (!dump && !hello && !stream && !outbox_of(interface).is_multicast_due(now)) {
         return;
     }
 
     Parcel parcel = outbox_of(interface).take_multicast();
-    parcel.dump_left = dump ? rib.table().end_slot() : 0;
+    parcel.dump_left = dump ? std::max<Slot>(rib.table().end_slot(), 1) : 0;
     if (hello) {
         // First, since a neighbour that sees us restart in it drops what came before.
         parcel.leading.insert(parcel.leading.begin(), *hello);
@@ -245,10 +283,7 @@ void Transmitter::flush_multicast(Interface& interface, const Links& links, Rib&
         if (hello && schedule.absence() > Duration{}) {
             items.emplace_back(wire::Pause{announced(schedule.absence())});
         }
-        for (wire::Extension& container :
-             wire::pack(std::move(items), load.capabilities(), interface.feed.serial)) {
-            parcel.leading.emplace_back(std::move(container));
-        }
+        add_containers(interface, std::move(items), parcel, now);
     }
     for (const Neighbour& neighbour : interface.neighbours) {
         if (ihus && neighbour.hellos().ever_heard()) {
@@ -261,23 +296,26 @@ void Transmitter::flush_multicast(Interface& interface, const Links& links, Rib&
 void Transmitter::send_to_all(Interface& interface, Parcel parcel, Rib& rib,
                               const Context& context) {
     const InterfaceSettings& settings = interface.settings;
-    std::vector<std::pair<Address, Parcel>> copies;
-    for (Neighbour& neighbour : interface.neighbours) {
-        if (settings.unicast || neighbour.is_served_by_unicast()) {
-            copies.emplace_back(neighbour.address, copy_for(neighbour, parcel, settings));
+    const auto send_leading = [&](const Recipient& to, std::vector<wire::Tlv> tlvs) {
+        add_timestamps(interface, tlvs, context.now);
+        emit_all(interface, to, tlvs, write_packets(interface, tlvs, {}, {}, 0), context);
+    };
+    if (fans_out(interface)) {
+        // Each gets its own Hello and IHU, and the same packets of all the rest.
+        const std::vector<wire::Tlv> leading = std::exchange(parcel.leading, {});
+        std::vector<wire::Tlv> multicast;
+        std::ranges::copy_if(leading, std::back_inserter(multicast), [&](const wire::Tlv& tlv) {
+            return !settings.unicast || stays_multicast(tlv, settings);
+        });
+        send_leading({}, std::move(multicast));
+        for (Neighbour& neighbour : interface.neighbours) {
+            if (settings.unicast || neighbour.is_served_by_unicast()) {
+                send_leading(neighbour.address, copy_for(neighbour, leading, settings));
+            }
         }
-    }
-    if (settings.unicast) {
-        std::erase_if(parcel.leading,
-                      [&](const wire::Tlv& tlv) { return !stays_multicast(tlv, settings); });
-        parcel = {.leading = std::move(parcel.leading)};
     }
     add_timestamps(interface, parcel.leading, context.now);
     send_parcel(interface, {}, std::move(parcel), rib, context);
-    for (auto& [address, copy] : copies) {
-        add_timestamps(interface, copy.leading, context.now);
-        send_parcel(interface, address, std::move(copy), rib, context);
-    }
 }
 
 void Transmitter::send_last_packets(Interface& interface, Rib& rib, const Context& context) {
@@ -302,8 +340,9 @@ Time Transmitter::deadline(const Links& links) const {
     Time earliest = never;
     for (const Interface& interface : links.interfaces()) {
         if (interface.up) {
-            earliest = std::min({earliest, interface.schedule.deadline(), interface.feed.deadline(),
-                                 outboxes_[index_of(interface.id)].deadline()});
+            earliest =
+                std::min({earliest, interface.schedule.deadline(), interface.feed.deadline(),
+                          missing_due(interface), outboxes_[index_of(interface.id)].deadline()});
         }
     }
     return earliest;

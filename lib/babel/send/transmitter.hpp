@@ -26,6 +26,7 @@ public:
     void reset(InterfaceId id, std::uint16_t first_opaque = 0);
     void set_limits(const Limits& limits) { request_limit_ = limits.requests; }
     [[nodiscard]] const Limits& refused() const { return refused_; }
+    void set_capabilities(std::uint8_t capabilities) { capabilities_ = capabilities; }
 
     /// Queues a TLV that is sent once, no later than `due`.
     void send_by(const Interface& interface, const Recipient& to, wire::Tlv tlv, Time due);
@@ -55,15 +56,17 @@ public:
     void send_deferred_answers(const Links& links, Time now);
     void receive(Neighbour& from, const wire::Ack& ack, Time now);
 
+    /// Queues the pages that the neighbour lacks, if they are ours.
+    void receive(Interface& interface, const wire::Missing& missing, const Context& context);
+
     /// Sends the interface's Hello, its periodic update and whatever else is due.
     void flush(Interface& interface, const Links& links, Rib& rib, LoadAgent& load,
                const Context& context);
     /// Sends what has waited for a pacer, as far as this pass has room, and ends the pass.
     void send_bursts(Links& links, Rib& rib, const Context& context);
     /// Sends the updates now and unpaced, and adds to `awaited` who must acknowledge what.
-    void send_acknowledged(Interface& interface, const Recipient& to,
-                           const std::vector<wire::Update>& updates, Awaited& awaited,
-                           const Context& context);
+    void send_acknowledged(Interface& interface, const std::vector<wire::Update>& updates,
+                           Awaited& awaited, const Context& context);
     /// Retracts all our routes and takes the links down, now. Nobody is left to resend it.
     void send_last_packets(Interface& interface, Rib& rib, const Context& context);
 
@@ -84,16 +87,28 @@ private:
 
     void send_parcel(Interface& interface, const Recipient& to, Parcel parcel, Rib& rib,
                      const Context& context);
-    void send_burst(Interface& interface, const Recipient& to, std::span<const wire::Tlv> leading,
-                    Parcel parcel, Rib& rib, const Context& context);
+    void send_burst(Interface& interface, const Recipient& to, Parcel parcel, Rib& rib,
+                    const Context& context);
     std::vector<wire::Update> take_burst(const Interface& interface, const Recipient& to,
                                          Parcel& parcel, Parcel& burst, Rib& rib,
                                          const Context& context);
+    void note_drift(Rib& rib);
     void ask_to_acknowledge(const Interface& interface, const Recipient& to, wire::Bytes& packet,
                             Centiseconds interval, Awaited& awaited);
     void resend_overdue(Interface& interface, Rib& rib, const Context& context);
 
+    // transmitter_pages.cpp
+    static void choose_mode(Interface& interface, const Context& context);
+    void add_drifted(const Interface& interface, Rib& rib, Time now);
+    static Time missing_due(const Interface& interface);
+    void add_containers(Interface& interface, std::vector<wire::Item> items, Parcel& parcel,
+                        Time now) const;
+    /// Leaves in `parcel.repeats` the pages that it has written, and takes out what they hold.
+    std::vector<wire::Bytes> write(Interface& interface, const Recipient& to, Parcel& parcel,
+                                   std::vector<wire::Update> updates, Time now) const;
+
     std::vector<Outbox> outboxes_;
+    std::uint8_t capabilities_ = 0;
     std::vector<std::pair<NeighbourRef, std::uint16_t>> deferred_answers_;
     Quota deferred_for_;
     std::size_t updates_in_pass_ = 0;

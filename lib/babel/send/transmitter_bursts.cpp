@@ -11,13 +11,12 @@ using namespace std::chrono_literals;
 
 /// Section 3.7.2.
 constexpr int max_copies = 5;
-/// With more neighbours, repeating a multicast costs less than their acknowledgments would.
-constexpr std::size_t max_acknowledgers = 8;
+/// About as many packets as a burst of updates has.
+constexpr std::size_t repeats_in_a_burst = 12;
 constexpr Centiseconds ack_interval{4};
 
 bool hears(const Neighbour& neighbour, const Recipient& to) {
-    return neighbour.is_usable() &&
-           (to ? neighbour.address == to : !neighbour.is_served_by_unicast());
+    return neighbour.is_usable() && (!to || neighbour.address == to);
 }
 
 template <class Value>
@@ -42,7 +41,8 @@ std::optional<Duration> time_to_acknowledge(const Interface& interface, const Re
                 std::max(longest, neighbour.detector.round_trip().timeout(interface.base() / 4));
         }
     }
-    const bool asked = interface.settings.fast_repair && count > 0 && count <= max_acknowledgers;
+    const bool asked =
+        interface.settings.fast_repair && count > 0 && (to || !interface.is_crowded());
     return asked ? std::optional(longest + ack_interval) : std::nullopt;
 }
 
@@ -58,20 +58,24 @@ Duration longest_ack_wait(const Interface& interface, const Rib& rib) {
 std::vector<wire::Update> Transmitter::take_burst(const Interface& interface, const Recipient& to,
                                                   Parcel& parcel, Parcel& burst, Rib& rib,
                                                   const Context& context) {
-    const bool split_horizon = interface.settings.split_horizon && (!to || parcel.for_everyone);
+    const bool split_horizon = interface.settings.split_horizon && !to;
+    note_drift(rib);
     std::vector<wire::Update> updates;
     updates.reserve(std::min<std::size_t>(parcel.dump_left, Pacer::burst_size));
     const auto add = [&](Destination& destination) {
         if (!rib.is_backlogged(destination.slot)) {
             rib.add_update(updates, interface, destination, split_horizon, context);
+            if (!to) {
+                outbox_of(interface).drifted().erase(destination.slot);
+            }
         } else {
             // The kernel does not yet do what this update would say.
-            post(interface, parcel.for_everyone ? Recipient() : to, Urgency::routine, context)
-                .updates.insert(destination.slot);
+            post(interface, to, Urgency::routine, context).updates.insert(destination.slot);
         }
     };
     const auto room = [&] { return Pacer::burst_size - updates.size() - burst.requests.size(); };
 
+    burst.repeats = parcel.repeats.take(repeats_in_a_burst);
     burst.updates = parcel.updates.take(room());
     for (const Slot slot : burst.updates.list()) {
         if (Destination* destination = rib.at(slot)) {
@@ -113,18 +117,23 @@ void Transmitter::ask_to_acknowledge(const Interface& interface, const Recipient
 
 void Transmitter::send_parcel(Interface& interface, const Recipient& to, Parcel parcel, Rib& rib,
                               const Context& context) {
-    const std::vector<wire::Tlv> leading = std::exchange(parcel.leading, {});
     if (parcel.needs_pacing()) {
         Transfer& transfer = outbox_of(interface).transfer_to(to);
         const bool second_dump = parcel.dump_left > 0 && !transfer.parcels.empty();
         if (transfer.pacer.opens_at() <= context.now && updates_in_pass_ < updates_in_a_pass &&
             !second_dump) {
-            send_burst(interface, to, leading, std::move(parcel), rib, context);
+            send_burst(interface, to, std::move(parcel), rib, context);
             return;
         }
-        refused_.requests += transfer.add(std::move(parcel), request_limit_);
     }
-    emit_all(interface, to, leading, write_packets(interface, leading, {}, {}, false), context);
+    Parcel unpaced{.leading = std::exchange(parcel.leading, {}),
+                   .statements = std::exchange(parcel.statements, {})};
+    if (parcel.needs_pacing()) {
+        refused_.requests +=
+            outbox_of(interface).transfer_to(to).add(std::move(parcel), request_limit_);
+    }
+    emit_all(interface, to, unpaced.leading, write(interface, to, unpaced, {}, context.now),
+             context);
 }
 
 void Transmitter::send_bursts(Links& links, Rib& rib, const Context& context) {
@@ -143,40 +152,41 @@ void Transmitter::send_bursts(Links& links, Rib& rib, const Context& context) {
                     static_cast<std::ptrdiff_t>(transfer.turn++ % transfer.parcels.size());
                 Parcel parcel = std::move(*next);
                 transfer.parcels.erase(next);
-                send_burst(interface, to, {}, std::move(parcel), rib, context);
+                send_burst(interface, to, std::move(parcel), rib, context);
             }
         }
     }
     updates_in_pass_ = 0;
 }
 
-void Transmitter::send_acknowledged(Interface& interface, const Recipient& to,
-                                    const std::vector<wire::Update>& updates, Awaited& awaited,
-                                    const Context& context) {
-    for (wire::Bytes& packet : write_packets(interface, {}, updates, {}, true)) {
-        ask_to_acknowledge(interface, to, packet, prompt_answer, awaited);
-        emit(interface, to, std::move(packet), context);
+void Transmitter::send_acknowledged(Interface& interface, const std::vector<wire::Update>& updates,
+                                    Awaited& awaited, const Context& context) {
+    Parcel parcel;
+    std::vector<wire::Bytes> packets = write(interface, {}, parcel, updates, context.now);
+    for (wire::Bytes& packet : packets) {
+        ask_to_acknowledge(interface, {}, packet, prompt_answer, awaited);
     }
+    emit_all(interface, {}, {}, std::move(packets), context);
 }
 
-void Transmitter::send_burst(Interface& interface, const Recipient& to,
-                             std::span<const wire::Tlv> leading, Parcel parcel, Rib& rib,
+void Transmitter::send_burst(Interface& interface, const Recipient& to, Parcel parcel, Rib& rib,
                              const Context& context) {
     Unconfirmed sent{to,
-                     {.urgent = parcel.urgent,
-                      .for_everyone = parcel.for_everyone,
+                     {.leading = std::exchange(parcel.leading, {}),
+                      .statements = std::exchange(parcel.statements, {}),
+                      .urgent = parcel.urgent,
                       .copies_sent = parcel.copies_sent + 1}};
     Parcel& burst = sent.parcel;
-    const std::vector<wire::Update> updates =
-        take_burst(interface, to, parcel, burst, rib, context);
+    std::vector<wire::Update> updates = take_burst(interface, to, parcel, burst, rib, context);
     const bool repeatable = burst.urgent && burst.needs_pacing();
     const std::optional<Duration> ack_wait =
         repeatable ? time_to_acknowledge(interface, to) : std::nullopt;
-    std::vector<wire::Bytes> packets =
-        write_packets(interface, leading, updates, burst.requests, true);
-
     Transfer& transfer = outbox_of(interface).transfer_to(to);
     refused_.requests += transfer.add(std::move(parcel), request_limit_);
+    burst.ends_whole = !to && !outbox_of(interface).owes_routes();
+    std::vector<wire::Bytes> packets = write(interface, to, burst, std::move(updates), context.now);
+    const std::vector<wire::Tlv> leading = std::exchange(burst.leading, {});
+
     std::size_t bytes = 0;
     for (const wire::Bytes& packet : packets) {
         bytes += packet.size();

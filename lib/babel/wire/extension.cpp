@@ -16,6 +16,9 @@ enum class SubType : std::uint8_t {
     pause = 117,
     path_counts = 118,
     unicast_request = 119,
+    missing = 120,
+    whole = 121,
+    forgotten = 122,
 };
 
 constexpr std::size_t room_for_items = 255 - 4;
@@ -105,6 +108,23 @@ void write(Bytes& out, const UnicastRequest& request) {
     put_tlv(out, SubType::unicast_request, [&] { put<8>(out, request.addressee); });
 }
 
+void write(Bytes& out, const Missing& missing) {
+    put_tlv(out, SubType::missing, [&] {
+        for (const Missing::Run& run : missing.runs) {
+            put<4>(out, run.first);
+            put<2>(out, run.length);
+        }
+    });
+}
+
+void write(Bytes& out, const Whole& whole) {
+    put_tlv(out, SubType::whole, [&] { put<4>(out, whole.first); });
+}
+
+void write(Bytes& out, const Forgotten& forgotten) {
+    put_tlv(out, SubType::forgotten, [&] { put<4>(out, forgotten.last); });
+}
+
 void write(Bytes& out, const PathCounts& paths, std::uint8_t measure) {
     put_tlv(out, SubType::path_counts, [&] {
         put<1>(out, measure);
@@ -141,6 +161,14 @@ Contributions read_contributions(Cursor& body, bool estimates) {
                                          estimates ? decode_amount(body.u32()) : 0});
     }
     return contributions;
+}
+
+Missing read_missing(Cursor& body) {
+    Missing missing;
+    while (body.remaining() > 0) {
+        missing.runs.push_back({body.u32(), body.u16()});
+    }
+    return missing;
 }
 
 /// Appends the item, unless its type, measure or step is one that we do not know.
@@ -180,6 +208,12 @@ void read_item(SubType type, Cursor& body, Extension& extension) {
         items.emplace_back(Pause{Centiseconds(body.u16())});
     } else if (type == SubType::unicast_request) {
         items.emplace_back(UnicastRequest{body.u64()});
+    } else if (type == SubType::missing) {
+        items.emplace_back(read_missing(body));
+    } else if (type == SubType::whole) {
+        items.emplace_back(Whole{body.u32()});
+    } else if (type == SubType::forgotten) {
+        items.emplace_back(Forgotten{body.u32()});
     }
 }
 
@@ -188,6 +222,16 @@ void read_item(SubType type, Cursor& body, Extension& extension) {
 bool has_estimates(std::span<const centrality::Contribution> amounts) {
     return std::any_of(amounts.begin(), amounts.end(),
                        [](const auto& entry) { return entry.estimated > 0; });
+}
+
+bool is_statement(const Item& item) {
+    if (const auto* sync = std::get_if<Sync>(&item)) {
+        // These two must keep their places among the statements.
+        return sync->step != Sync::Step::request;
+    }
+    return std::holds_alternative<Status>(item) || std::holds_alternative<Contributions>(item) ||
+           std::holds_alternative<LoadReport>(item) || std::holds_alternative<PathCounts>(item) ||
+           std::holds_alternative<Whole>(item);
 }
 
 Load rounded_amount(Load amount) {
@@ -243,6 +287,25 @@ Outcome read_extension(Cursor body, Extension& extension) {
         return Outcome::malformed;
     }
     return mandatory ? Outcome::ignored : Outcome::accepted;
+}
+
+void write_digest(Bytes& out, const Digest& digest) {
+    put<1>(out, Digest::version);
+    put<4>(out, digest.count);
+    if (digest.page) {
+        put<2>(out, digest.count - *digest.page);
+    }
+}
+
+Outcome read_digest(Cursor body, Digest& digest) {
+    if (body.u8() != Digest::version) {
+        return Outcome::ignored;
+    }
+    digest.count = body.u32();
+    if (body.remaining() > 0) {
+        digest.page = digest.count - body.u16();
+    }
+    return body.overrun() ? Outcome::malformed : Outcome::accepted;
 }
 
 }  // namespace babel::wire

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -23,8 +24,14 @@ inline constexpr std::uint8_t can_betweenness = 0x04;
 inline constexpr std::uint8_t can_unicast = 0x08;
 /// The sender is set to restart gracefully.
 inline constexpr std::uint8_t can_pause = 0x10;
+/// The sender follows pages, and keeps a journal for neighbours that do.
+inline constexpr std::uint8_t can_follow = 0x20;
 
 using Seconds = std::chrono::duration<std::uint16_t>;
+
+[[nodiscard]] constexpr Seconds whole_seconds(Duration duration) {
+    return Seconds(std::clamp<Duration::rep>(duration / std::chrono::seconds(1), 0, 0xFFFF));
+}
 
 /// A router's side of a link, when that side is a dead end.
 struct Branch {
@@ -45,6 +52,8 @@ struct Contributions {
     static constexpr std::size_t max_amounts = 19;
     /// If any has an estimated part.
     static constexpr std::size_t max_estimated_amounts = 14;
+    /// As `hold`: until it is replaced.
+    static constexpr Seconds for_good{0xFFFF};
 
     /// The last eight octets of the next hop's link-local address.
     std::uint64_t addressee = 0;
@@ -95,8 +104,48 @@ struct UnicastRequest {
     std::uint64_t addressee = 0;
 };
 
-using Item =
-    std::variant<Status, Contributions, LoadReport, Sync, Wake, Pause, PathCounts, UnicastRequest>;
+/// Counts modulo 2^32 from a random start, so it also tells whose page it is.
+using PageNumber = std::uint32_t;
+
+/// Asks for pages again.
+struct Missing {
+    static constexpr std::size_t max_runs = 40;
+    struct Run {
+        PageNumber first = 0;
+        /// Zero asks for a whole that begins after `first`.
+        std::uint16_t length = 0;
+    };
+
+    std::vector<Run> runs;
+};
+
+/// The pages from `first` to this one hold all that the sender has to say.
+struct Whole {
+    PageNumber first = 0;
+};
+
+/// The pages up to `last` cannot be had again.
+struct Forgotten {
+    PageNumber last = 0;
+};
+
+using Item = std::variant<Status, Contributions, LoadReport, Sync, Wake, Pause, PathCounts,
+                          UnicastRequest, Missing, Whole, Forgotten>;
+
+/// The item holds until another replaces it, so it belongs in a page.
+[[nodiscard]] bool is_statement(const Item& item);
+
+/// It has the container's type and another version, so that it takes no serial number and earlier
+/// releases pass over it. It bears on the rest of the packet, up to the next.
+struct Digest {
+    static constexpr std::uint8_t version = 2;
+    static constexpr std::size_t max_size = 9;
+
+    /// The number of the sender's latest page.
+    PageNumber count = 0;
+    /// What follows is this page, less what later ones have replaced.
+    std::optional<PageNumber> page;
+};
 
 struct Extension {
     std::uint8_t capabilities = 0;
@@ -115,5 +164,8 @@ struct Extension {
 /// These two handle the TLV's body.
 void write_extension(Bytes& out, const Extension& extension);
 [[nodiscard]] Outcome read_extension(Cursor body, Extension& extension);
+/// So do these.
+void write_digest(Bytes& out, const Digest& digest);
+[[nodiscard]] Outcome read_digest(Cursor body, Digest& digest);
 
 }  // namespace babel::wire

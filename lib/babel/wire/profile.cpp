@@ -9,6 +9,8 @@ namespace {
 
 constexpr std::uint8_t announces_flag = 0x80;
 constexpr std::uint8_t roll_call_flag = 0x40;
+constexpr std::uint8_t lasting_flag = 0x20;
+constexpr std::uint8_t neighbours_flag = 0x10;
 constexpr std::uint8_t rival_count_mask = 0x0F;
 
 /// A record's first octet: two bits of kind, then six of count.
@@ -51,6 +53,10 @@ timers::Range read_range(Cursor& cursor, bool usual) {
     return range;
 }
 
+bool has_flag(std::string_view bytes, std::uint8_t flag) {
+    return !bytes.empty() && (static_cast<std::uint8_t>(bytes[0]) & flag) != 0;
+}
+
 bool is_sound(const timers::Range& range) {
     return Duration{} < range.min && range.min <= range.base && range.base <= range.max;
 }
@@ -64,7 +70,9 @@ Load rounded_claim_load(Load load, int steps) {
 std::string write_profile(const Profile& profile) {
     Bytes out;
     put<1>(out, (profile.announces ? announces_flag : 0) |
-                    (profile.roll_call > 0 ? roll_call_flag : 0) | profile.rivals.size());
+                    (profile.roll_call > 0 ? roll_call_flag : 0) |
+                    (profile.lasting ? lasting_flag : 0) |
+                    (profile.neighbours.empty() ? 0 : neighbours_flag) | profile.rivals.size());
     if (profile.roll_call > 0) {
         put<4>(out, profile.roll_call);
     }
@@ -85,11 +93,26 @@ std::string write_profile(const Profile& profile) {
             }
         }
     }
+    if (!profile.neighbours.empty()) {
+        put<1>(out, range_kind << kind_shift | end_of_claims);
+        put<1>(out, profile.neighbours.size());
+        for (const RouterId neighbour : profile.neighbours) {
+            put<8>(out, neighbour);
+        }
+    }
     return {out.begin(), out.end()};
 }
 
 bool announces(std::string_view bytes) {
-    return !bytes.empty() && (static_cast<std::uint8_t>(bytes[0]) & announces_flag) != 0;
+    return has_flag(bytes, announces_flag);
+}
+
+bool is_lasting(std::string_view bytes) {
+    return has_flag(bytes, lasting_flag);
+}
+
+bool names_neighbours(std::string_view bytes) {
+    return has_flag(bytes, neighbours_flag);
 }
 
 std::optional<Profile> read_profile(std::string_view bytes) {
@@ -116,6 +139,11 @@ std::optional<Profile> read_profile(std::string_view bytes) {
         if (!is_sound(range)) {
             return std::nullopt;
         }
+    }
+    profile.lasting = is_lasting(bytes);
+    const std::size_t named = names_neighbours(bytes) ? cursor.u8() : 0;
+    while (profile.neighbours.size() < std::min(named, Profile::max_neighbours)) {
+        profile.neighbours.push_back(RouterId{cursor.u64()});
     }
     return cursor.overrun() ? std::nullopt : std::optional(std::move(profile));
 }

@@ -238,6 +238,13 @@ Outcome read_seqno_request(Parser& parser, Cursor body) {
 }
 
 Outcome read_container(Parser& parser, Cursor body) {
+    Digest digest;
+    if (const Outcome outcome = read_digest(body, digest); outcome != Outcome::ignored) {
+        if (outcome == Outcome::accepted) {
+            parser.tlvs.emplace_back(digest);
+        }
+        return outcome;
+    }
     Extension extension;
     const Outcome outcome = read_extension(body, extension);
     if (outcome == Outcome::accepted) {

@@ -86,6 +86,9 @@ struct Ihu {
 
 /// A retraction if the metric is infinite; a received one may lack router-id and next hop.
 struct Update {
+    /// As `interval`: it will not be repeated (section 4.6.9).
+    static constexpr Centiseconds for_good{0xFFFF};
+
     RouteKey key;
     RouterId router_id{};
     Seqno seqno;
@@ -115,6 +118,6 @@ struct SeqnoRequest {
 };
 
 using Tlv = std::variant<AckRequest, Ack, Hello, Ihu, Update, RetractAll, RouteRequest,
-                         SeqnoRequest, Extension>;
+                         SeqnoRequest, Extension, Digest>;
 
 }  // namespace babel::wire

@@ -120,6 +120,10 @@ void write_plain(Bytes& out, const Extension& extension) {
     put_tlv(out, Type::extension, [&] { write_extension(out, extension); });
 }
 
+void write_plain(Bytes& out, const Digest& digest) {
+    put_tlv(out, Type::extension, [&] { write_digest(out, digest); });
+}
+
 }  // namespace
 
 void set_body_length(Bytes& packet) {
@@ -176,6 +180,13 @@ std::vector<Bytes> PacketWriter::take() {
 
 void PacketWriter::append_to(Bytes& packet, AckRequest request) {
     write_plain(packet, request);
+    set_body_length(packet);
+}
+
+void PacketWriter::prepend_to(Bytes& packet, const Digest& digest) {
+    Bytes heading;
+    write_plain(heading, digest);
+    packet.insert(packet.begin() + header_size, heading.begin(), heading.end());
     set_body_length(packet);
 }
 

@@ -32,6 +32,7 @@ public:
 
     /// Adds a request to the end of a finished packet.
     static void append_to(Bytes& packet, AckRequest request);
+    static void prepend_to(Bytes& packet, const Digest& digest);
     /// Fills a finished packet up to `size`.
     static void pad(Bytes& packet, std::size_t size);
 

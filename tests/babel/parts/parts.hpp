@@ -36,7 +36,7 @@ struct Parts {
         rib.learn(interface(from), neighbour(from), offer, context());
         Destination& destination = *rib.find(offer.key);
         REQUIRE(rib.select(destination, context()));
-        change = rib.take_advert_change(destination, identity);
+        change = rib.take_advert_change(destination, context());
         return destination;
     }
 
