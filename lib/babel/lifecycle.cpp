@@ -45,7 +45,9 @@ void Lifecycle::retract_old_routes(Interface& interface, const Recipient& to,
                                    Transmitter& transmitter, const Context& context) const {
     const Centiseconds interval = announced(interface.schedule.update_interval());
     transmitter.send_by(interface, to, wire::RetractAll{context.self.id(), interval}, context.now);
-    transmitter.send_by(interface, to, wire::AckRequest{opaque_, prompt_answer}, context.now);
+    if (to || !interface.is_crowded()) {
+        transmitter.send_by(interface, to, wire::AckRequest{opaque_, prompt_answer}, context.now);
+    }
     for (Neighbour& neighbour : interface.neighbours) {
         neighbour.start_multicast_at =
             std::min(neighbour.start_multicast_at, to ? never : context.now);

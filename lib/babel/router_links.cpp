@@ -244,7 +244,8 @@ void Router::update_link(Neighbour& neighbour, const Context& context) {
         rib_.drop(neighbour, context, reconsider_each(context));
     }
     if (change.new_rxcost && interface.up) {
-        const bool urgent = change.new_hearing || change.became_suspect || change.heard_again;
+        const bool urgent = (change.new_hearing && !interface.is_crowded()) ||
+                            change.became_suspect || change.heard_again;
         transmitter_.send(interface, {}, links_.ihu_for(neighbour),
                           urgent ? Urgency::urgent : Urgency::routine, context);
     }
@@ -264,8 +265,10 @@ void Router::update_link(Neighbour& neighbour, const Context& context) {
     }
     if (change.came_up || change.heard_again) {
         // Updates may have been lost either way during the silence, and so may our IHU.
-        transmitter_.send(interface, neighbour.address, links_.ihu_for(neighbour), Urgency::urgent,
-                          context);
+        if (change.heard_again || !interface.is_crowded()) {
+            transmitter_.send(interface, neighbour.address, links_.ihu_for(neighbour),
+                              Urgency::urgent, context);
+        }
         if (!neighbour.follows_pages()) {
             transmitter_.request(neighbour.ref, wire::RouteRequest{}, links_, context);
             interface.schedule.add_dump(interface.shortly(random_, context.now));

@@ -174,9 +174,11 @@ Finding check_routes(const Simulation& simulation) {
     });
 }
 
-Finding check_loads(const Simulation& simulation) {
-    const auto faults =
-        trace::describe_faults(trace::compare(dump(simulation)), simulation.network(), 1);
+Finding check_loads(const Simulation& simulation, bool during_roll_call) {
+    trace::Comparison comparison = trace::compare(dump(simulation));
+    std::erase_if(comparison.wrong_views,
+                  [&](const auto& view) { return during_roll_call && !view.expected; });
+    const auto faults = trace::describe_faults(comparison, simulation.network(), 1);
     return faults.empty() ? Finding() : faults.front();
 }
 

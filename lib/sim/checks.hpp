@@ -26,7 +26,8 @@ using Finding = std::optional<std::string>;
 [[nodiscard]] Finding check_routes(const Simulation& simulation);
 
 /// What every router holds of every router's load equals the value from the forwarding tables.
-[[nodiscard]] Finding check_loads(const Simulation& simulation);
+/// `during_roll_call`, it may still hold loads from beyond its island.
+[[nodiscard]] Finding check_loads(const Simulation& simulation, bool during_roll_call = false);
 
 /// Each neighbour that is heard at all is heard at the configured cost: no earlier loss or flap
 /// still raises it.

@@ -15,8 +15,6 @@ using std::chrono::milliseconds;
 using std::chrono::seconds;
 
 constexpr Duration convergence_limit = seconds(600);
-/// Ten base intervals.
-constexpr Duration recovery_time = seconds(10);
 constexpr Duration counting_time = seconds(120);
 constexpr double budget_tolerance = 1.02;
 
@@ -66,6 +64,10 @@ Settings random_settings(Random& random, std::size_t nodes, std::string& descrip
     return settings;
 }
 
+bool measures_betweenness(std::uint64_t seed) {
+    return seed % 8 == 0;
+}
+
 /// In a network of mixed variants, every third router goes on with load.
 void measure_betweenness(Settings& settings, std::string& description) {
     settings.routers.measure = babel::Measure::betweenness;
@@ -87,11 +89,26 @@ std::string describe(const trace::Network& network) {
     return text;
 }
 
+/// Ten base intervals. The variants with plain Babel's timers need longer to notice a failure.
+Duration recovery_time(const Simulation& simulation) {
+    for (Node node = 0; node < simulation.network().nodes.size(); ++node) {
+        if (!simulation.settings(node).interface.fast_repair) {
+            return seconds(30);
+        }
+    }
+    return seconds(10);
+}
+
 class Scenario {
 public:
     Scenario(Simulation& simulation, Random random, std::uint64_t seed,
              std::vector<std::string>& steps)
-        : simulation_(simulation), random_(random), seed_(seed), steps_(steps) {}
+        : simulation_(simulation),
+          random_(random),
+          seed_(seed),
+          steps_(steps),
+          has_islands_(measures_betweenness(seed) &&
+                       simulation.settings(0).measure == babel::Measure::load) {}
 
     Finding run() {
         // Some faults hit a network that is still starting.
@@ -126,18 +143,26 @@ private:
         return loop ? loop : check_offers(simulation_);
     }
 
-    /// Hysteresis and damping may go on moving routes for a minute, and loads follow them.
+    /// Damping and hysteresis may go on moving costs and routes for a minute, and loads follow.
     Finding check_recovery() {
-        simulation_.run_for(recovery_time);
+        const Duration limit = recovery_time_;
+        const std::string late = std::to_string(limit / seconds(1)) + " intervals after the last ";
+        simulation_.run_for(limit);
         if (const Finding wrong = check_reach(simulation_)) {
-            return "ten intervals after the last fault, " + *wrong;
+            return late + "fault, " + *wrong;
         }
+        Time moved = simulation_.last_change();
         const auto still = [&] {
-            return simulation_.now() >= simulation_.last_change() + recovery_time;
+            // Betweenness is that of the shortest paths at the true costs.
+            const bool off = measures_betweenness(seed_) &&
+                             (check_costs(simulation_) || check_routes(simulation_));
+            moved =
+                off ? simulation_.now() + seconds(1) : std::max(moved, simulation_.last_change());
+            return simulation_.now() >= moved + limit;
         };
-        simulation_.run_until(still, convergence_limit, milliseconds(100));
-        const Finding wrong = check_loads(simulation_);
-        return wrong ? "ten intervals after the last change of a route, " + *wrong : wrong;
+        simulation_.run_until(still, convergence_limit, seconds(1));
+        const Finding wrong = check_loads(simulation_, has_islands_);
+        return wrong ? late + "change of a route, " + *wrong : wrong;
     }
 
     void log(const std::string& text) {
@@ -281,6 +306,7 @@ private:
 
     /// For one that, like a stock router, knows nothing of pages, load or fast repair; or back.
     void swap_daemon(Node node) {
+        has_islands_ = true;
         const auto replaced = replaced_.extract(node);
         log("run " + std::string(replaced ? "its own" : "a plain") + " daemon on " +
             node_target(node).id());
@@ -393,6 +419,8 @@ private:
     bool has_queues_ = false;
     Time calm_from_{};
     std::vector<std::string>& steps_;
+    bool has_islands_;
+    Duration recovery_time_ = recovery_time(simulation_);
 };
 
 }  // namespace
@@ -402,7 +430,7 @@ ScenarioOutcome run_scenario(std::uint64_t seed, trace::Trace* recording) {
     const trace::Network network = random_network(random);
     std::string description;
     Settings settings = random_settings(random, network.nodes.size(), description);
-    if (seed % 8 == 0) {
+    if (measures_betweenness(seed)) {
         measure_betweenness(settings, description);
     }
     Simulation simulation(network, settings);

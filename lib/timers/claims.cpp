@@ -20,45 +20,28 @@ std::vector<Claim> merged(std::vector<Claim> claims) {
     return result;
 }
 
-void Claims::add(std::span<const Claim> claims, bool trusted) {
-    routers_.push_back({claims_.size(), claims.size(), trusted});
-    claims_.insert(claims_.end(), claims.begin(), claims.end());
+void Claims::add(std::span<const Claim> claims, bool own) {
+    Router router{claims_.size(), claims.size(), 0, own};
+    for (const Claim& claim : claims) {
+        router.part += claim.count / static_cast<double>(claim.range.base.count());
+        claims_.push_back(claim);
+    }
+    budget_ += router.part;
+    largest_ = router.part > largest_.part ? router : largest_;
 }
 
 double Claims::scale() const {
-    std::vector<Router> counted = routers_;
-    const auto claims_of = [&](const Router& router) {
-        return std::span(claims_).subspan(router.first, router.count);
-    };
-    // Returns whether it has left one out.
-    const auto leave_out_by = [&](auto interval_of) {
-        const auto rate = [&](const Router& router) {
-            double sum = 0;
-            for (const Claim& claim : claims_of(router)) {
-                sum += claim.count / static_cast<double>(interval_of(claim).count());
-            }
-            return sum;
-        };
-        double total = 0;
-        for (const Router& router : counted) {
-            total += rate(router);
+    std::vector<Claim> counted = claims_;
+    if (largest_.part > largest_part * (budget_ - largest_.part)) {
+        const auto first = counted.begin() + static_cast<std::ptrdiff_t>(largest_.first);
+        const auto last = first + static_cast<std::ptrdiff_t>(largest_.count);
+        if (largest_.own) {
+            counted = std::vector(first, last);
+        } else {
+            counted.erase(first, last);
         }
-        return std::erase_if(counted, [&](const Router& router) {
-                   return !router.trusted && rate(router) > largest_part * (total - rate(router));
-               }) > 0;
-    };
-    const auto solve = [&] {
-        std::vector<Claim> all;
-        for (const Router& router : counted) {
-            all.insert(all.end(), claims_of(router).begin(), claims_of(router).end());
-        }
-        return solve_scale(merged(std::move(all)));
-    };
-
-    leave_out_by([](const Claim& claim) { return claim.range.base; });
-    const double scale = solve();
-    return leave_out_by([&](const Claim& claim) { return interval_at(claim, scale); }) ? solve()
-                                                                                       : scale;
+    }
+    return solve_scale(merged(std::move(counted)));
 }
 
 }  // namespace timers

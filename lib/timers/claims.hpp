@@ -12,15 +12,15 @@ namespace timers {
 /// Sorted, with equal claims counted together.
 [[nodiscard]] std::vector<Claim> merged(std::vector<Claim> claims);
 
-/// Every link has two ends, so no router's part in the budget is much above that of all the others
-/// together. One that claims so, as what it puts in or what it takes out, is left out.
+/// Every link has two ends, so no router puts much more into the budget than all the others
+/// together. One that claims to has a budget of its own.
 class Claims {
 public:
     /// How many times the part of all the others a router may have.
     static constexpr double largest_part = 1.5;
 
-    /// One router's. Those that are `trusted` are never left out.
-    void add(std::span<const Claim> claims, bool trusted);
+    /// One router's. `own` are those of the router that asks for the scale.
+    void add(std::span<const Claim> claims, bool own);
     [[nodiscard]] std::size_t size() const { return claims_.size(); }
     /// As `solve_scale`.
     [[nodiscard]] double scale() const;
@@ -29,11 +29,14 @@ private:
     struct Router {
         std::size_t first = 0;
         std::size_t count = 0;
-        bool trusted = false;
+        /// Hellos in a unit of time, at the base intervals.
+        double part = 0;
+        bool own = false;
     };
 
     std::vector<Claim> claims_;
-    std::vector<Router> routers_;
+    double budget_ = 0;
+    Router largest_;
 };
 
 }  // namespace timers

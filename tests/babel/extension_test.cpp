@@ -107,7 +107,7 @@ TEST_CASE("an amount on the wire is never negative, infinite or undefined") {
 }
 
 TEST_CASE("a container of another version, or with a mandatory item, is ignored") {
-    for (const char* tlv : {"e004 0203 0001", "e001 00", "e000", "e009 0103 0001 7301 01 f000"}) {
+    for (const char* tlv : {"e004 0303 0001", "e001 00", "e000", "e009 0103 0001 7301 01 f000"}) {
         CHECK(decoded(tlv).tlvs.empty());
         CHECK(decoded(tlv).malformed_tlvs == 0);
     }

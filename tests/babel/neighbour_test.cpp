@@ -123,7 +123,7 @@ TEST_CASE("a tuned Hello interval is announced before it is used") {
             schedule.take_dump(now);
             if (const auto hello = schedule.take_hello(now)) {
                 hellos.push_back({*hello, now.time_since_epoch()});
-                if (schedule.take_ihu(false, now)) {
+                if (schedule.take_ihu(schedule.ihu_interval(), now)) {
                     ihus.push_back(
                         {{{}, {}, announced(schedule.ihu_interval())}, now.time_since_epoch()});
                 }

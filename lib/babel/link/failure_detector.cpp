@@ -203,7 +203,11 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
     const bool unanswered = sent_ >= probes_before_waking && now >= answers_due_;
     step.became_suspect = unanswered && sent_ == plan_.probes;
     // On a clean link two unanswered probes are evidence enough for the others to start theirs.
-    const bool likely = unanswered && plan_.probes <= fewest_probes;
+    // Their rounds take as long as ours, so with a short base interval they do not wait for it.
+    const Duration early =
+        std::max(settings.hello_interval / 40, 3 * round_trip_.mean().value_or(plan_.timeout));
+    const bool overdue = sent_ >= probes_before_waking && !was_queued_ && now >= began_ + early;
+    const bool likely = (unanswered || overdue) && plan_.probes <= fewest_probes;
     step.wake = (likely || step.became_suspect) && !std::exchange(woke_others_, true);
     if (step.became_suspect) {
         suspect_ = outage_in_gap_ = true;

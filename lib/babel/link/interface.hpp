@@ -35,6 +35,8 @@ struct Interface {
     Schedule schedule;
     Feed feed;
     Journal journal;
+    /// On a crowded link, round trips are measured one after another.
+    Time next_test = Time::min();
     Counters counters;
     Authenticator authenticator;
     Time next_key_warning = Time::min();
@@ -44,7 +46,7 @@ struct Interface {
     [[nodiscard]] Duration base() const { return settings.hello_interval; }
     /// For an extra Hello or update, so that the routers of a segment do not all send at once.
     [[nodiscard]] Time shortly(Random& random, Time now) const {
-        return now + random.jitter(base() / 8);
+        return now + random.jitter(base() / (is_crowded() ? 2 : 8));
     }
     /// For load: long enough to gather a wave of changes, and for most to leave with a Hello.
     [[nodiscard]] Time soon(Time now) const { return now + base() / (is_crowded() ? 1 : 2); }

@@ -22,7 +22,12 @@ unsigned patience_with(const Interface& interface, const Neighbour& neighbour) {
     }
     const auto others = static_cast<double>(std::max<std::size_t>(interface.usable_count(), 1));
     const double share = std::max(neighbour.peer.share.value_or(1 / others), 1 / others / 16);
-    const double loss = neighbour.detector.hello_loss().usual();
+    // The others' records tell of the same channel, and one alone is short.
+    double total = 0;
+    for (const Neighbour& other : interface.neighbours) {
+        total += other.is_usable() ? other.detector.hello_loss().usual() : 0;
+    }
+    const double loss = std::max(neighbour.detector.hello_loss().usual(), total / others);
     unsigned hellos = 1;
     while (hellos < most && std::pow(loss, hellos) > 2 * share / (others + 1)) {
         ++hellos;
@@ -49,7 +54,10 @@ void Prober::test(Interface& interface, Neighbour& neighbour, Transmitter& trans
     const bool answered = neighbour.detector.answers_probes();
     // An upgraded neighbour's answer has an IHU.
     const bool lacks_ihu = neighbour.is_upgraded() && neighbour.is_ihu_running_out(context.now);
-    if (neighbour.detector.take_test_probe(interface.settings, lacks_ihu, context.now)) {
+    if ((lacks_ihu || context.now >= interface.next_test) &&
+        neighbour.detector.take_test_probe(interface.settings, lacks_ihu, context.now)) {
+        interface.next_test =
+            interface.is_crowded() ? context.now + 4 * interface.base() : Time::min();
         transmitter.probe(interface, neighbour, context.now);
     }
     if (answered && !neighbour.detector.answers_probes()) {

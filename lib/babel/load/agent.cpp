@@ -155,11 +155,20 @@ void LoadAgent::for_each_report(Visitor visit) const {
     }
 }
 
-bool LoadAgent::reaches_beyond_island() const {
-    const std::vector<RouterId> reachable = exchange_.table().reachable();
-    return estimating_ || std::any_of(reachable.begin(), reachable.end(), [&](RouterId id) {
-               return exchange_.reports().directory().find(id) == nullptr;
-           });
+/// Returns whether we know of routers beyond the island.
+bool LoadAgent::watch_island(std::span<const Interface> interfaces, const Context& context) {
+    std::size_t members = 0;
+    std::uint32_t highest = 0;
+    const auto& reports = exchange_.reports().directory().reports();
+    for (const auto& [origin, report] : reports) {
+        const std::uint32_t answered = wire::roll_call_of(report.attachment);
+        highest = std::max(highest, answered);
+        members += exchange_.table().reaches(origin) && island_.counts(answered) ? 1 : 0;
+    }
+    const bool mixed = estimating_ || exchange_.table().reachable().size() > members;
+    next_review_ =
+        island_.watch(interfaces, mixed && reports.size() > 1, highest, context.base, context.now);
+    return mixed;
 }
 
 void LoadAgent::describe(RouterStatus& status, const Links& links) const {
@@ -266,9 +275,7 @@ void LoadAgent::review(const RouteTable& table, std::span<Interface> interfaces,
     ReportRelay& reports = exchange_.reports();
     changed |= reports.review(interfaces, exchange_.table(), context.base, now);
     share_out(interfaces, exchange_.table());
-    const bool mixed = reaches_beyond_island();
-    island_.watch(interfaces, mixed && exchange_.reports().directory().reports().size() > 1,
-                  context.base, now);
+    const bool mixed = watch_island(interfaces, context);
     // A stock router that sees a second default route has no way to name us as its rival.
     update_branches(interfaces,
                     rivals_.contains(self_) || named_as_rival_ || (announces_default_ && mixed),
@@ -284,8 +291,10 @@ void LoadAgent::review(const RouteTable& table, std::span<Interface> interfaces,
         }
     }
     std::string claims = tuner_.claim(interfaces, exchange_.table(), std::move(profile), now);
-    next_review_ = reports.publish(interfaces, wire::rounded_amount(exchange_.table().own_load()),
-                                   std::move(claims), context.base, now, changed);
+    const Time renewal =
+        reports.publish(interfaces, wire::rounded_amount(exchange_.table().own_load()),
+                        std::move(claims), context.base, now, changed);
+    next_review_ = std::min(next_review_, renewal);
     for (const Interface& interface : interfaces) {
         for (const Neighbour& neighbour : interface.neighbours) {
             if (const Time settled = settles_at(interface, neighbour); settled > now) {

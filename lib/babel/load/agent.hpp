@@ -62,7 +62,7 @@ private:
     void retune(std::span<Interface> interfaces, const Context& context);
     template <class Visitor>
     void for_each_report(Visitor visit) const;
-    [[nodiscard]] bool reaches_beyond_island() const;
+    bool watch_island(std::span<const Interface> interfaces, const Context& context);
 
     RouterId self_;
     bool enabled_;

@@ -5,7 +5,8 @@
 
 namespace babel {
 
-void Island::watch(std::span<const Interface> interfaces, bool mixed, Duration base, Time now) {
+Time Island::watch(std::span<const Interface> interfaces, bool mixed, std::uint32_t highest,
+                   Duration base, Time now) {
     std::vector<NeighbourId> upgraded;
     std::vector<NeighbourId> stock;
     for (const Interface& interface : interfaces) {
@@ -22,9 +23,16 @@ void Island::watch(std::span<const Interface> interfaces, bool mixed, Duration b
         !std::ranges::includes(upgraded, upgraded_) || !std::ranges::includes(stock_, stock);
     upgraded_ = std::move(upgraded);
     stock_ = std::move(stock);
-    if (may_split && mixed) {
-        hear(latest_ + 1, base, now);
+    owes_call_ |= may_split;
+    // Any router looks like a stock one until its report is here.
+    const Time sure = may_split ? now : now + answer_intervals / 2 * base;
+    call_at_ = owes_call_ && mixed ? std::min(call_at_, sure) : never;
+    if (call_at_ <= now) {
+        owes_call_ = false;
+        call_at_ = never;
+        hear(std::max(latest_, highest) + 1, base, now);
     }
+    return call_at_;
 }
 
 bool Island::hear(std::uint32_t roll_call, Duration base, Time now) {

@@ -20,8 +20,10 @@ public:
     static constexpr int answer_intervals = 24;
 
     /// Calls the roll if the neighbours have changed in a way that can split us. `mixed`: we know
-    /// of both stock routers and other upgraded ones.
-    void watch(std::span<const Interface> interfaces, bool mixed, Duration base, Time now);
+    /// of both stock routers and other upgraded ones; the call waits for that. `highest` is the
+    /// highest number in any report. Returns when to watch again, at the latest.
+    Time watch(std::span<const Interface> interfaces, bool mixed, std::uint32_t highest,
+               Duration base, Time now);
     /// Returns whether the call is news, which our report must then repeat.
     bool hear(std::uint32_t roll_call, Duration base, Time now);
     /// Stops counting those who have not answered in time.
@@ -36,6 +38,9 @@ private:
     std::vector<NeighbourId> upgraded_;
     std::vector<NeighbourId> stock_;
 
+    /// Anything may have changed while we were not running.
+    bool owes_call_ = true;
+    Time call_at_ = never;
     std::uint32_t latest_ = 0;
     std::uint32_t closed_ = 0;
     /// The call that closes at `deadline_`.

@@ -157,6 +157,12 @@ bool ReportRelay::review(std::span<Interface> interfaces, const centrality::Load
         const bool vouched = has_voucher(origin, routes);
         if (vouched) {
             accept(interfaces, held.from, origin, held.report, news, now);
+            Interface& heard_on = interfaces[index_of(held.from.interface)];
+            if (const Neighbour* sender = heard_on.find(held.from.id);
+                sender == nullptr || sender->peer.synced_at > held.since) {
+                // Its sender may have restarted since.
+                pass_on(heard_on, origin, heard_on.soon(now));
+            }
         }
         const bool goes = vouched || held.since + short_lifetime(base) <= now;
         if (goes) {

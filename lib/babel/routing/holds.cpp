@@ -23,7 +23,9 @@ void Holds::begin(Destination& destination, Rib& rib, const Links& links, const 
     destination.hold_until =
         std::max(context.now + links.longest_update_interval() * 7 / 2, no_expiry_before_);
     rib.sweep_by(destination.hold_until);
-    if (destination.triggered.learnt_on) {
+    // On a crowded link, each would have to acknowledge to each.
+    if (destination.triggered.learnt_on &&
+        std::ranges::none_of(links.interfaces(), &Interface::is_crowded)) {
         waiting_.insert(destination.slot);
         if (due_ == never) {
             // Most are found again sooner, and a repair has no packets to spare.

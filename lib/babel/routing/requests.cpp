@@ -28,8 +28,16 @@ Duration request_timeout(const Links& links, NeighbourRef to, int resends) {
 
 }  // namespace
 
-/// Section 3.8.1.2: the selected route, else a feasible one, else any; never back to a requester,
-/// and over a suspect link only as a last resort.
+/// Never back to a requester, unless we have come to route through it and another has asked since.
+bool Requests::Pending::may_take(const Destination& destination, const Route& route) const {
+    return route.metric.is_finite() &&
+           (!contains(requesters, route.from) ||
+            (route.from != requesters.back() && destination.selected_id == route.from.id &&
+             !destination.is_suspect(route)));
+}
+
+/// Section 3.8.1.2: the selected route, else a feasible one, else any; and over a suspect link only
+/// as a last resort.
 const Route* Requests::Pending::route_towards_origin(const Destination& destination) const {
     const auto rank = [&](const Route& route) {
         return std::tuple(destination.is_suspect(route) ? route.metric : Metric{},
@@ -38,8 +46,7 @@ const Route* Requests::Pending::route_towards_origin(const Destination& destinat
     };
     const Route* best = nullptr;
     for (const Route& route : destination.routes) {
-        if (route.metric.is_finite() && !contains(requesters, route.from) &&
-            (best == nullptr || rank(route) < rank(*best))) {
+        if (may_take(destination, route) && (best == nullptr || rank(route) < rank(*best))) {
             best = &route;
         }
     }
@@ -48,11 +55,11 @@ const Route* Requests::Pending::route_towards_origin(const Destination& destinat
 
 /// Whether a neighbour that has the request can still take it towards the origin.
 bool Requests::Pending::is_under_way(const Destination& destination) const {
-    return std::any_of(
-        destination.routes.begin(), destination.routes.end(), [&](const Route& route) {
-            return route.metric.is_finite() && !destination.is_suspect(route) &&
-                   contains(asked, route.from.id) && !contains(requesters, route.from);
-        });
+    return std::any_of(destination.routes.begin(), destination.routes.end(),
+                       [&](const Route& route) {
+                           return may_take(destination, route) && !destination.is_suspect(route) &&
+                                  contains(asked, route.from.id);
+                       });
 }
 
 /// Sends the request along `route`, unless there is none or that neighbour has it already.
@@ -153,9 +160,8 @@ void Requests::relay(NeighbourRef from, const wire::SeqnoRequest& request, Desti
     if (context.now - entry->asked_at >= request_timeout(links, from, 0) / 2) {
         entry->asked.clear();
     }
-    if (!contains(entry->requesters, from)) {
-        entry->requesters.push_back(from);
-    }
+    std::erase(entry->requesters, from);
+    entry->requesters.push_back(from);
     entry->hop_count = static_cast<std::uint8_t>(request.hop_count - 1);
     entry->ask(destination, entry->route_towards_origin(destination), entry->hop_count, links,
                transmitter, context);
@@ -183,7 +189,13 @@ void Requests::request_seqno(Destination& destination, const Route& route, Seqno
         revisits_.emplace(request->resend_at, destination.slot);
         keep_until(destination.slot, *request, request->resend_at + context.base);
     }
-    request->ask(destination, &route, initial_hop_count, links, transmitter, context);
+    // On a crowded link nearly all offer the same way, so one is asked at a time until the end.
+    const Interface& interface = links.at(route.from.interface);
+    const auto is_there = [&](NeighbourId id) { return interface.find(id) != nullptr; };
+    if (!interface.is_crowded() || request->resends == max_resends ||
+        std::ranges::none_of(request->asked, is_there)) {
+        request->ask(destination, &route, initial_hop_count, links, transmitter, context);
+    }
 }
 
 SlotSet Requests::take_postponed() {
@@ -230,12 +242,13 @@ void Requests::follow_up(Destination& destination, const Advert& advert, const L
         // The neighbour's next periodic update makes us ask again, or this does in its place.
         if (std::ranges::any_of(destination.routes,
                                 [](const Route& route) { return route.expiry == never; })) {
-            revisits_.emplace(context.now + 4 * context.base, destination.slot);
+            revisits_.emplace(context.now + context.base, destination.slot);
         }
         return;
     }
     destination.asking = false;
     const Route* selected = destination.selected();
+    std::vector<std::pair<const Route*, Seqno>> wanted;
     for (const Route& route : destination.routes) {
         const Source* source = destination.source(route.router_id);
         if (destination.local || source == nullptr || !route.metric.is_finite() ||
@@ -251,14 +264,17 @@ void Requests::follow_up(Destination& destination, const Advert& advert, const L
             continue;
         }
         if (&route == selected ? route.outdated : selected == nullptr) {
-            request_seqno(destination, route, source->seqno.next(), links, transmitter, context);
+            wanted.emplace_back(&route, source->seqno.next());
         } else if (selected != nullptr && route.metric < selected->metric &&
                    !destination.is_feasible(route)) {
             // A better route that only lags behind needs no new seqno from the origin.
             const bool lags = route.advertised < source->metric;
-            request_seqno(destination, route, lags ? source->seqno : source->seqno.next(), links,
-                          transmitter, context);
+            wanted.emplace_back(&route, lags ? source->seqno : source->seqno.next());
         }
+    }
+    std::ranges::stable_sort(wanted, {}, [](const auto& each) { return each.first->metric; });
+    for (const auto& [route, seqno] : wanted) {
+        request_seqno(destination, *route, seqno, links, transmitter, context);
     }
     // An answered request makes room for another at once.
     drop(destination, [&](const Pending& request) {

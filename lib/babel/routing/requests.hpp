@@ -36,7 +36,7 @@ private:
         RouterId router_id{};
         Seqno seqno;
         std::uint8_t hop_count = 0;
-        /// Neighbours that wait for the answer.
+        /// Neighbours that wait for the answer, the latest last.
         std::vector<NeighbourRef> requesters;
         /// Neighbours that have the request since `asked_at`.
         std::vector<NeighbourId> asked;
@@ -47,6 +47,7 @@ private:
         Time expiry;
         NeighbourId made_for = Quota::self;
 
+        [[nodiscard]] bool may_take(const Destination& destination, const Route& route) const;
         [[nodiscard]] const Route* route_towards_origin(const Destination& destination) const;
         [[nodiscard]] bool is_under_way(const Destination& destination) const;
         void ask(const Destination& destination, const Route* route, std::uint8_t hops,

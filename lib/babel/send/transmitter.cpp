@@ -154,7 +154,10 @@ void Transmitter::trigger_updates(const Destination& destination, const Rib::Adv
         if (was_visible != visible || (visible && (change.new_origin || change.new_metric))) {
             // Split horizon hides the route from our new next hop. It gets one retraction, in no
             // hurry, so that it does not keep what we said before.
-            const bool urgent = change.is_urgent() || (visible && !was_visible);
+            const bool heard_by_all = interface.is_crowded() &&
+                                      change.after.learnt_on == interface.id &&
+                                      change.before.router_id == RouterId{};
+            const bool urgent = !heard_by_all && (change.is_urgent() || (visible && !was_visible));
             post(interface, {}, urgent ? Urgency::urgent : Urgency::routine, context)
                 .updates.insert(destination.slot);
         }
@@ -187,7 +190,7 @@ void Transmitter::answer(const Neighbour& from, const wire::AckRequest& request,
     const Time due = now + (is_probe ? 0us : std::min<Duration>(request.interval / 2, 100ms));
     const Interface& interface = links.at(from.ref.interface);
     send_by(interface, from.address, wire::Ack{request.opaque}, due);
-    if (is_probe && from.is_usable()) {
+    if (request.interval < prompt_answer && from.is_usable()) {
         // The Hello that the neighbour misses may have carried our IHU.
         send_by(interface, from.address, links.ihu_for(from), due);
     }

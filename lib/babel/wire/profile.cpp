@@ -107,6 +107,11 @@ bool announces(std::string_view bytes) {
     return has_flag(bytes, announces_flag);
 }
 
+std::uint32_t roll_call_of(std::string_view bytes) {
+    Cursor cursor({reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()});
+    return (cursor.u8() & roll_call_flag) != 0 ? cursor.u32() : 0;
+}
+
 bool is_lasting(std::string_view bytes) {
     return has_flag(bytes, lasting_flag);
 }

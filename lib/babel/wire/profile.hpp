@@ -35,6 +35,7 @@ struct Profile {
 
 /// These spare the work of reading it all.
 [[nodiscard]] bool announces(std::string_view bytes);
+[[nodiscard]] std::uint32_t roll_call_of(std::string_view bytes);
 [[nodiscard]] bool is_lasting(std::string_view bytes);
 [[nodiscard]] bool names_neighbours(std::string_view bytes);
 

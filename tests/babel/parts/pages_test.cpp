@@ -4,6 +4,7 @@
 #include "babel/bench.hpp"
 #include "babel/once/follower.hpp"
 #include "babel/once/journal.hpp"
+#include "babel/wire/writer.hpp"
 
 namespace babel::test {
 namespace {
