@@ -28,7 +28,7 @@ void Lifecycle::neighbour_added(Interface& interface, Neighbour& neighbour, Time
     if (!starting_) {
         // It may have missed our retraction, and any packet of ours would revive the routes of our
         // previous run. A Hello leaves first, and shows the restart.
-        interface.schedule.add_hello(now);
+        interface.greet(now);
     }
     neighbour.blocked_until = old_routes_expire_;
 }
@@ -90,7 +90,7 @@ void Lifecycle::retract_if_due(Interface& interface, Transmitter& transmitter,
             retract_old_routes(interface, former, transmitter, context);
         }
     }
-    interface.schedule.add_hello(context.now);
+    interface.greet(context.now);
     const bool again = ++retractions.sent < max_retractions && starting_;
     retractions.next = again ? context.now + interface.base() / 4 : never;
 }

@@ -176,7 +176,7 @@ void Router::handle(Neighbour& from, const wire::Hello& hello, bool upgraded, bo
     // The newcomer needs two of our Hellos, and the next may be four base intervals away.
     if (!from.hellos().ever_heard() ||
         (!from.is_usable() && !from.txcost().is_finite() && from.hellos().reach() == 0x8000)) {
-        interface.schedule.add_hello(interface.shortly(random_, context.now));
+        interface.greet(interface.shortly(random_, context.now));
     }
     if (!from.hellos().ever_heard() && !follows && interface.journal.has_said_once()) {
         // It may have heard routes that never expire, and not their retractions.

@@ -1,5 +1,7 @@
 #include "centrality/directory.hpp"
 
+#include <tuple>
+
 #include <utility>
 
 namespace centrality {
@@ -38,8 +40,14 @@ Directory::Verdict Directory::accept(RouterId origin, const Report& report) {
         }
         return Verdict::impostor;
     }
-    if (same_version) {
+    if (same_version && same_content(*held, report)) {
         return Verdict::known;
+    }
+    // One is from before a restart. All settle on the same, and if it is that one, the origin
+    // hears.
+    if (same_version &&
+        std::tie(report.load, report.attachment) < std::tie(held->load, held->attachment)) {
+        return Verdict::outdated;
     }
     if (held == nullptr && reports_.size() >= max_routers) {
         return Verdict::refused;

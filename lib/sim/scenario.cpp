@@ -99,6 +99,15 @@ Duration recovery_time(const Simulation& simulation) {
     return seconds(10);
 }
 
+double estimated_load(const Simulation& simulation) {
+    double sum = 0;
+    for (Node node = 0; node < simulation.network().nodes.size(); ++node) {
+        const babel::Router* router = simulation.router(node);
+        sum += router != nullptr ? router->status().estimated_load : 0;
+    }
+    return sum;
+}
+
 class Scenario {
 public:
     Scenario(Simulation& simulation, Random random, std::uint64_t seed,
@@ -152,7 +161,14 @@ private:
             return late + "fault, " + *wrong;
         }
         Time moved = simulation_.last_change();
+        double estimated = 0;
         const auto still = [&] {
+            // Estimates follow what plain routers announce, by their own timers.
+            const double before =
+                std::exchange(estimated, has_islands_ ? estimated_load(simulation_) : 0);
+            if (estimated != before) {
+                moved = simulation_.now();
+            }
             // Betweenness is that of the shortest paths at the true costs.
             const bool off = measures_betweenness(seed_) &&
                              (check_costs(simulation_) || check_routes(simulation_));

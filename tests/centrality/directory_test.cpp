@@ -23,6 +23,17 @@ TEST_CASE("the newest report wins, across the version's wrap") {
     CHECK(directory.find(other)->load == 10);
 }
 
+TEST_CASE("two reports with one version end in the same choice, in either order") {
+    const Report one{1, 10, "", never};
+    const Report two{1, 20, "", never};
+    Directory first(self);
+    first.accept(other, one);
+    CHECK(first.accept(other, two) == Verdict::changed);
+    Directory second(self);
+    second.accept(other, two);
+    CHECK(second.accept(other, one) == Verdict::outdated);
+}
+
 TEST_CASE("a restarted router supersedes the report that it left behind") {
     for (const int old_version : {1, 2, 500, 32768}) {
         CAPTURE(old_version);

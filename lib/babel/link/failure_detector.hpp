@@ -39,6 +39,8 @@ public:
 
     /// Hellos in a row that must be late for a round to start.
     void set_patience(unsigned hellos) { patience_ = hellos; }
+    /// Until its own is measured.
+    void assume(const RoundTrip& round_trip) { round_trip_ = round_trip; }
     /// Another router on the link has had no answer from the neighbour either.
     void note_witness() { ++witnesses_; }
 

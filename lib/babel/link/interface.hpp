@@ -48,6 +48,8 @@ struct Interface {
     [[nodiscard]] Time shortly(Random& random, Time now) const {
         return now + random.jitter(base() / (is_crowded() ? 2 : 8));
     }
+    /// An extra Hello for a newcomer. It gets its own IHU anyway, so a crowd's can wait.
+    void greet(Time time) { schedule.add_hello(time, !is_crowded()); }
     /// For load: long enough to gather a wave of changes, and for most to leave with a Hello.
     [[nodiscard]] Time soon(Time now) const { return now + base() / (is_crowded() ? 1 : 2); }
     /// So many routers share the link that what each sends at once adds up: they acknowledge

@@ -51,6 +51,13 @@ void Prober::test(Interface& interface, Neighbour& neighbour, Transmitter& trans
         return;
     }
     neighbour.detector.set_patience(patience_with(interface, neighbour));
+    if (interface.is_crowded() && !neighbour.detector.round_trip().mean()) {
+        const auto time_of = [](const Neighbour& other) {
+            return other.detector.round_trip().mean();
+        };
+        neighbour.detector.assume(
+            std::ranges::max_element(interface.neighbours, {}, time_of)->detector.round_trip());
+    }
     const bool answered = neighbour.detector.answers_probes();
     // An upgraded neighbour's answer has an IHU.
     const bool lacks_ihu = neighbour.is_upgraded() && neighbour.is_ihu_running_out(context.now);

@@ -41,6 +41,11 @@ void Schedule::advance_phase(Duration by, Time now) {
     next_hello_ = std::min(next_hello_, next_dump_ > now ? next_slot(now, now) : now);
 }
 
+void Schedule::add_hello(Time time, bool with_ihus) {
+    extra_hello_ = std::min(extra_hello_, time);
+    ihu_promised_ = with_ihus ? Time::min() : ihu_promised_;
+}
+
 void Schedule::add_dump(Time time) {
     extra_dump_ = std::min(extra_dump_, std::max(time, dump_allowed_));
 }
@@ -69,10 +74,7 @@ std::optional<wire::Hello> Schedule::take_hello(Time now) {
     if (now < std::min(next_hello_, extra_hello_)) {
         return std::nullopt;
     }
-    if (extra_hello_ != never) {
-        extra_hello_ = never;
-        ihu_promised_ = Time::min();
-    }
+    extra_hello_ = never;
     if (next_hello_ <= now) {
         if (announcements_left_ > 0 && --announcements_left_ == 0) {
             spacing_ = interval_;

@@ -22,8 +22,8 @@ public:
     void set_interval(Duration interval, Time now);
     /// Moves the grid earlier, which breaks no promise.
     void advance_phase(Duration by, Time now);
-    /// One Hello more, with IHUs, no later than `time`.
-    void add_hello(Time time) { extra_hello_ = std::min(extra_hello_, time); }
+    /// One Hello more, no later than `time`.
+    void add_hello(Time time, bool with_ihus = true);
     /// One update more, as soon after `time` as one base interval has passed since the last.
     void add_dump(Time time);
 

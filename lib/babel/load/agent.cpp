@@ -158,16 +158,15 @@ void LoadAgent::for_each_report(Visitor visit) const {
 /// Returns whether we know of routers beyond the island.
 bool LoadAgent::watch_island(std::span<const Interface> interfaces, const Context& context) {
     std::size_t members = 0;
-    std::uint32_t highest = 0;
     const auto& reports = exchange_.reports().directory().reports();
     for (const auto& [origin, report] : reports) {
         const std::uint32_t answered = wire::roll_call_of(report.attachment);
-        highest = std::max(highest, answered);
         members += exchange_.table().reaches(origin) && island_.counts(answered) ? 1 : 0;
     }
     const bool mixed = estimating_ || exchange_.table().reachable().size() > members;
     next_review_ =
-        island_.watch(interfaces, mixed && reports.size() > 1, highest, context.base, context.now);
+        island_.watch(interfaces, mixed && reports.size() > 1,
+                      exchange_.reports().highest_roll_call(), context.base, context.now);
     return mixed;
 }
 

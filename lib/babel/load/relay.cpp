@@ -198,6 +198,17 @@ bool ReportRelay::review(std::span<Interface> interfaces, const centrality::Load
     return news.budget;
 }
 
+std::uint32_t ReportRelay::highest_roll_call() const {
+    std::uint32_t highest = 0;
+    for (const auto& [origin, report] : directory_.reports()) {
+        highest = std::max(highest, wire::roll_call_of(report.attachment));
+    }
+    for (const auto& [origin, held] : held_back_) {
+        highest = std::max(highest, wire::roll_call_of(held.report.attachment));
+    }
+    return highest;
+}
+
 std::vector<RouterId> ReportRelay::silent_neighbours(std::span<const Interface> interfaces) const {
     std::vector<RouterId> silent;
     for (const Interface& interface : interfaces) {

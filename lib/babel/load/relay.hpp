@@ -48,6 +48,8 @@ public:
     [[nodiscard]] bool is_vouched(RouterId origin) const {
         return unvouched_.find(origin) == nullptr;
     }
+    /// Of all reports, those that wait for a voucher included.
+    [[nodiscard]] std::uint32_t highest_roll_call() const;
     /// Our neighbours whom no route can vouch for, since they announce no prefix.
     [[nodiscard]] std::vector<RouterId> silent_neighbours(
         std::span<const Interface> interfaces) const;

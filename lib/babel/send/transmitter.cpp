@@ -288,6 +288,9 @@ void Transmitter::flush_multicast(Interface& interface, const Links& links, Rib&
         }
         add_containers(interface, std::move(items), parcel, now);
     }
+    if (ihus) {
+        std::erase_if(parcel.leading, is_ihu);
+    }
     for (const Neighbour& neighbour : interface.neighbours) {
         if (ihus && neighbour.hellos().ever_heard()) {
             parcel.leading.emplace_back(links.ihu_for(neighbour));

@@ -226,7 +226,8 @@ void Transmitter::resend_overdue(Interface& interface, Rib& rib, const Context& 
             if (Neighbour* silent = interface.find(id); silent != nullptr && silent->is_usable()) {
                 silent->detector.start_round(FailureDetector::Cause::no_acknowledgment,
                                              context.now);
-                wanted = true;
+                // Requests have their own repeats.
+                wanted |= !silent->detector.is_suspect() || overdue.parcel.has_routes();
             }
         }
         if (wanted && overdue.parcel.copies_sent < max_copies) {

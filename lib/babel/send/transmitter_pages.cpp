@@ -116,11 +116,11 @@ void Transmitter::add_containers(Interface& interface, std::vector<wire::Item> i
     if (std::exchange(interface.feed.tells_forgotten, false)) {
         items.emplace_back(interface.journal.forgotten());
     }
-    const Duration patience = interface.is_crowded() ? interface.base() : interface.base() / 4;
+    const Duration nearly = interface.is_crowded() ? interface.base() : interface.base() / 8;
     for (Neighbour& neighbour : interface.neighbours) {
         // A request that is nearly due saves a packet by going now.
-        if (is_missing_something(neighbour) && neighbour.follower.deadline() <= now + patience) {
-            items.emplace_back(neighbour.follower.take_request(now + patience));
+        if (is_missing_something(neighbour) && neighbour.follower.deadline() <= now + nearly) {
+            items.emplace_back(neighbour.follower.take_request(now + 2 * nearly));
         }
     }
     if (interface.settings.say_once) {
