@@ -195,10 +195,10 @@ def test_made_up_reports_are_not_flooded_and_shut_out_no_router(net):
         speaker.send(container(range(start, start + 12)))
         if start % 600 == 400:
             speaker.settle()
-    wait_for(lambda: len(second.ask("load")["loads"]) > 200)
     # The reports came to 324,000 bytes.
-    stays(lambda: bytes_passed_on() - before < 50_000, 2)
+    stays(lambda: bytes_passed_on() - before < 10_000 and len(first.ask("load")["loads"]) <= 2, 3)
 
     quiet.start("redistribute local deny")
     wait_for(lambda: quiet.router_id in first.ask("load")["loads"], timeout=60)
+    assert len(second.ask("load")["loads"]) == 3
     assert quiet.router_id not in {route["router_id"] for route in first.ask("routes")["routes"]}

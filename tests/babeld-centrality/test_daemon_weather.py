@@ -316,16 +316,17 @@ def test_packet_and_raw_sockets_are_open_only_while_a_neighbour_is_probed(net):
 
 
 def test_without_cap_net_raw_a_stall_is_warned_of_and_loses_no_route(net):
-    ours, stalled = net.line(2)
+    ours, stalled, detour = net.ring(3)
     start(ours, 2, under=WITHOUT_NET_RAW)
     start(stalled, 2)
-    converge(ours, stalled)
+    start(detour, 2)
+    converge(ours, stalled, detour)
     wait_for(lambda: link(ours, stalled)["rtt"])
     journal = Journal(ours)
     stall(stalled, ours)
     wait_for(lambda: count(ours, "false_downs") > 0)
     assert ours.log().count("run as root or with CAP_NET_RAW") == 1
-    assert journal.changes() == [] and ours.pings(stalled)
+    assert journal.losses() == [] and ours.pings(stalled)
 
 
 @pytest.mark.parametrize("statements, least, most", [

@@ -23,7 +23,7 @@ Notice notice_after(Simulation simulation, Failure target, Node node, Node neigh
 
 /// The mean outage in seconds, over 20 phases, when the mesh's most loaded router dies.
 /// The mean over the `count` busiest routers, weighted by their broken pairs.
-double busiest_outage(const std::string& variant, std::size_t count = 1) {
+double busiest_outage(const std::string& variant, std::uint32_t count = 1) {
     const auto failures = offline::select_failures(
         offline::failure_set(trace::to_graph(mesh()), offline::FailureSet::paper),
         trace::network_load(mesh()).node, {offline::Selection::Kind::top, count}, 1);

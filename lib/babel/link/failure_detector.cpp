@@ -172,7 +172,7 @@ Duration FailureDetector::suspect_period(const InterfaceSettings& settings) cons
 }
 
 FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, Time now) {
-    if (now < deadline(settings)) {
+    if (now < not_before() || now < deadline(settings)) {
         return {};
     }
     unanswered_since_ = std::min(unanswered_since_, now);
@@ -194,9 +194,10 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
         woke_others_ = was_queued_ = false;
     }
 
-    if (witnesses_ >= 2) {
+    const bool confirmed = witnesses_ >= 2;
+    if (confirmed) {
         // Loss on our own path would not have kept the others from hearing it.
-        plan_.probes = std::min(plan_.probes, std::max(sent_, fewest_probes));
+        plan_.probes = std::min(plan_.probes, std::max(sent_, probes_before_waking + 1));
     }
 
     Step step;
@@ -216,7 +217,7 @@ FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, T
         next_step_ = answers_due_;
     } else {
         step.probe = true;
-        step.ask_kernel = sent_ > 0;
+        step.ask_kernel = confirmed ? sent_ == 1 : sent_ > 0;
         // The answer to another's multicast reaches us too.
         step.also_multicast = unanswered && witnesses_ == 0;
         next_step_ = now + (++sent_ == plan_.probes ? plan_.timeout : plan_.spacing);

@@ -74,9 +74,9 @@ void Prober::test(Interface& interface, Neighbour& neighbour, Transmitter& trans
 
 void Prober::check_multicast(Interface& interface, Neighbour& from, Transmitter& transmitter,
                              const Context& context) const {
-    // This is the third Hello in a row that only an answer to a probe has made up for.
-    if (from.detector.is_probing() && !from.detector.is_suspect() && from.hellos().missed() == 2 &&
-        !from.detector.hello_loss().is_lossy()) {
+    // An answer to a probe makes up for the third or fourth Hello in a row.
+    if (from.detector.is_probing() && !from.detector.is_suspect() &&
+        from.hellos().missed() / 2 == 1 && !from.detector.hello_loss().is_lossy()) {
         report(NeighbourEvent::Kind::multicast_silent, from, context.output);
     }
     if (!from.take_unicast_request(interface.settings, context.now)) {
@@ -201,7 +201,8 @@ Time Prober::deadline(const Links& links) {
     Time earliest = never;
     for (const Interface& interface : links.interfaces()) {
         for (const Neighbour& neighbour : interface.neighbours) {
-            if (neighbour.is_watched(interface.settings)) {
+            if (neighbour.detector.not_before() < earliest &&
+                neighbour.is_watched(interface.settings)) {
                 earliest = std::min(earliest, neighbour.detector.deadline(interface.settings));
             }
         }

@@ -179,8 +179,11 @@ void Transmitter::send_burst(Interface& interface, const Recipient& to, Parcel p
     Parcel& burst = sent.parcel;
     std::vector<wire::Update> updates = take_burst(interface, to, parcel, burst, rib, context);
     const bool repeatable = burst.urgent && burst.needs_pacing();
+    // Requests have their own repeats, which will do on a crowded link.
     const std::optional<Duration> ack_wait =
-        repeatable ? time_to_acknowledge(interface, to) : std::nullopt;
+        repeatable && (burst.has_routes() || !interface.is_crowded())
+            ? time_to_acknowledge(interface, to)
+            : std::nullopt;
     Transfer& transfer = outbox_of(interface).transfer_to(to);
     refused_.requests += transfer.add(std::move(parcel), request_limit_);
     burst.ends_whole = !to && !outbox_of(interface).owes_routes();

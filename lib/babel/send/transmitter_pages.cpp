@@ -14,21 +14,23 @@ namespace {
 constexpr std::uint32_t max_pages_asked = 1024;
 
 bool is_missing_something(const Neighbour& neighbour) {
-    return neighbour.is_usable() && neighbour.follows_pages() &&
-           neighbour.follower.deadline() != never;
+    return neighbour.follower.deadline() != never && neighbour.is_usable() &&
+           neighbour.follows_pages();
 }
 
 }  // namespace
 
 void Transmitter::choose_mode(Interface& interface, const Context& context) {
     using Mode = Journal::Mode;
-    const std::size_t followers = interface.count_neighbours(&Neighbour::follows_pages);
-    const std::size_t others = interface.count_neighbours([](const Neighbour& neighbour) {
-        return !neighbour.follows_pages() && neighbour.hellos().ever_heard();
-    });
-    const Mode mode = followers == 0 || !interface.settings.say_once ? Mode::off
-                      : others > 0                                   ? Mode::periodic
-                                                                     : Mode::once;
+    bool followers = false;
+    bool others = false;
+    for (const Neighbour& neighbour : interface.neighbours) {
+        followers |= neighbour.follows_pages();
+        others |= !neighbour.follows_pages() && neighbour.hellos().ever_heard();
+    }
+    const Mode mode = !followers || !interface.settings.say_once ? Mode::off
+                      : others                                   ? Mode::periodic
+                                                                 : Mode::once;
     Journal& journal = interface.journal;
     if (mode == journal.mode()) {
         return;
