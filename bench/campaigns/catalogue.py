@@ -35,6 +35,8 @@ BESIDE_WEATHER = {
     "during-uploads": "--variants babeld,link --weather uploads --fail during",
 }
 WEATHER_SEEDS = (1, 2, 3)
+#: The short base interval that is measured beside the usual second.
+FAST_HELLO = 0.2
 #: Percent of routers upgraded at random, and the number upgraded on advice.
 COVERAGES = (10, 30, 60)
 ADVISED = 25
@@ -119,6 +121,14 @@ TABLES: dict[str, list[Run]] = {
     "eq17": [_sim_set(network, "paper", "fixed,node") for network in NETWORKS],
     "share": [_sim_set(network, failure_set, "fast,link")
               for failure_set in FAILURE_SETS for network in NETWORKS],
+    "fast-hellos": [
+        *(_sim(f"{network}-fast", network, "fast,link", f"--hello {FAST_HELLO} --phases 20")
+          for network in NETWORKS[:2]),
+        _lab("mesh30", "babeld", "all"),
+        Run("mesh30-fast", "lab", "mesh30", f"--hurry --variants link --hello {FAST_HELLO}")],
+    "fast-weather": [
+        Run(f"weather-fast-{name}", "lab", "ninux", f"--hurry --variants link --hello {FAST_HELLO} "
+            f"--traffic-seconds 10 {options}") for name, options in WEATHERS.items()],
     "least": [_sim("ring", "ring --nodes 30", "fixed,node,fast,link", "--phases 20"),
               _sim("segments", "mesh30", "fixed,node,fast,link", "--segments 6 --phases 20")],
     "simulator": [_sim("ninux-cores", "ninux", "fixed,link", f"--cores {LAB_CORES} --phases 20"),

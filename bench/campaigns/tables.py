@@ -88,6 +88,31 @@ def _share(raw: Path) -> Rows:
     return rows
 
 
+def _fast_hellos(raw: Path) -> Rows:
+    rows = [["Network", "Where", "`fast`", "`link`", "`link` against `fast`", "Bytes",
+             "Over babeld's at 1 s"]]
+    for network in (*NETWORKS[:2], "mesh30"):
+        simulated = network in NETWORKS
+        results = Results(raw, f"{'sim-' if simulated else ''}{network}-fast")
+        ours, stock = (each.variant(name).get("traffic", {}).get("bytes") for each, name in (
+            (results, "link"), (Results(raw, network), "babeld")))
+        rows.append([network, "Simulator" if simulated else "Mininet", results.outage("fast"),
+                     results.outage("link"), results.saved("link", "fast"),
+                     number(ours, ",.0f", "/s"),
+                     number(ours and stock and ours / stock, ".2f", "x")])
+    return rows
+
+
+def _fast_weather(raw: Path) -> Rows:
+    rows = [["Weather", "Broken", "Changes", "Outage afterwards"]]
+    for name in WEATHERS:
+        results = Results(raw, f"weather-fast-{name}")
+        weather = results.files.get("link/weather/result.json")
+        rows.append([name, number(weather and weather["loss"]["loss"], ",.0f"),
+                     number(weather and weather["route_changes"], ","), results.outage("link")])
+    return rows
+
+
 def _watched(raw: Path, run: str, variant: str) -> list[str]:
     result = Results(raw, run).files.get(f"{variant}/watch/result.json")
     if not result:
@@ -173,6 +198,12 @@ def _simulator(raw: Path) -> Rows:
         timed = Results(raw, f"speed-{network}").files
         rows.append([f"Speed on one core, {network}", "-" if not timed else
                      f"{timed['speed']}x real time, in {timed['peak_kib'] / 1024:,.0f} MiB"])
+    rates = [Results(raw, run).variant("link").get("traffic")
+             for run in ("sim-hamburg", "sim-ninux-paper")]
+    # The budget keeps the Hellos a second at the number of interfaces.
+    each = [rate["bytes"] / rate["hellos"] for rate in rates if rate]
+    rows.append(["Bytes on a link at rest, Hamburg over Ninux",
+                 number(each[0] / each[1] if len(each) == 2 else None, ".2f", "x")])
     rows.append(["Hamburg (989 routers), 30 failures: outage of `link`",
                  Results(raw, "sim-hamburg").outage("link")])
     rows.append(["Random scenarios", Results(raw, "stress").files.get("output", "-")])
@@ -262,6 +293,8 @@ BUILDERS: dict[str, Callable[[Path], Rows]] = {
     "savings": lambda raw: _by_coverage(raw / "savings.json", "network", "saved", ".1%"),
     "eq17": _eq17,
     "share": _share,
+    "fast-hellos": _fast_hellos,
+    "fast-weather": _fast_weather,
     "least": lambda raw: _variants(
         raw, [(name, "fixed,node,fast,link") for name in ("sim-ring", "sim-segments")]),
     "simulator": _simulator,

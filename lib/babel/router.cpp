@@ -70,7 +70,9 @@ Output Router::advance(Time now) {
 void Router::begin_pass(Time now) {
     const Context context = context_at(now);
     for (Interface& interface : links_.interfaces()) {
-        run_neighbour_timers(interface, context);
+        if (interface.calm_until <= now || is_stalled(now)) {
+            run_neighbour_timers(interface, context);
+        }
     }
     if (lifecycle_.finish_starting(links_, now)) {
         start_routing(context);
@@ -99,9 +101,9 @@ Output Router::end_pass(Time now) {
     advanced_at_ = now;
     // Work that is left goes on at once, when the shell has looked for news.
     deadline_ = std::max(
-        now + 1us, std::min({identity_.deadline(), lifecycle_.deadline(), links_.deadline(),
-                             Prober::deadline(links_), rib_.deadline(), requests_.deadline(),
-                             holds_.deadline(), load_.deadline(), transmitter_.deadline(links_)}));
+        now + 1us, std::min({identity_.deadline(), lifecycle_.deadline(), neighbours_deadline(now),
+                             rib_.deadline(), requests_.deadline(), holds_.deadline(),
+                             load_.deadline(), transmitter_.deadline(links_)}));
     return std::exchange(output_, {});
 }
 

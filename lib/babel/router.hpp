@@ -146,6 +146,8 @@ private:
     void handle(Neighbour& from, const wire::Hello& hello, bool upgraded, bool follows,
                 const Context& context);
     void handle(Neighbour& from, const wire::Ihu& ihu, const Context& context);
+    [[nodiscard]] bool is_stalled(Time now) const;
+    Time neighbours_deadline(Time now);
     void run_neighbour_timers(Interface& interface, const Context& context);
     void reset_neighbour(Neighbour& neighbour, DownReason reason, const Context& context);
     void update_link(Neighbour& neighbour, const Context& context);

@@ -150,7 +150,9 @@ void Router::note_sign(InterfaceId id, const Address& neighbour, Sign sign, Time
     }
     if (sign == Sign::probe_queued) {
         from.detector.on_probe_queued(interface.settings, now);
-    } else if (Prober::note_sign_of_life(interface, from, context)) {
+    } else {
+        from.note_forwarding(now);
+        std::ignore = Prober::note_sign_of_life(interface, from, context);
         update_link(from, context);
     }
 }
@@ -201,10 +203,28 @@ void Router::handle(Neighbour& from, const wire::Ihu& ihu, const Context& contex
     }
 }
 
+bool Router::is_stalled(Time now) const {
+    return deadline_ < now - stall_threshold;
+}
+
+Time Router::neighbours_deadline(Time now) {
+    Time earliest = never;
+    for (Interface& interface : links_.interfaces()) {
+        if (interface.calm_until <= now) {
+            interface.calm_until =
+                std::min({Links::deadline(interface), Prober::deadline(interface),
+                          Transmitter::missing_due(interface)});
+        }
+        earliest = std::min(earliest, interface.calm_until);
+    }
+    return earliest;
+}
+
 void Router::run_neighbour_timers(Interface& interface, const Context& context) {
     const Time now = context.now;
+    interface.stir();
     for (auto neighbour = interface.neighbours.begin(); neighbour != interface.neighbours.end();) {
-        if (deadline_ < now - stall_threshold) {
+        if (is_stalled(now)) {
             neighbour->postpone_overdue(now - deadline_, now);
         }
         if (neighbour->is_overdue(now)) {

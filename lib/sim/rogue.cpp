@@ -136,7 +136,9 @@ void Rogue::misbehave(const Simulation& simulation, wire::PacketWriter& writer,
                 writer.add(wire::Hello{false, hello_, Centiseconds(100)});
                 writer.add(
                     wire::Ihu{{}, Metric::saturated(random_.below(80'000)), Centiseconds(300)});
-                writer.add(wire::Extension{static_cast<std::uint8_t>(random_.below(16)), serial_});
+                writer.add(wire::Extension{static_cast<std::uint8_t>(random_.below(64)), serial_});
+                const auto count_of_pages = static_cast<wire::PageNumber>(random_.below(200'000));
+                writer.add(wire::Digest{count_of_pages, count_of_pages - random_.below(3)});
             }
             return;
         case Fault::invented_load:

@@ -155,10 +155,10 @@ private:
     /// Damping and hysteresis may go on moving costs and routes for a minute, and loads follow.
     Finding check_recovery() {
         const Duration limit = recovery_time_;
-        const std::string late = std::to_string(limit / seconds(1)) + " intervals after the last ";
         simulation_.run_for(limit);
         if (const Finding wrong = check_reach(simulation_)) {
-            return late + "fault, " + *wrong;
+            return std::to_string(limit / seconds(1)) + " intervals after the last fault, " +
+                   *wrong;
         }
         Time moved = simulation_.last_change();
         double estimated = 0;
@@ -174,11 +174,12 @@ private:
                              (check_costs(simulation_) || check_routes(simulation_));
             moved =
                 off ? simulation_.now() + seconds(1) : std::max(moved, simulation_.last_change());
-            return simulation_.now() >= moved + limit;
+            // It also follows routes that are not in use, whose small changes are in no hurry.
+            return simulation_.now() >= moved + limit * (measures_betweenness(seed_) ? 2 : 1);
         };
         simulation_.run_until(still, convergence_limit, seconds(1));
         const Finding wrong = check_loads(simulation_, has_islands_);
-        return wrong ? late + "change of a route, " + *wrong : wrong;
+        return wrong ? "long after the last change of a route, " + *wrong : wrong;
     }
 
     void log(const std::string& text) {

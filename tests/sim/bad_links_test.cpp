@@ -212,5 +212,16 @@ TEST_CASE("a router that restarts while it is cut off forms no loop when the lin
     }
 }
 
+TEST_CASE("with fast Hellos, a stall of many intervals still changes no route") {
+    auto simulation = converged(ring(5), {.routers = variant_settings("link", 200ms, false)});
+    const Time before = simulation.now();
+    simulation.stall(0, 2s);
+    simulation.run_for(5s);
+    CHECK(simulation.last_change() < before);
+    simulation.stall(0, 10s);
+    simulation.run_for(3s);
+    CHECK(simulation.last_change() > before);
+}
+
 }  // namespace
 }  // namespace sim

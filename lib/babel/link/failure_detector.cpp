@@ -172,7 +172,7 @@ Duration FailureDetector::suspect_period(const InterfaceSettings& settings) cons
 }
 
 FailureDetector::Step FailureDetector::poll(const InterfaceSettings& settings, Time now) {
-    if (now < not_before() || now < deadline(settings)) {
+    if (now < deadline(settings)) {
         return {};
     }
     unanswered_since_ = std::min(unanswered_since_, now);

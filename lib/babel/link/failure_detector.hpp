@@ -65,8 +65,6 @@ public:
 
     Step poll(const InterfaceSettings& settings, Time now);
     [[nodiscard]] Time deadline(const InterfaceSettings& settings) const;
-    /// A bound on `deadline` that is cheap enough for every neighbour in every pass.
-    [[nodiscard]] Time not_before() const { return std::min(next_step_, hello_due_); }
 
     [[nodiscard]] bool is_probing() const { return next_step_ != never; }
     [[nodiscard]] bool is_suspect() const { return suspect_; }

@@ -35,6 +35,9 @@ struct Interface {
     Schedule schedule;
     Feed feed;
     Journal journal;
+    /// No neighbour has changed since the last pass, and none has anything due before then. So a
+    /// pass at a hub need not look at them all.
+    Time calm_until = Time::min();
     /// On a crowded link, round trips are measured one after another.
     Time next_test = Time::min();
     Counters counters;
@@ -48,6 +51,8 @@ struct Interface {
     [[nodiscard]] Time shortly(Random& random, Time now) const {
         return now + random.jitter(base() / (is_crowded() ? 2 : 8));
     }
+    /// Whoever changes a neighbour calls this, or has the interface from `Links::at`.
+    void stir() { calm_until = Time::min(); }
     /// An extra Hello for a newcomer. It gets its own IHU anyway, so a crowd's can wait.
     void greet(Time time) { schedule.add_hello(time, !is_crowded()); }
     /// For load: long enough to gather a wave of changes, and for most to leave with a Hello.

@@ -106,6 +106,7 @@ Neighbour* Links::add_neighbour(Interface& interface, const Address& address, Ti
         ++refused_.neighbours;
         return nullptr;
     }
+    interface.stir();
     Neighbour& neighbour = interface.neighbours.emplace_back(
         NeighbourRef{interface.id, NeighbourId{neighbours_seen_++}}, address, now);
     if (const auto fixed = interface.fixed_costs.find(address);
@@ -148,12 +149,10 @@ void Links::extend_deadlines(Time now) {
     }
 }
 
-Time Links::deadline() const {
+Time Links::deadline(const Interface& interface) {
     Time earliest = never;
-    for (const Interface& interface : interfaces_) {
-        for (const Neighbour& neighbour : interface.neighbours) {
-            earliest = std::min(earliest, neighbour.deadline(interface.settings));
-        }
+    for (const Neighbour& neighbour : interface.neighbours) {
+        earliest = std::min(earliest, neighbour.deadline(interface.settings));
     }
     return earliest;
 }

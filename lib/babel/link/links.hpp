@@ -25,7 +25,11 @@ public:
     /// In the order of their ids, removed ones included.
     [[nodiscard]] std::span<Interface> interfaces() { return interfaces_; }
     [[nodiscard]] std::span<const Interface> interfaces() const { return interfaces_; }
-    [[nodiscard]] Interface& at(InterfaceId id) { return interfaces_.at(index_of(id)); }
+    [[nodiscard]] Interface& at(InterfaceId id) {
+        Interface& interface = interfaces_.at(index_of(id));
+        interface.stir();
+        return interface;
+    }
     [[nodiscard]] const Interface& at(InterfaceId id) const { return interfaces_.at(index_of(id)); }
     [[nodiscard]] Neighbour* find(NeighbourRef ref) { return at(ref.interface).find(ref.id); }
     [[nodiscard]] const Neighbour* find(NeighbourRef ref) const {
@@ -54,7 +58,7 @@ public:
     /// Packets were dropped at our end, so every neighbour gets more time.
     void extend_deadlines(Time now);
     /// Of the neighbours' Hellos, IHUs, pauses and damping.
-    [[nodiscard]] Time deadline() const;
+    [[nodiscard]] static Time deadline(const Interface& interface);
 
     /// Fills in the interfaces, the neighbours and the counters, without their loads.
     void describe(RouterStatus& status, Time now) const;

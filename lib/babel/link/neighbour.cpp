@@ -7,6 +7,8 @@ namespace babel {
 namespace {
 
 constexpr unsigned history_length = 16;
+/// Stalls and queues do not get shorter with the base interval.
+constexpr std::chrono::milliseconds longest_stall{2500};
 /// In base intervals: how often unicast is asked for, and how long one request holds.
 constexpr int unicast_renewal = 2;
 constexpr int unicast_hold = 7;
@@ -136,6 +138,14 @@ void Neighbour::postpone_overdue(Duration stall, Time now) {
     }
 }
 
+void Neighbour::note_forwarding(Time now) {
+    if (now <= last_packet_ + longest_stall) {
+        forwarding_at_ = now;
+        ihu_expiry_ = std::max(ihu_expiry_, now + ihu_interval_);
+        follower.excuse_until(now - ihu_interval_);
+    }
+}
+
 void Neighbour::extend_deadlines(Time now) {
     if (now - last_hello_ >= history_length * hellos().interval()) {
         return;
@@ -202,9 +212,10 @@ Time Neighbour::silence_limit(const InterfaceSettings& settings) const {
     if (!detector.is_suspect()) {
         const Duration leeway = std::max(detector.allowance(settings), settings.detection_time_min);
         // Only a Hello that falls due brings a probe, and with it an answer.
-        return hellos_suffice(settings)
-                   ? never
-                   : std::max(limit, last_packet_ + hellos().interval() * 3 / 2) + leeway;
+        const Duration next = hellos().interval() * 3 / 2;
+        const Time excused = std::min(forwarding_at_ + next, last_packet_ + longest_stall);
+        return hellos_suffice(settings) ? never
+                                        : std::max({limit, last_packet_ + next, excused}) + leeway;
     }
     // Nor do slower ones make it linger: the round began when a Hello was due.
     return hellos_suffice(settings) ? std::max(limit, detector.silent_since() + timeout - base)

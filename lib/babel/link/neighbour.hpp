@@ -87,6 +87,8 @@ public:
     bool expire(Time now);
     /// We were stalled, so what fell due meanwhile is not the neighbour's fault.
     void postpone_overdue(Duration stall, Time now);
+    /// It forwards, though its daemon may be stalled or its packets in a queue.
+    void note_forwarding(Time now);
     /// We have dropped packets, perhaps its own. Allows a silence of up to 16 of its Hellos.
     void extend_deadlines(Time now);
     [[nodiscard]] Time deadline(const InterfaceSettings& settings) const;
@@ -165,6 +167,8 @@ private:
     HelloHistory unicast_;
     Time last_hello_;
     Time last_packet_;
+    /// The last sign, within `longest_stall` of a packet, that it forwards.
+    Time forwarding_at_ = Time::min();
     Time last_wrong_key_ = Time::min();
     /// When the link is given up unless a packet comes, if Hellos and probes no longer uphold it.
     Time give_up_at_ = never;

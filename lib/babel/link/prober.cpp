@@ -154,6 +154,7 @@ void Prober::receive(Neighbour& from, const wire::Wake& wake, Links& links,
                 neighbour.detector.start_round(FailureDetector::Cause::woken, now)) {
                 neighbour.next_wake = now + interface.base() / 2;
                 ++interface.counters.wakes;
+                interface.stir();
             }
         }
     }
@@ -197,14 +198,11 @@ void Prober::send_item(Interface& interface, const wire::Item& item, Transmitter
     }
 }
 
-Time Prober::deadline(const Links& links) {
+Time Prober::deadline(const Interface& interface) {
     Time earliest = never;
-    for (const Interface& interface : links.interfaces()) {
-        for (const Neighbour& neighbour : interface.neighbours) {
-            if (neighbour.detector.not_before() < earliest &&
-                neighbour.is_watched(interface.settings)) {
-                earliest = std::min(earliest, neighbour.detector.deadline(interface.settings));
-            }
+    for (const Neighbour& neighbour : interface.neighbours) {
+        if (neighbour.is_watched(interface.settings)) {
+            earliest = std::min(earliest, neighbour.detector.deadline(interface.settings));
         }
     }
     return earliest;

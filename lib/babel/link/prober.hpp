@@ -32,7 +32,7 @@ public:
     void receive(Neighbour& from, const wire::Wake& wake, Links& links, Transmitter& transmitter,
                  const Context& context);
 
-    [[nodiscard]] static Time deadline(const Links& links);
+    [[nodiscard]] static Time deadline(const Interface& interface);
 
 private:
     [[nodiscard]] bool is_news(RouterId suspect, Neighbour& cause, const Context& context);

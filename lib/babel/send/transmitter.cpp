@@ -225,7 +225,9 @@ void Transmitter::receive(Neighbour& from, const wire::Ack& ack, Time now) {
 
 void Transmitter::flush(Interface& interface, const Links& links, Rib& rib, LoadAgent& load,
                         const Context& context) {
-    choose_mode(interface, context);
+    if (interface.calm_until <= context.now) {
+        choose_mode(interface, context);
+    }
     note_drift(rib);
     // A retraction goes before the request that follows from it, so multicast before unicast.
     flush_multicast(interface, links, rib, load, context);
@@ -261,7 +263,8 @@ void Transmitter::flush_multicast(Interface& interface, const Links& links, Rib&
         journal.forget_before(now - 3 * schedule.ihu_interval());
         add_drifted(interface, rib, now);
     }
-    const bool items_due = std::min(interface.feed.deadline(), missing_due(interface)) <= now;
+    const bool items_due = interface.feed.deadline() <= now ||
+                           (interface.calm_until <= now && missing_due(interface) <= now);
     if (const Parcel& owed = outbox_of(interface).parcel_for({}, never);
         has_timed_ihu(owed.leading, interface.settings) && (dump || items_due || owed.due <= now)) {
         schedule.add_hello(now);
@@ -346,9 +349,8 @@ Time Transmitter::deadline(const Links& links) const {
     Time earliest = never;
     for (const Interface& interface : links.interfaces()) {
         if (interface.up) {
-            earliest =
-                std::min({earliest, interface.schedule.deadline(), interface.feed.deadline(),
-                          missing_due(interface), outboxes_[index_of(interface.id)].deadline()});
+            earliest = std::min({earliest, interface.schedule.deadline(), interface.feed.deadline(),
+                                 outboxes_[index_of(interface.id)].deadline()});
         }
     }
     return earliest;

@@ -72,7 +72,10 @@ public:
 
     /// A Hello or an update that was asked for has yet to leave.
     [[nodiscard]] bool is_sending(const Links& links) const;
+    /// Without `missing_due`.
     [[nodiscard]] Time deadline(const Links& links) const;
+    /// When a request for the neighbours' pages is to leave.
+    [[nodiscard]] static Time missing_due(const Interface& interface);
 
 private:
     /// What one pass sends at most, so that Hellos and probes are never kept waiting.
@@ -100,7 +103,6 @@ private:
     // transmitter_pages.cpp
     static void choose_mode(Interface& interface, const Context& context);
     void add_drifted(const Interface& interface, Rib& rib, Time now);
-    static Time missing_due(const Interface& interface);
     void add_containers(Interface& interface, std::vector<wire::Item> items, Parcel& parcel,
                         Time now) const;
     /// Leaves in `parcel.repeats` the pages that it has written, and takes out what they hold.

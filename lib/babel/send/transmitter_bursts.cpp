@@ -229,6 +229,7 @@ void Transmitter::resend_overdue(Interface& interface, Rib& rib, const Context& 
             if (Neighbour* silent = interface.find(id); silent != nullptr && silent->is_usable()) {
                 silent->detector.start_round(FailureDetector::Cause::no_acknowledgment,
                                              context.now);
+                interface.stir();
                 // Requests have their own repeats.
                 wanted |= !silent->detector.is_suspect() || overdue.parcel.has_routes();
             }

@@ -44,9 +44,9 @@ TEST_CASE_FIXTURE(Parts, "Links: draining shows in IHUs only") {
 }
 
 TEST_CASE_FIXTURE(Parts, "Links: a Hello is missed after one and a half intervals of listening") {
-    CHECK(links.deadline() == now + 6s);
+    CHECK(Links::deadline(interface(0)) == now + 6s);
     links.extend_deadlines(now + 5s);
-    CHECK(links.deadline() == now + 11s);
+    CHECK(Links::deadline(interface(0)) == now + 11s);
 }
 
 }  // namespace babel::test

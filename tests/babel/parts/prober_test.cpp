@@ -5,7 +5,7 @@ namespace babel::test {
 TEST_CASE_FIXTURE(
     Parts, "Prober: a late Hello is probed until the link is suspect, which a packet undoes") {
     Prober prober(wire::can_wake);
-    CHECK(Prober::deadline(links) == now + 4s + 5ms);
+    CHECK(Prober::deadline(interface(0)) == now + 4s + 5ms);
     std::size_t probes = 0;
     for (now += 4s + 5ms; !prober.poll(neighbour(0), links, transmitter, context());
          now = neighbour(0).detector.deadline(interface(0).settings)) {
@@ -25,7 +25,7 @@ TEST_CASE_FIXTURE(Parts, "Prober: a Wake starts a round for its suspect, and is 
     for (int copy = 0; copy < 2; ++copy) {
         prober.receive(neighbour(0), {origin, other_origin, 9}, links, transmitter, context());
     }
-    CHECK(Prober::deadline(links) == now);
+    CHECK(Prober::deadline(interface(1)) == now);
     const auto passed = take_sent<wire::Extension>(1);
     REQUIRE(passed.size() == 1);
     CHECK(std::get<wire::Wake>(passed[0].items.at(0)).hop_count == 8);
