@@ -25,8 +25,8 @@ TIME_LIMIT = 120
 def first_release() -> Path:
     path = Path(os.environ.get("BABEL_FIRST_DAEMON", ROOT / "build-first/bin/babeld-centrality"))
     if not path.exists():
-        raise LabError(f"{path} is missing; build the daemon of commit cd56cb4, and give its path in "
-                       "BABEL_FIRST_DAEMON")
+        raise LabError(f"{path} is missing; build the daemon of commit cd56cb4, and give its path "
+                       "in BABEL_FIRST_DAEMON")
     return path.resolve()
 
 

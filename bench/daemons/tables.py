@@ -142,12 +142,13 @@ def churn(measured: Measured) -> Rows:
 def standing(measured: Measured) -> Rows:
     rows = [["Daemon", "Most installed", "Routes that fell out", "Bytes a second", "Ours over that",
              "CPU of both", "Ours over that"]]
+    rates = {case: run["bytes"] / run["seconds"] for case, run in measured.items()}
+    processors = {case: run["processor"] for case, run in measured.items()}
     for case in filter(measured.__contains__, CASES):
         row = [NAMES[case], *(f"{measured[case][name]:,}" for name in ("installed", "relapses"))]
-        for spec, cost in ((",.0f", lambda run: run["bytes"] / run["seconds"]),
-                           (".3%", lambda run: run["processor"])):
-            share = cost(measured[OURS]) / cost(measured[case]) if OURS in measured else None
-            row += [f"{cost(measured[case]):{spec}}", "" if case == OURS else number(share, ".2%")]
+        for spec, costs in ((",.0f", rates), (".3%", processors)):
+            share = costs[OURS] / costs[case] if OURS in costs else None
+            row += [f"{costs[case]:{spec}}", "" if case == OURS else number(share, ".2%")]
         rows.append(row)
     return rows
 

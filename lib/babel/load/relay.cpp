@@ -223,7 +223,7 @@ std::vector<RouterId> ReportRelay::silent_neighbours(std::span<const Interface> 
         }
     }
     std::ranges::sort(silent);
-    silent.erase(std::ranges::unique(silent).begin(), silent.end());
+    silent.erase(std::unique(silent.begin(), silent.end()), silent.end());
     silent.resize(std::min(silent.size(), wire::Profile::max_neighbours));
     return silent;
 }

@@ -111,9 +111,10 @@ void Transmitter::add_containers(Interface& interface, std::vector<wire::Item> i
     };
     std::vector<wire::Item> statements;
     if (interface.journal.is_kept()) {
-        const auto rest = std::ranges::stable_partition(items, std::not_fn(wire::is_statement));
-        statements.assign(std::move_iterator(rest.begin()), std::move_iterator(rest.end()));
-        items.erase(rest.begin(), rest.end());
+        const auto rest =
+            std::stable_partition(items.begin(), items.end(), std::not_fn(wire::is_statement));
+        statements.assign(std::move_iterator(rest), std::move_iterator(items.end()));
+        items.erase(rest, items.end());
     }
     if (std::exchange(interface.feed.tells_forgotten, false)) {
         items.emplace_back(interface.journal.forgotten());
