@@ -128,7 +128,8 @@ TABLES: dict[str, list[Run]] = {
         Run("mesh30-fast", "lab", "mesh30", f"--hurry --variants link --hello {FAST_HELLO}")],
     "fast-weather": [
         Run(f"weather-fast-{name}", "lab", "ninux", f"--hurry --variants link --hello {FAST_HELLO} "
-            f"--traffic-seconds 10 {options}") for name, options in WEATHERS.items()],
+            f"--traffic-seconds 10 {options}")
+        for name, options in {"calm": "--failures top:4", **WEATHERS}.items()],
     "least": [_sim("ring", "ring --nodes 30", "fixed,node,fast,link", "--phases 20"),
               _sim("segments", "mesh30", "fixed,node,fast,link", "--segments 6 --phases 20")],
     "simulator": [_sim("ninux-cores", "ninux", "fixed,link", f"--cores {LAB_CORES} --phases 20"),

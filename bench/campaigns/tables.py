@@ -105,7 +105,7 @@ def _fast_hellos(raw: Path) -> Rows:
 
 def _fast_weather(raw: Path) -> Rows:
     rows = [["Weather", "Broken", "Changes", "Outage afterwards"]]
-    for name in WEATHERS:
+    for name in ("calm", *WEATHERS):
         results = Results(raw, f"weather-fast-{name}")
         weather = results.files.get("link/weather/result.json")
         rows.append([name, number(weather and weather["loss"]["loss"], ",.0f"),

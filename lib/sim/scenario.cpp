@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "graph/generate.hpp"
+#include "sim/recovery.hpp"
 #include "sim/rogue.hpp"
 
 namespace sim {
@@ -64,10 +65,6 @@ Settings random_settings(Random& random, std::size_t nodes, std::string& descrip
     return settings;
 }
 
-bool measures_betweenness(std::uint64_t seed) {
-    return seed % 8 == 0;
-}
-
 /// In a network of mixed variants, every third router goes on with load.
 void measure_betweenness(Settings& settings, std::string& description) {
     settings.routers.measure = babel::Measure::betweenness;
@@ -89,25 +86,6 @@ std::string describe(const trace::Network& network) {
     return text;
 }
 
-/// Ten base intervals. The variants with plain Babel's timers need longer to notice a failure.
-Duration recovery_time(const Simulation& simulation) {
-    for (Node node = 0; node < simulation.network().nodes.size(); ++node) {
-        if (!simulation.settings(node).interface.fast_repair) {
-            return seconds(30);
-        }
-    }
-    return seconds(10);
-}
-
-double estimated_load(const Simulation& simulation) {
-    double sum = 0;
-    for (Node node = 0; node < simulation.network().nodes.size(); ++node) {
-        const babel::Router* router = simulation.router(node);
-        sum += router != nullptr ? router->status().estimated_load : 0;
-    }
-    return sum;
-}
-
 class Scenario {
 public:
     Scenario(Simulation& simulation, Random random, std::uint64_t seed,
@@ -116,8 +94,7 @@ public:
           random_(random),
           seed_(seed),
           steps_(steps),
-          has_islands_(measures_betweenness(seed) &&
-                       simulation.settings(0).measure == babel::Measure::load) {}
+          recovery_(simulation) {}
 
     Finding run() {
         // Some faults hit a network that is still starting.
@@ -134,7 +111,7 @@ public:
             return breach;
         }
         clean_up();
-        const Finding slow = check_recovery();
+        const Finding slow = recovery_.check(simulation_);
         const Finding unsettled = slow ? slow : converge(simulation_, convergence_limit);
         if (const Finding breach = check_invariants(); breach || unsettled) {
             return breach ? breach : unsettled;
@@ -150,36 +127,6 @@ private:
     Finding check_invariants() const {
         const Finding loop = check_no_loop(simulation_);
         return loop ? loop : check_offers(simulation_);
-    }
-
-    /// Damping and hysteresis may go on moving costs and routes for a minute, and loads follow.
-    Finding check_recovery() {
-        const Duration limit = recovery_time_;
-        simulation_.run_for(limit);
-        if (const Finding wrong = check_reach(simulation_)) {
-            return std::to_string(limit / seconds(1)) + " intervals after the last fault, " +
-                   *wrong;
-        }
-        Time moved = simulation_.last_change();
-        double estimated = 0;
-        const auto still = [&] {
-            // Estimates follow what plain routers announce, by their own timers.
-            const double before =
-                std::exchange(estimated, has_islands_ ? estimated_load(simulation_) : 0);
-            if (estimated != before) {
-                moved = simulation_.now();
-            }
-            // Betweenness is that of the shortest paths at the true costs.
-            const bool off = measures_betweenness(seed_) &&
-                             (check_costs(simulation_) || check_routes(simulation_));
-            moved =
-                off ? simulation_.now() + seconds(1) : std::max(moved, simulation_.last_change());
-            // It also follows routes that are not in use, whose small changes are in no hurry.
-            return simulation_.now() >= moved + limit * (measures_betweenness(seed_) ? 2 : 1);
-        };
-        simulation_.run_until(still, convergence_limit, seconds(1));
-        const Finding wrong = check_loads(simulation_, has_islands_);
-        return wrong ? "long after the last change of a route, " + *wrong : wrong;
     }
 
     void log(const std::string& text) {
@@ -323,7 +270,7 @@ private:
 
     /// For one that, like a stock router, knows nothing of pages, load or fast repair; or back.
     void swap_daemon(Node node) {
-        has_islands_ = true;
+        recovery_.has_islands = true;
         const auto replaced = replaced_.extract(node);
         log("run " + std::string(replaced ? "its own" : "a plain") + " daemon on " +
             node_target(node).id());
@@ -436,8 +383,7 @@ private:
     bool has_queues_ = false;
     Time calm_from_{};
     std::vector<std::string>& steps_;
-    bool has_islands_;
-    Duration recovery_time_ = recovery_time(simulation_);
+    Recovery recovery_;
 };
 
 }  // namespace
@@ -447,7 +393,7 @@ ScenarioOutcome run_scenario(std::uint64_t seed, trace::Trace* recording) {
     const trace::Network network = random_network(random);
     std::string description;
     Settings settings = random_settings(random, network.nodes.size(), description);
-    if (measures_betweenness(seed)) {
+    if (seed % 8 == 0) {
         measure_betweenness(settings, description);
     }
     Simulation simulation(network, settings);
