@@ -34,6 +34,15 @@ TEST_CASE("traffic at rest does not grow with the table, and routes outlive any 
     CHECK_NOTHING_WRONG(check_no_loop(large));
 }
 
+TEST_CASE("no table is sent where nobody listens") {
+    auto simulation = converged(with_table(line(2), 1000), "link");
+    simulation.fail(node_target(1));
+    simulation.run_for(120s);
+    CHECK(bytes_at_rest(simulation) < 120 * 100);
+    simulation.restore(node_target(1));
+    settle(simulation);
+}
+
 TEST_CASE("a lost change is made good by its own page") {
     auto simulation = converged(with_table(line(2), 1000), "link");
     const babel::Counters before = counters(simulation);

@@ -253,7 +253,7 @@ void Transmitter::flush_multicast(Interface& interface, const Links& links, Rib&
     Journal& journal = interface.journal;
     const bool asked = schedule.is_extra_dump_due(now);
     const bool round = schedule.take_dump(now) && rib.is_selecting();
-    const bool dump = round && (asked || !journal.says_once());
+    const bool dump = round && (asked || (!journal.says_once() && !interface.neighbours.empty()));
     if (dump && journal.begin_whole()) {
         ++interface.counters.wholes_sent;
         interface.feed.full_due = now;
